@@ -2,7 +2,7 @@ import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
 // Each folder of lib/ may import only the ones before it.
-const layers = ['model', 'spark', 'backends', 'rules', 'plan', 'constructs', 'platform', 'pulumi', 'importer', 'cli'];
+const layers = ['model', 'spark', 'backends', 'rules', 'plan', 'importer', 'constructs', 'platform', 'pulumi', 'cli'];
 
 function importRule(layer) {
   const forbidden = layers.filter((other, index) => other !== layer && (index > layers.indexOf(layer) || other === 'pulumi'));

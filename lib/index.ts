@@ -14,6 +14,7 @@ export * from './platform';
 
 export type { Problem } from './model/problem';
 export type { Identity, Storage } from './model/props/cloud';
+export type { Hardening } from './model/props/hardening';
 export type { Metadata, PodTemplate } from './model/props/kubernetes';
 export type { LimitRange, PodSecurityLevel, Quota, SparkNamespaceProps } from './model/props/namespace';
 export type { Exposure, Ingress, NetworkPolicy, Ui } from './model/props/network';

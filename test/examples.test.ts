@@ -1,23 +1,15 @@
-import { App } from 'cdk8s';
-import { createHash } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { EXAMPLES } from '../examples/all';
 import { environment } from '../examples/platform/environments';
-import { SOURCE_RULES } from '../lib/importer/source-rules';
+import { SOURCE_RULES } from '../lib/rules/source-rules';
 import { RULES } from '../lib/rules/registry';
 import { expectCommitted } from './support/committed';
 import { schemaErrors, testWithCrds } from './support/crds';
 import { asSynthesized, registered } from './support/pulumi';
-import { chartOf, type Define, findingsOf } from './support/synth';
+import { identify, type Named, objectLines, objectsOf, sorted, urnLines } from './support/stored';
+import { findingsOf } from './support/synth';
 
-const ALL: [string, Define][] = [...Object.entries(EXAMPLES), ['platform', (scope) => environment(scope, 'production')]];
-
-function objectsOf(define: Define): any[] {
-  return JSON.parse(JSON.stringify(App.of(chartOf(define)).charts.flatMap((chart) => chart.toJson())));
-}
-
-const identify = ({ apiVersion, kind, metadata }: any) => `${apiVersion} ${kind} ${metadata.namespace ?? ''}/${metadata.name}`;
-const sorted = (objects: any[]) => objects.sort((a, b) => (identify(a) < identify(b) ? -1 : 1));
+const ALL: Named = [...Object.entries(EXAMPLES), ['platform', (scope) => environment(scope, 'production')]];
 
 test('every example is listed', () => {
   const files = readdirSync('examples').map((file) => file.replace(/\.ts$/, ''));
@@ -49,28 +41,8 @@ describe('what users have stored', () => {
   test('rule ids', () =>
     expectCommitted('api/rule-ids.txt', [...new Set([...RULES.map(({ id }) => id), ...Object.keys(SOURCE_RULES)])].sort()));
 
-  test('object names, selectors, and the pod templates whose change would run a job again', () => {
-    const describeObject = (object: any) => {
-      const selector = object.spec?.selector ?? object.spec?.podSelector;
-      const run =
-        object.kind === 'SparkApplication'
-          ? object.spec
-          : /^(Job|StatefulSet)$/.test(object.kind)
-            ? object.spec.template
-            : undefined;
-      const digest = run && `run=${createHash('sha256').update(JSON.stringify(run)).digest('hex').slice(0, 12)}`;
-      return [identify(object), selector && JSON.stringify(selector), digest].filter(Boolean).join(' ');
-    };
-    expectCommitted(
-      'api/objects.txt',
-      ALL.flatMap(([name, define]) => sorted(objectsOf(define)).map((object) => `${name}: ${describeObject(object)}`)),
-    );
-  });
+  test('object names, selectors, and the pod templates whose change would run a job again', () =>
+    expectCommitted('api/objects.txt', objectLines(ALL)));
 
-  test('Pulumi URNs', async () => {
-    const lines: string[] = [];
-    for (const [name, define] of ALL)
-      lines.push(...(await registered(define)).map(({ urn }) => `${name}: ${urn.split('::project::')[1]}`).sort());
-    expectCommitted('api/urns.txt', lines);
-  });
+  test('Pulumi URNs', async () => expectCommitted('api/urns.txt', await urnLines(ALL)));
 });

@@ -1,7 +1,6 @@
-import { deferredToken, deferredVariable } from '../model/deferred';
 import type { Manifest, Permission } from '../model/manifest';
 import type { Server, Workload } from '../model/workload';
-import { deferredSecretName } from '../spark/driver-settings';
+import { deferredSecretName } from '../spark/deferred-secret';
 import { mergePermissions } from '../spark/permissions';
 import { metadataOf, type Owner } from './common';
 
@@ -36,8 +35,8 @@ export function roleManifests(owner: Owner, suffix: string, permissions: readonl
 
 /** The Secret for deferred values. Those that turn out not to be secrets are left empty in it. */
 export function deferredSecretManifests(owner: Workload | Server): Manifest[] {
-  if (owner.deferredIds.length === 0) return [];
-  const stringData = Object.fromEntries(owner.deferredIds.map((id, index) => [deferredVariable(index), deferredToken(id)]));
+  const stringData = owner.deferredSecret?.data;
+  if (stringData === undefined) return [];
   return [
     { apiVersion: 'v1', kind: 'Secret', metadata: { ...metadataOf(owner), name: deferredSecretName(owner.name) }, stringData },
   ];

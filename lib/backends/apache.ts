@@ -1,12 +1,17 @@
 import { type Dictionary, mergePatch, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
+import { mergePod } from '../model/pod-merge';
+import type { PodTemplate } from '../model/props/kubernetes';
 import { seconds } from '../model/units';
 import type { Workload } from '../model/workload';
-import { containerName } from '../spark/draft';
+import { type Delivery, deliveryOf } from '../spark/delivery';
+import { containerName, sparkContainer } from '../spark/draft';
 import { NO_RESOURCE } from '../spark/features/program';
+import { fieldVar } from '../spark/pod-parts';
+import { isOn } from '../spark/settings';
 import { type Backend, refuse } from './backend';
 import { clusterDriverTemplate, mainMetadata } from './common';
-import { apacheSchedulerSpec } from './scheduler-fields';
+import { apacheGangOptions, apacheSchedulerSpec } from './scheduler-fields';
 
 const UNLIMITED_RESTARTS = 2 ** 31 - 1;
 
@@ -14,8 +19,7 @@ function milliseconds(duration: string | undefined): number | undefined {
   return duration === undefined ? undefined : seconds(duration) * 1000;
 }
 
-function programFields({ language, program }: Workload): Dictionary {
-  const resource = program?.resource;
+function programFields({ language, program }: Workload, { resource }: Delivery): Dictionary {
   // With this class the operator takes the file for the main one alone, and does not send it to executors.
   if (language === 'python') return { mainClass: 'org.apache.spark.deploy.PythonRunner', pyFiles: resource };
   if (language === 'r') return { mainClass: 'org.apache.spark.deploy.RRunner', sparkRFiles: resource };
@@ -28,19 +32,31 @@ function restartConfig({ kind, props: { retries = 0, retryInterval } }: Workload
   return retries === 0 ? undefined : { restartPolicy: 'OnFailure', maxRestartAttempts: retries, restartBackoffMillis };
 }
 
+/** The operator's id is the name and the attempt, so a second run would find its event log taken. */
+function driverTemplate(workload: Workload, delivery: Delivery): PodTemplate {
+  const { conf, driver } = workload;
+  const hasId = conf['spark.app.id'] ?? sparkContainer(driver.template).args?.find((word) => word.startsWith('spark.app.id='));
+  const needsOwnId = isOn(conf, 'spark.eventLog.enabled') && !isOn(conf, 'spark.eventLog.overwrite') && !hasId;
+  if (!needsOwnId) return clusterDriverTemplate(workload, delivery);
+  const options = ['--conf', 'spark.app.id=spark-$(SPARK_DRIVER_POD_UID)', ...apacheGangOptions(workload)];
+  const container = { name: containerName('driver'), env: [fieldVar('SPARK_DRIVER_POD_UID', 'metadata.uid')] };
+  return mergePod(clusterDriverTemplate(workload, delivery, options), { spec: { containers: [container] } });
+}
+
 function application(workload: Workload): Manifest {
   const { props, program } = workload;
+  const delivery = deliveryOf(workload);
   const spec = {
-    ...programFields(workload),
+    ...programFields(workload, delivery),
     driverArgs: unlessEmpty(program?.args),
     runtimeVersions: { sparkVersion: workload.version.text },
     sparkConf: {
       // The operator would keep ended executors, which Spark does not.
       'spark.kubernetes.executor.deleteOnTermination': 'true',
-      ...workload.conf,
+      ...delivery.conf,
       'spark.kubernetes.driver.podTemplateContainerName': containerName('driver'),
     },
-    driverSpec: { podTemplateSpec: clusterDriverTemplate(workload) },
+    driverSpec: { podTemplateSpec: driverTemplate(workload, delivery) },
     executorSpec: { podTemplateSpec: workload.executor.template },
     applicationTolerations: {
       restartConfig: restartConfig(workload),

@@ -4,6 +4,7 @@ import type { PodTemplate } from '../model/props/kubernetes';
 import type { Schedule } from '../model/props/scheduling';
 import { seconds } from '../model/units';
 import type { Definition, Workload } from '../model/workload';
+import type { Delivery } from '../spark/delivery';
 import { sparkContainer, withSparkContainer } from '../spark/draft';
 import { confArguments } from '../spark/driver-settings';
 import { selectorOf } from '../spark/pod-parts';
@@ -48,12 +49,21 @@ export function scheduleFields({ cron, timeZone = 'UTC', overlap = 'forbid', sus
   return { schedule: cron, timeZone, concurrencyPolicy: CONCURRENCY[overlap], suspend };
 }
 
-/** The driver's template for cluster mode, in which Spark writes the container's arguments. */
-export function clusterDriverTemplate({ driver: { template }, driverSettings }: Workload): PodTemplate {
-  const settings = confArguments(driverSettings);
+/**
+ * The driver's template for cluster mode, in which Spark writes the container's arguments.
+ * @param options More options of the driver's own spark-submit, escaped already.
+ */
+export function clusterDriverTemplate(
+  workload: Workload,
+  { driverOnly }: Delivery,
+  options: readonly string[] = [],
+): PodTemplate {
+  const { template } = workload.driver;
+  const settings = [...confArguments(driverOnly, 'k'), ...confArguments(workload.driverSettings), ...options];
   if (settings.length === 0) return template;
+  const container = sparkContainer(template);
   // Spark appends `driver ...` to these. `--queue`, which means nothing outside YARN, takes that word as its value.
-  return withSparkContainer(template, { ...sparkContainer(template), args: ['driver', ...settings, '--queue'] });
+  return withSparkContainer(template, { ...container, args: [...(container.args ?? []), 'driver', ...settings, '--queue'] });
 }
 
 /** A template as the Pod manifest that `podTemplateFile` names. */

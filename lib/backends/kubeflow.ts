@@ -1,13 +1,13 @@
 import { type Dictionary, mergePatch, unlessEmpty } from '../model/data';
-import { type Manifest, ROLE_LABEL, WORKLOAD_LABEL } from '../model/manifest';
+import type { Manifest } from '../model/manifest';
 import { mergePod } from '../model/pod-merge';
 import type { PodTemplate } from '../model/props/kubernetes';
 import type { Role, Workload } from '../model/workload';
+import { type Delivery, deliveryOf } from '../spark/delivery';
 import { sparkContainer } from '../spark/draft';
 import { DRIVER_ACCOUNT_KEY, EXECUTOR_ACCOUNT_KEY } from '../spark/features/membership';
 import { isOn } from '../spark/settings';
-import { runFirst } from '../spark/shell';
-import { API_FUNCTION } from './api-script';
+import { runFirst, SCRIPTS } from '../spark/shell';
 import { type Backend, refuse } from './backend';
 import {
   clusterDriverTemplate,
@@ -46,25 +46,20 @@ class Fields {
   }
 }
 
-// The operator makes the application an owner of each executor, so a killed driver's outlive it and hold their claims.
-const SWEEP_SCRIPT = `${API_FUNCTION}api DELETE "pods?labelSelector=${WORKLOAD_LABEL}=$SPARK_WORKLOAD,${ROLE_LABEL}=executor" >/dev/null || exit
-exec "$@"
-`;
-
-function driverTemplate(workload: Workload): PodTemplate {
-  const template = clusterDriverTemplate(workload);
+function driverTemplate(workload: Workload, delivery: Delivery): PodTemplate {
+  const template = clusterDriverTemplate(workload, delivery);
   if (workload.kind !== 'stream') return template;
   const container = sparkContainer(template);
   const sweep = {
     name: container.name,
-    command: runFirst(container, 'restart', SWEEP_SCRIPT),
+    command: runFirst(container, 'restart', SCRIPTS['api.sh'] + SCRIPTS['remove-executors.sh']),
     env: [{ name: 'SPARK_WORKLOAD', value: workload.name }],
   };
   return mergePod(template, { spec: { containers: [sweep] } });
 }
 
 // Everything about pods is in the templates. The resource's own pod fields need the webhook, and vanish without it.
-function roleSpec(workload: Workload, role: Role, fields: Fields): Dictionary {
+function roleSpec(role: Role, fields: Fields): Dictionary {
   return {
     cores: fields.integer(`spark.${role}.cores`, 1),
     coreRequest: fields.text(`spark.kubernetes.${role}.request.cores`),
@@ -73,9 +68,6 @@ function roleSpec(workload: Workload, role: Role, fields: Fields): Dictionary {
     memoryOverhead: fields.text(`spark.${role}.memoryOverhead`),
     image: fields.text(`spark.kubernetes.${role}.container.image`),
     serviceAccount: fields.text(role === 'driver' ? DRIVER_ACCOUNT_KEY : EXECUTOR_ACCOUNT_KEY),
-    ...(role === 'driver'
-      ? { template: driverTemplate(workload) }
-      : { template: workload.executor.template, instances: fields.integer('spark.executor.instances', 1) }),
   };
 }
 
@@ -104,23 +96,28 @@ function restartPolicy({ kind, props: { retries = 0, retryInterval } }: Workload
 
 function applicationSpec(workload: Workload): unknown {
   const { program, props } = workload;
-  const fields = new Fields(workload.conf);
+  const delivery = deliveryOf(workload);
+  const fields = new Fields(delivery.conf);
   const spec = {
     type: TYPES[workload.language],
     mode: 'cluster',
     sparkVersion: workload.version.text,
     image: fields.text('spark.kubernetes.container.image'),
     imagePullPolicy: fields.text('spark.kubernetes.container.image.pullPolicy'),
-    mainApplicationFile: program?.resource,
+    mainApplicationFile: delivery.resource,
     mainClass: program?.class,
     arguments: unlessEmpty(program?.args),
-    driver: roleSpec(workload, 'driver', fields),
-    executor: roleSpec(workload, 'executor', fields),
+    driver: { ...roleSpec('driver', fields), template: driverTemplate(workload, delivery) },
+    executor: {
+      ...roleSpec('executor', fields),
+      template: workload.executor.template,
+      instances: fields.integer('spark.executor.instances', 1),
+    },
     dynamicAllocation: dynamicAllocation(workload, fields),
     restartPolicy: restartPolicy(workload),
     timeToLiveSeconds: optionalSeconds(props.cleanupAfter),
   };
-  const sparkConf = unlessEmpty(without(workload.conf, fields.taken));
+  const sparkConf = unlessEmpty(without(delivery.conf, fields.taken));
   return mergePatch(mergePatch({ ...spec, sparkConf }, kubeflowSchedulerSpec(workload)), props.operatorSpec);
 }
 

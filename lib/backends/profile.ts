@@ -3,6 +3,7 @@ import { escapeWith } from '../model/deferred';
 import { embedJson } from '../model/escape';
 import type { Manifest } from '../model/manifest';
 import type { Workload } from '../model/workload';
+import { deliveryOf } from '../spark/delivery';
 import { submitterPermissions } from '../spark/permissions';
 import { roleManifests } from './access';
 import type { Backend } from './backend';
@@ -28,7 +29,7 @@ function configMap(workload: Workload): Manifest {
     [PROPERTIES_FILE]: sortedEntries<string>(conf)
       .map(([key, value]) => `${escapeWith(key, 'p')}=${escapeWith(value, 'p')}\n`)
       .join(''),
-    'driver.json': embedJson(podManifest(clusterDriverTemplate(workload))),
+    'driver.json': embedJson(podManifest(clusterDriverTemplate(workload, deliveryOf(workload)))),
     'executor.json': embedJson(podManifest(workload.executor.template)),
   };
   // A pod can mount only what is in its own namespace.

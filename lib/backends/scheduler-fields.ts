@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { Dictionary } from '../model/data';
 import type { Container, PodTemplate } from '../model/props/kubernetes';
 import { toSparkSize } from '../model/units';
-import type { RolePlan, Workload } from '../model/workload';
+import type { Role, RolePlan, Workload } from '../model/workload';
 import { sparkContainer } from '../spark/draft';
 import { gangResources, hasPodGroup, isGang, KUEUE_QUEUE_LABEL } from '../spark/gang';
 import { fieldVar } from '../spark/pod-parts';
@@ -52,6 +52,20 @@ export function kubeflowSchedulerSpec(workload: Workload): Dictionary | undefine
   return { batchScheduler: 'volcano', batchSchedulerOptions: { queue: props.scheduler?.queue, priorityClassName, resources } };
 }
 
+/**
+ * The Apache operator's id is the name and the attempt, and YuniKorn takes equal ids in two namespaces for one
+ * application. The id goes in a label, which has no room for the namespace itself.
+ */
+function yunikornId(namespace: string | undefined, operatorsId: string): string {
+  return namespace === undefined
+    ? operatorsId
+    : `${createHash('sha256').update(namespace).digest('hex').slice(0, 8)}-${operatorsId}`;
+}
+
+function yunikornIdKey(role: Role): string {
+  return `spark.kubernetes.${role}.annotation.${YUNIKORN_APP_ID}`;
+}
+
 /** A merge patch for the spec of an Apache application. */
 export function apacheSchedulerSpec({ namespace, props: { scheduler } }: Workload): Dictionary | undefined {
   if (scheduler === undefined) return undefined;
@@ -59,11 +73,14 @@ export function apacheSchedulerSpec({ namespace, props: { scheduler } }: Workloa
   const applicationTimeoutConfig = { driverStartTimeoutMillis: 0, driverReadyTimeoutMillis: 0, executorStartTimeoutMillis: 0 };
   const spec = { applicationTolerations: { applicationTimeoutConfig } };
   if (scheduler.type !== 'yunikorn' || namespace === undefined) return spec;
-  // The operator's id is the name and the attempt, and YuniKorn takes equal ids in two namespaces for one application.
-  // The id goes in a label, which has no room for the namespace itself.
-  const id = `${createHash('sha256').update(namespace).digest('hex').slice(0, 8)}-{{APP_ID}}`;
-  const keyOf = (role: string): string => `spark.kubernetes.${role}.annotation.${YUNIKORN_APP_ID}`;
-  return { ...spec, sparkConf: { [keyOf('driver')]: id, [keyOf('executor')]: id } };
+  const id = yunikornId(namespace, '{{APP_ID}}');
+  return { ...spec, sparkConf: { [yunikornIdKey('driver')]: id, [yunikornIdKey('executor')]: id } };
+}
+
+/** Options for a driver that takes another id than the Apache operator's, by which YuniKorn knows its gang. */
+export function apacheGangOptions({ namespace, props: { scheduler } }: Workload): string[] {
+  if (scheduler?.type !== 'yunikorn') return [];
+  return ['--conf', `${yunikornIdKey('executor')}=${yunikornId(namespace, '$(SPARK_APPLICATION_ID)')}`];
 }
 
 /** What the driver's pod, its container and the options of `spark-submit` gain in client mode. */
@@ -73,6 +90,6 @@ export function clientSchedulerParts({ props }: Workload): Pick<PodTemplate, 'me
   return {
     metadata: { annotations: { [YUNIKORN_APP_ID]: 'spark-uniqueautogen' } },
     env: [fieldVar('SPARK_DRIVER_POD_UID', 'metadata.uid')],
-    args: ['--conf', `spark.kubernetes.executor.annotation.${YUNIKORN_APP_ID}=spark-$(SPARK_DRIVER_POD_UID)`],
+    args: ['--conf', `${yunikornIdKey('executor')}=spark-$(SPARK_DRIVER_POD_UID)`],
   };
 }

@@ -2,9 +2,12 @@ import { type Dictionary, sortedEntries, withPrefix } from '../model/data';
 import { embedJson, escapeExpansion, quoteJavaOption, quoteShellWord } from '../model/escape';
 import { describePath } from '../model/problem';
 import type { SubmitCommand, SubmitOptions } from '../model/props/submit';
-import { type Role, ROLES, type Workload } from '../model/workload';
+import type { Role, Workload } from '../model/workload';
+import { type Delivery, deliveryOf } from '../spark/delivery';
+import { USERS_SUBMITTER } from '../spark/delivery/submitter';
+import { HADOOP_FILE_KEYS } from '../spark/features/hadoop-files';
 import { scriptOf } from '../spark/features/program';
-import { clusterDriverTemplate, podManifest } from './common';
+import { clusterDriverTemplate, podManifest, without } from './common';
 import { CARRIED_FILE_OPTION, ignoredProps, isMeaningful, type Manager } from './submit-support';
 
 /** The parts of a command as they are gathered. */
@@ -36,8 +39,15 @@ function plainEnv(workload: Workload, role: Role, { ignored }: Parts): Dictionar
   return plain;
 }
 
-function addSettings(workload: Workload, manager: Manager, driverIsPod: boolean, parts: Parts): void {
-  const settings = { ...workload.conf, ...(driverIsPod ? {} : workload.driverSettings) };
+/** What a driver in a pod is handed. Its template mounts Hadoop's files already if it was made for client mode. */
+function podDelivery(workload: Workload): Delivery {
+  const delivery = deliveryOf(workload, USERS_SUBMITTER);
+  return workload.deployMode === 'client' ? { ...delivery, conf: without(delivery.conf, HADOOP_FILE_KEYS) } : delivery;
+}
+
+function addSettings(workload: Workload, manager: Manager, toPod: Delivery | undefined, parts: Parts): void {
+  const driverIsPod = toPod !== undefined;
+  const settings = toPod?.conf ?? { ...workload.conf, ...workload.driverSettings };
   for (const [key, value] of sortedEntries(settings)) {
     const origin = workload.origins[key];
     if (typeof value === 'object') parts.ignored.push(`${describePath(origin ?? [key])}: only a pod can read a Secret`);
@@ -53,12 +63,13 @@ function dropCarriedFiles(role: Role, { conf }: Parts): void {
     conf[key] = (conf[key] ?? '').replace(new RegExp(CARRIED_FILE_OPTION, 'g'), '').trim();
 }
 
-function addKubernetes(workload: Workload, driverIsPod: boolean, folder: string, { conf, files }: Parts): void {
+function addKubernetes(workload: Workload, toPod: Delivery | undefined, folder: string, { conf, files }: Parts): void {
   if (workload.namespace !== undefined) conf['spark.kubernetes.namespace'] = workload.namespace;
-  if (workload.language === 'python' && !driverIsPod) conf['spark.kubernetes.resource.type'] = 'python';
-  for (const role of driverIsPod ? ROLES : (['executor'] as const)) {
+  if (workload.language === 'python' && !toPod) conf['spark.kubernetes.resource.type'] = 'python';
+  const templates = { driver: toPod && clusterDriverTemplate(workload, toPod), executor: workload.executor.template };
+  for (const [role, template] of sortedEntries(templates)) {
     const path = `${folder}/${workload.name}-${role}.json`;
-    files[path] = embedJson(podManifest(role === 'driver' ? clusterDriverTemplate(workload) : workload.executor.template));
+    files[path] = embedJson(podManifest(template));
     conf[`spark.kubernetes.${role}.podTemplateFile`] = path;
   }
 }
@@ -112,15 +123,16 @@ export function submitCommand(workload: Workload, { master, deployMode = 'client
     files: {},
     ignored: ignoredProps(workload, manager, driverIsPod),
   };
-  addSettings(workload, manager, driverIsPod, parts);
+  const toPod = driverIsPod ? podDelivery(workload) : undefined;
+  addSettings(workload, manager, toPod, parts);
   if (!driverIsPod) dropCarriedFiles('driver', parts);
   if (manager !== 'kubernetes') dropCarriedFiles('executor', parts);
-  if (manager === 'kubernetes') addKubernetes(workload, driverIsPod, folder, parts);
+  if (manager === 'kubernetes') addKubernetes(workload, toPod, folder, parts);
   else addElsewhere(workload, manager, parts);
 
   const { resource: inPod = '', class: mainClass, args: inPodArguments = [] } = workload.program ?? {};
   const script = driverIsPod ? undefined : scriptOf(workload.props.main);
-  const resource = script ? `${folder}/${workload.name}-${script.fileName}` : inPod;
+  const resource = script ? `${folder}/${workload.name}-${script.fileName}` : (toPod?.resource ?? inPod);
   if (script) parts.files[resource] = script.text;
   const programArguments = driverIsPod
     ? inPodArguments

@@ -23,7 +23,7 @@ const POD_PROPS = [
   'nodePool',
   'priorityClass',
 ] as const;
-const CLUSTER_PROPS = ['imagePullSecrets', 'identity', 'zone', 'singleZone', 'scheduler'] as const;
+const CLUSTER_PROPS = ['imagePullSecrets', 'identity', 'zone', 'singleZone', 'scheduler', 'ipFamily'] as const;
 const BACKEND_PROPS = [
   'schedule',
   'retries',
@@ -79,6 +79,7 @@ export function ignoredProps(workload: Workload, manager: Manager, driverIsPod: 
   if (rolesWithoutPod.some((role) => CARRIED_FILE_OPTION.test(workload.conf[`spark.${role}.extraJavaOptions`] ?? ''))) {
     ignored.push('logging, metrics.jmx: their files exist only in a pod');
   }
+  if (props.exitWhenDone && !driverIsPod) ignored.push('exitWhenDone: the driver is not a pod here');
   if (manager === 'kubernetes') {
     const formsGang = driverIsPod && (isGang(workload, 'yunikorn') || hasPodGroup(workload));
     return isGang(workload) && !formsGang

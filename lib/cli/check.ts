@@ -1,6 +1,6 @@
 import { checkSources } from '../importer/check';
 import { inOrder } from '../importer/finding';
-import { SOURCE_RULES } from '../importer/source-rules';
+import { SOURCE_RULES } from '../rules/source-rules';
 import type { Command } from './command';
 import { readInputs } from './inputs';
 import { imageOption, suppressOption } from './options';

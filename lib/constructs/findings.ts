@@ -5,6 +5,7 @@ import { describeFinding, type Finding } from '../rules/finding';
 import { judge } from '../rules/judge';
 import type { Subject } from '../rules/rule';
 import { mark, markOf } from './marks';
+import { neighboursOf, unawaitedJobs } from './neighbours';
 import { synthesizeInOnePass } from './single-pass';
 
 interface Verdict {
@@ -19,6 +20,7 @@ function subjectInContext(construct: IConstruct, subject: Subject): Subject {
   const options = scopes.flatMap((scope) => markOf(scope, 'ruleOptions') ?? []);
   return {
     ...subject,
+    unawaited: subject.workload && unawaitedJobs(construct),
     chart: scopes.findLast((scope) => Chart.isChart(scope)),
     cluster: scopes.findLast((scope) => markOf(scope, 'cluster')),
     suppressions: [...options.flatMap(({ suppressions }) => suppressions ?? []), ...(subject.suppressions ?? [])],
@@ -54,7 +56,7 @@ function verdictOf(root: IConstruct): Verdict {
   let verdict = markOf(root, 'verdict') as Verdict | undefined;
   if (verdict === undefined) {
     const subjects = subjectsIn(root);
-    const all = [...judge(subjects), ...deferredInYaml(root, subjects[0]?.path ?? '')];
+    const all = [...judge([...subjects, ...neighboursOf(root, subjects)]), ...deferredInYaml(root, subjects[0]?.path ?? '')];
     const errorsByPath = new Map<string, string[]>();
     for (const finding of all) {
       if (finding.severity === 'error')

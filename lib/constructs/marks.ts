@@ -43,6 +43,8 @@ interface Marks {
   cluster: true;
   /** On the root, when the objects go to Pulumi and not to YAML. */
   pulumi: true;
+  /** On the root, when Pulumi waits for each one-off job before it makes what depends on it. */
+  awaitsJobs: true;
   /** On an object: what must exist before it. cdk8s' own dependencies cost time for each chart, so these are apart. */
   prerequisites: readonly (ApiObject | IConstruct)[];
   helmRelease: HelmRelease;

@@ -1,6 +1,7 @@
 import { ApiObject, type App, Chart, DependencyGraph } from 'cdk8s';
 import type { IConstruct } from 'constructs';
 import { mark, markOf } from './marks';
+import { withoutTrace } from './plain-failure';
 
 // Below this many charts the repeated work is not worth touching the app for.
 const MANY_CHARTS = 20;
@@ -18,7 +19,14 @@ export function synthesizeInOnePass(root: IConstruct): void {
   const app = root as App;
   if (markOf(root, 'singlePass') || typeof app.synth !== 'function') return;
   mark(root, 'singlePass', true);
-  const synth = app.synth.bind(app);
+  const original = app.synth.bind(app);
+  const synth = (): void => {
+    try {
+      original();
+    } catch (error) {
+      throw error instanceof Error && error.message.startsWith('Validation failed') ? withoutTrace(error) : error;
+    }
+  };
   app.synth = () => {
     const charts = app.node
       .findAll()

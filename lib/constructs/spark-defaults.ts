@@ -4,12 +4,12 @@ import { problemsOf } from '../model/schema/kit';
 import { defaultsSchema } from '../model/schema/workloads';
 import { submitForJudgement } from './findings';
 import { mark } from './marks';
-import { suppressionSource } from './surroundings';
+import { checkedScope, suppressionSource } from './surroundings';
 
 /** A scope that gives `defaults` to the workloads inside it, and emits nothing. It can hold namespaces or sit in one. */
 export class SparkDefaults extends Construct {
   constructor(scope: Construct, id: string, defaults: WorkloadDefaults) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const invalid = problemsOf(defaultsSchema, defaults);
     mark(
       this,

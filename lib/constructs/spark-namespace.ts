@@ -9,7 +9,7 @@ import type { NamespacePolicy } from '../model/workload';
 import { emit } from './emit';
 import { submitForJudgement } from './findings';
 import { mark } from './marks';
-import { contextOf, suppressionSource } from './surroundings';
+import { checkedScope, contextOf, suppressionSource } from './surroundings';
 
 /** A namespace with its Pod Security level, quota and limits. Workloads inside it run there, and are checked against them. */
 export class SparkNamespace extends Construct {
@@ -17,7 +17,7 @@ export class SparkNamespace extends Construct {
   readonly name: string;
 
   constructor(scope: Construct, id: string, props: SparkNamespaceProps = {}) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const invalid = problemsOf(namespaceSchema, props);
     if (invalid.length === 0 && props.name === undefined) invalid.push(...idProblems(id, dnsLabel));
     if (invalid.length > 0) {

@@ -5,7 +5,7 @@ import { flag, suppressions, word } from '../model/schema/values';
 import type { CustomRule } from '../rules/custom';
 import { submitForJudgement } from './findings';
 import { mark, markOf } from './marks';
-import { suppressionSource } from './surroundings';
+import { checkedScope, suppressionSource } from './surroundings';
 
 export interface SparkRulesProps {
   /**
@@ -35,7 +35,7 @@ const schema = object<SparkRulesProps>({ warningsAsErrors: flag, custom: list(cu
 /** Changes how rules judge everything in its scope, whether that was defined before it or after. */
 export class SparkRules extends Construct {
   constructor(scope: Construct, id: string, props: SparkRulesProps) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const invalid = problemsOf(schema, props);
     if (invalid.length === 0) {
       const options = {

@@ -1,17 +1,34 @@
 import { ApiObject, Chart } from 'cdk8s';
 import { Construct, type IConstruct } from 'constructs';
-import { isPlain } from '../model/data';
+import { type Dictionary, isPlain } from '../model/data';
 import type { Surroundings } from '../model/define';
 import type { Suppressions } from '../model/props/values';
 import type { Subject, SuppressionSource } from '../rules/rule';
 import { markOf } from './marks';
 
 const NAMESPACED_REFERENCE = /^(\w*Secret|ConfigMap|PersistentVolumeClaim|ServiceAccount)$/;
+/** By the `resourceType` of what cdk8s-plus' `from...Name()` methods return. */
+const IMPORTED_KINDS: Dictionary<string> = {
+  secrets: 'Secret',
+  configmaps: 'ConfigMap',
+  persistentvolumeclaims: 'PersistentVolumeClaim',
+  serviceaccounts: 'ServiceAccount',
+};
 
 export interface Context extends Surroundings {
   /** A construct around this one has bad props. */
   readonly broken: boolean;
   readonly suppressions: readonly SuppressionSource[];
+}
+
+/** For a constructor's call of `super`: JavaScript lets a caller leave the scope or the id out. */
+export function checkedScope(scope: Construct, id: string, kind: { readonly name: string }): Construct {
+  if (Construct.isConstruct(scope) && typeof id === 'string') return scope;
+  const problem = Construct.isConstruct(scope) ? 'its second argument is not an id' : 'its first argument is not a construct';
+  throw new TypeError(
+    `new ${kind.name}() takes a scope, an id and props, but ${problem}.\n` +
+      `    Fix: write new ${kind.name}(scope, 'name', { ... }), where scope is a Chart, a SparkNamespace or what SparkComponent hands to the definition.`,
+  );
 }
 
 export function suppressionSource(construct: IConstruct, entries: Suppressions | undefined): SuppressionSource | undefined {
@@ -56,6 +73,10 @@ export function referencesIn(
     const object = ApiObject.isApiObject(value) ? value : value.node.defaultChild;
     if (object && ApiObject.isApiObject(object) && NAMESPACED_REFERENCE.test(object.kind)) {
       found.objects.push({ at, kind: object.kind, name: object.name, namespace: object.metadata.namespace });
+    } else {
+      const { resourceType = '', name = '' } = value as { resourceType?: string; name?: string };
+      const kind = IMPORTED_KINDS[resourceType];
+      if (kind !== undefined) found.objects.push({ at, kind, name, isImported: true });
     }
   }
   return found;

@@ -14,14 +14,21 @@ import { resolveServer } from '../spark/resolve-server';
 import { emit, type Emitted } from './emit';
 import { failure, submitForJudgement } from './findings';
 import { markOf } from './marks';
-import { type Context, contextOf, referencesIn } from './surroundings';
+import { checkedScope, type Context, contextOf, referencesIn } from './surroundings';
+
+function operatorSpecFindings(workload: Workload): Subject['found'] {
+  if (workload.props.operatorSpec === undefined) return undefined;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the operators' schemas are large, and few definitions need them
+  const { checkOperatorSpec } = require('../importer/operator-spec') as typeof import('../importer/operator-spec');
+  return checkOperatorSpec(workload);
+}
 
 function resolve(
   kind: WorkloadKind | ServerKind,
   id: string,
   props: unknown,
   context: Context,
-): Pick<Subject, 'workload' | 'server' | 'objects' | 'invalid'> {
+): Pick<Subject, 'workload' | 'server' | 'objects' | 'invalid' | 'found'> {
   if (context.broken) return { invalid: problemsOf(PROPS_SCHEMAS[kind].schema, props) };
   if (kind === 'history' || kind === 'shuffle-service') {
     const { definition, problems } = define(kind, id, props, context);
@@ -30,7 +37,9 @@ function resolve(
   }
   const { definition, problems } = define(kind, id, props, context);
   const workload = definition && resolveWorkload(definition);
-  return workload ? { workload, objects: workloadManifests(workload) } : { invalid: problems };
+  return workload
+    ? { workload, objects: workloadManifests(workload), found: operatorSpecFindings(workload) }
+    : { invalid: problems };
 }
 
 /** What everything that runs Spark's image has in common. */
@@ -49,7 +58,7 @@ export abstract class SparkWorkload extends Construct {
     kind: WorkloadKind | ServerKind,
     props: (NamedProps & Pick<RuntimeProps, 'suppress'>) | undefined,
   ) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const context = contextOf(this, props?.suppress);
     const resolved = resolve(kind, id, props, context);
     const owner = resolved.workload ?? resolved.server;

@@ -5,6 +5,7 @@ import type { Field } from './field';
 import type { SourceFinding } from './finding';
 import { lift } from './lift';
 import { placeOf } from './locate';
+import { checkOperatorSpec } from './operator-spec';
 import type { Fields, Source } from './read/types';
 import { subjectOf } from './subject';
 import type { Submission } from './submission';
@@ -13,6 +14,8 @@ import { translate } from './translate';
 import { inSourceWords } from './wording';
 
 const CONSTRUCTS = { job: 'SparkJob', connect: 'SparkConnectServer', defaults: 'SparkDefaults' } as const;
+
+const AS_IT_WAS = 'Imported as it was.';
 
 /** Errors with which a job still runs: they leak a secret or lose a setting. */
 const RUNS_ANYWAY = new Set([
@@ -110,7 +113,11 @@ function importOne(submission: Submission, names: Names, options: ImportOptions)
     if (fault?.severity === 'error' && outcome === undefined) refusals.push({ ...noteAt(field, message), ...fault });
     else notes.push(noteAt(field, `${message}${fault ? ` ${outcome ?? `Fix: ${fault.fix}`}` : ''}`));
   }
-  const findings: Finding[] = judge([subjectOf(submission, '')]);
+  const subject = subjectOf(submission, '');
+  const findings: Finding[] = judge([subject]);
+  // What was handed on under `operatorSpec` has its remarks already.
+  if (subject.workload?.props.operatorSpec)
+    for (const { rule } of checkOperatorSpec(subject.workload)) suppress[rule] = AS_IT_WAS;
   if (rival) {
     const message = `${rival.file}:${rival.line} has the same name in the same namespace, and one would overwrite the other.`;
     findings.push({
@@ -131,7 +138,7 @@ function importOne(submission: Submission, names: Names, options: ImportOptions)
     const runs = severity === 'warning' || (RUNS_ANYWAY.has(rule) && !FATAL_CASE.test(finding.message));
     if (!runs && (rule === 'invalid-props' || !options.suppress?.has(rule))) refusals.push(worded);
     else {
-      suppress[rule] = 'Imported as it was.';
+      suppress[rule] = AS_IT_WAS;
       const copied = rule === 'literal-secret' ? 'THE SECRET IS COPIED INTO THE CODE. ' : '';
       notes.push(noteAt(field, `${copied}${rule} is suppressed: ${worded.message} Fix: ${finding.fix}`));
     }

@@ -3,7 +3,7 @@ import type { Role } from '../model/workload';
 import type { Severity } from '../rules/finding';
 import type { Field } from './field';
 import { Props } from './props';
-import { SOURCE_RULES, type SourceRule } from './source-rules';
+import { SOURCE_RULES, type SourceRule } from '../rules/source-rules';
 
 export const IMAGE_KEY = 'spark.kubernetes.container.image';
 

@@ -24,6 +24,7 @@ const MAPS = new Set([
   'annotations',
   'env',
   'hadoopConf',
+  'hardening',
   'labels',
   'nodeSelector',
   'operatorSpec',
@@ -74,9 +75,35 @@ function moveToRoles(layer: Dictionary): Dictionary {
   };
 }
 
+/** A value of `defaults` that a nearer one took the place of. */
+export interface Replaced {
+  readonly at: readonly string[];
+  readonly farther: unknown;
+  readonly nearer: unknown;
+}
+
+function replacedBy(farther: Dictionary, nearer: Dictionary, at: readonly string[] = []): Replaced[] {
+  return Object.entries(nearer).flatMap(([key, value]) => {
+    const old = farther[key];
+    if (old === undefined || value === undefined || old === value) return [];
+    const isMerged = isPlain(old) && isPlain(value) && (GROUPS.has(key) || MAPS.has(key));
+    return isMerged ? replacedBy(old, value, [...at, key]) : [{ at: [...at, key], farther: old, nearer: value }];
+  });
+}
+
 /** Merges `defaults`, farthest first, and a construct's own props. Of the defaults, it takes only the given keys. */
-export function applyDefaults<T extends object>(defaults: readonly object[], own: T, keys: ReadonlySet<string>): T {
+export function applyDefaults<T extends object>(
+  defaults: readonly object[],
+  own: T,
+  keys: ReadonlySet<string>,
+): { props: T; replaced: Replaced[] } {
   const layers = defaults.map((layer) => Object.fromEntries(Object.entries(layer).filter(([key]) => keys.has(key))));
   layers.push(own);
-  return (keys.has('driver') ? layers.map(moveToRoles) : layers).reduce<Dictionary>(mergeProps, {}) as T;
+  const replaced: Replaced[] = [];
+  let props: Dictionary = {};
+  for (const layer of keys.has('driver') ? layers.map(moveToRoles) : layers) {
+    replaced.push(...replacedBy(props, layer));
+    props = mergeProps(props, layer);
+  }
+  return { props: props as T, replaced };
 }

@@ -1,4 +1,4 @@
-import type { Dictionary } from './data';
+import { type Dictionary, isPlain } from './data';
 
 /**
  * A value that is unknown until deployment travels as `@@deferred.<id>.<codes>@@`. Each escape that the text around
@@ -11,8 +11,10 @@ const ESCAPES = {
   j: (text: string) => JSON.stringify(text).slice(1, -1),
   /** Where Kubernetes expands `$(NAME)`. */
   k: (text: string) => text.replaceAll('$', '$$$$'),
-  /** The same, in a container that also has the workload's deferred values as variables, so a secret may go here. */
+  /** The same, in a variable of a container that has the workload's deferred values, so a secret may go here. */
   v: (text: string) => text.replaceAll('$', '$$$$'),
+  /** The same, in the driver's arguments, where a secret becomes a stand-in. */
+  a: (text: string) => text.replaceAll('$', '$$$$'),
   /** Inside double quotes in Java options. */
   q: (text: string) => text.replace(/["\\]/g, '\\$&'),
   /** In a Java properties file. */
@@ -50,6 +52,11 @@ export function isDeferred(value: unknown): boolean {
   return typeof value === 'string' && value.includes('@@deferred.');
 }
 
+/** Whether text holds what an Output's `toString` and `toJSON` return. */
+export function isStringifiedOutput(value: unknown): boolean {
+  return typeof value === 'string' && /Calling \[to(String|JSON)\] on an \[Output<T>\]/.test(value);
+}
+
 export function deferredUses(text: string): DeferredUse[] {
   return [...text.matchAll(TOKEN)].map(([, id, codes = '']) => ({ id: Number(id), codes }));
 }
@@ -75,4 +82,21 @@ export function applyEscapes(value: string, codes: string): string {
 /** The variable, and the key in the workload's Secret, that holds its nth deferred value if that is a secret. */
 export function deferredVariable(index: number): string {
   return `SPARK_DEFERRED_${index}`;
+}
+
+/** Text that depends on whether any of some deferred values turns out to be a secret. */
+export interface SecrecyChoice {
+  readonly ifAnySecret: readonly number[];
+  readonly text: string;
+  /** Without this, the field that holds the token is left out. */
+  readonly otherwise?: string;
+}
+
+/** A token for text that guards a secret, so that a workload whose values are all plain gets none of it. */
+export function deferChoice(choice: SecrecyChoice): string {
+  return deferredToken(deferredValues().push(choice) - 1);
+}
+
+export function isSecrecyChoice(value: unknown): value is SecrecyChoice {
+  return isPlain(value) && 'ifAnySecret' in value;
 }

@@ -86,8 +86,8 @@ export function define(
   const problems = problemsOf(schema, own);
   if (problems.length > 0) return { problems };
 
-  let props = applyDefaults(defaults, own as WorkloadProps, keys);
-  if (props.main) props = { ...props, main: readScript(props.main, problems) };
+  const { props: merged, replaced } = applyDefaults(defaults, own as WorkloadProps, keys);
+  const props = merged.main ? { ...merged, main: readScript(merged.main, problems) } : merged;
   if (props.name === undefined) problems.push(...idProblems(id));
   if (imageOf(props) === undefined) {
     problems.push({
@@ -105,6 +105,13 @@ export function define(
   }
   if (problems.length > 0) return { problems };
   return {
-    definition: { kind, name: props.name ?? id, namespace: policy?.name ?? props.namespace ?? chartNamespace, policy, props },
+    definition: {
+      kind,
+      name: props.name ?? id,
+      namespace: policy?.name ?? props.namespace ?? chartNamespace,
+      policy,
+      props,
+      replaced,
+    },
   };
 }

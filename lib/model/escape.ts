@@ -2,8 +2,13 @@ import { stableJson } from './data';
 import { escapeWith, isDeferred, markEscaped } from './deferred';
 
 /** Keeps Kubernetes from rewriting `$(NAME)` and `$$` in a container's arguments and variables. */
-export function escapeExpansion(text: string, code: 'k' | 'v' = 'k'): string {
+export function escapeExpansion(text: string, code: 'k' | 'v' | 'a' = 'k'): string {
   return markEscaped(text.replace(/\$(?=[$(]|@@deferred\.)/g, '$$$$'), code);
+}
+
+/** What the driver's arguments hold in place of a variable with a secret. reveal-secrets.sh puts the value in. */
+export function secretStandIn(variable: string): string {
+  return `<secret ${variable} at $(SPARK_DRIVER_BIND_ADDRESS)>`;
 }
 
 /** JSON that goes inside a string of a manifest. */

@@ -30,3 +30,19 @@ export function sparkVersionOf(stated: string | undefined, image: string): Spark
 export function atLeast(version: SparkVersion, major: number, minor: number): boolean {
   return version.major > major || (version.major === major && version.minor >= minor);
 }
+
+/** Compares dotted versions by their numbers. A part that one of them lacks counts as equal. */
+export function compareVersions(a: string, b: string): number {
+  const numbersOf = (text: string): number[] => /\d+(\.\d+)*/.exec(text)?.[0].split('.').map(Number) ?? [];
+  const others = numbersOf(b);
+  return (
+    numbersOf(a)
+      .map((part, index) => part - (others[index] ?? part))
+      .find((difference) => difference !== 0) ?? 0
+  );
+}
+
+/** The release line, such as `4.0`. */
+export function lineOf({ major, minor }: SparkVersion): string {
+  return `${major}.${minor}`;
+}

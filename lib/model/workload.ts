@@ -1,4 +1,5 @@
 import type { Dictionary } from './data';
+import type { Replaced } from './defaults';
 import type { Problem } from './problem';
 import type { PodTemplate } from './props/kubernetes';
 import type { LimitRange, PodSecurityLevel, Quota } from './props/namespace';
@@ -46,6 +47,7 @@ export interface Definition {
   readonly namespace?: string;
   readonly policy?: NamespacePolicy;
   readonly props: WorkloadProps;
+  readonly replaced: readonly Replaced[];
 }
 
 /** A definition with the choices that everything else depends on. */
@@ -113,6 +115,13 @@ export interface Program {
 /** A setting that only the driver's own command line carries, so that no ConfigMap holds or trims it. */
 export type DriverSetting = string | SecretKey;
 
+/** The Secret that holds those of a workload's deferred values that turn out to be secrets. */
+export interface DeferredSecret {
+  /** The values that may be, in the order of their variables. */
+  readonly ids: readonly number[];
+  readonly data: Dictionary<string>;
+}
+
 /** A workload with everything worked out: what backends render and rules judge. */
 export interface Workload extends Intent {
   /** The effective Spark settings, in key order, whichever way they came in. Not those of `driverSettings`. */
@@ -128,8 +137,7 @@ export interface Workload extends Intent {
   readonly executor: RolePlan;
   readonly executors: ExecutorCount;
   readonly accountAnnotations: Dictionary<string>;
-  /** Ids of the deferred values that may be secrets, in the order of their variables. */
-  readonly deferredIds: readonly number[];
+  readonly deferredSecret?: DeferredSecret;
 }
 
 export type ServerKind = 'history' | 'shuffle-service';
@@ -144,7 +152,7 @@ export interface ServerDefinition extends Omit<Definition, 'kind' | 'props'> {
 export interface Server
   extends
     ServerDefinition,
-    Pick<Workload, 'image' | 'version' | 'account' | 'conf' | 'origins' | 'conflicts' | 'accountAnnotations' | 'deferredIds'> {
+    Pick<Workload, 'image' | 'version' | 'account' | 'conf' | 'origins' | 'conflicts' | 'accountAnnotations' | 'deferredSecret'> {
   readonly pod: PodTemplate;
   readonly memory: MemoryParts;
   readonly resources: PodResources;

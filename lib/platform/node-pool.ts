@@ -1,5 +1,6 @@
 import { Construct } from 'constructs';
 import { submitForJudgement } from '../constructs/findings';
+import { checkedScope } from '../constructs/surroundings';
 import { type Dictionary, sortedEntries } from '../model/data';
 import type { NodePoolDeclaration, NodePoolFacts, NodePoolProps, NodeSize, Taint } from '../model/props/node-pool';
 import { object, problemsOf } from '../model/schema/kit';
@@ -36,7 +37,7 @@ export class NodePool extends Construct implements NodePoolFacts {
   readonly taints: readonly Taint[];
 
   constructor(scope: Construct, id: string, props: NodePoolProps) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const invalid = problemsOf(schema, props);
     const isValid = invalid.length === 0;
     this.name = id.replace(/\s+/g, '-');

@@ -8,8 +8,11 @@ import {
   deferredValues,
   deferredVariable,
   isDeferred,
+  isSecrecyChoice,
   replaceDeferred,
+  type SecrecyChoice,
 } from '../model/deferred';
+import { secretStandIn } from '../model/escape';
 
 /**
  * Turns an Output into a string that stands for it in any free text of a definition, also inside a longer one.
@@ -35,8 +38,15 @@ interface Known {
   readonly isSecret: boolean;
 }
 
+function choose({ ifAnySecret, text, otherwise }: SecrecyChoice): pulumi.Output<string | undefined> {
+  const secrecy = ifAnySecret.map((id) => pulumi.isSecret(pulumi.output(deferredValues()[id])));
+  return pulumi.all(secrecy).apply((areSecret) => (areSecret.includes(true) ? text : otherwise));
+}
+
 function lookUp(id: number): pulumi.Output<Known> {
-  const output = pulumi.output(deferredValues()[id]);
+  const value = deferredValues()[id];
+  if (isSecrecyChoice(value)) return choose(value).apply((text) => ({ text: text ?? '', isSecret: false }));
+  const output = pulumi.output(value);
   return pulumi.all([output, pulumi.isSecret(output)]).apply(([value, isSecret]) => {
     if (value === undefined || value === null || typeof value === 'object')
       throw new pulumi.RunError('deferred() was given an Output that is not text. Fix: turn it into a string with apply().');
@@ -49,6 +59,7 @@ function render({ id, codes }: DeferredUse, { text, isSecret }: Known, field: st
   if (!isSecret || destination.secret) return applyEscapes(text, codes);
   const index = destination.variables.indexOf(id);
   if (codes.startsWith('v') && index >= 0) return applyEscapes(`$(${deferredVariable(index)})`, codes.slice(1));
+  if (codes.startsWith('a') && index >= 0) return applyEscapes(secretStandIn(deferredVariable(index)), codes.slice(1));
   throw new pulumi.RunError(
     `${destination.description}: ${field} would show a secret Output to anyone who can read that object.\n` +
       '    Fix: use it in env, args, hadoopConf, or a sparkConf setting that does not shape pods; or, if it is no secret, wrap it in pulumi.unsecret().',
@@ -64,6 +75,8 @@ export function resolveDeferred(value: unknown, destination: Destination, field 
     );
   if (typeof value !== 'string' || !isDeferred(value)) return value;
   const ids = [...new Set(deferredUses(value).map(({ id }) => id))];
+  const first = deferredValues()[ids[0] as number];
+  if (destination.secret === 'variables' && isSecrecyChoice(first)) return choose(first);
   const resolved = pulumi
     .all(ids.map(lookUp))
     .apply((known) => replaceDeferred(value, (use) => render(use, known[ids.indexOf(use.id)] as Known, field, destination)));

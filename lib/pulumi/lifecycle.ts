@@ -9,6 +9,20 @@ const NEVER_AWAITED = new Set(['Service', 'Ingress', 'PersistentVolumeClaim']);
 /** Kinds whose readiness the provider knows. */
 const RUNNING = new Set(['Job', 'StatefulSet', 'Deployment', 'DaemonSet', 'Pod']);
 
+/** Fields that the library may have emitted before and no longer does. */
+const OPTIONAL_KUBEFLOW_FIELDS = [
+  'arguments',
+  'batchScheduler',
+  'batchSchedulerOptions',
+  'dynamicAllocation',
+  'image',
+  'imagePullPolicy',
+  'mainClass',
+  'sparkConf',
+];
+/** See event_filter.go in the operator. */
+const KEEPS_KUBEFLOW_RUN = new Set(['suspend', 'timeToLiveSeconds']);
+
 interface Lifecycle {
   /** The value for `pulumi.com/waitFor`, if the provider's own waiting is not wanted. */
   readonly waitFor?: string;
@@ -22,17 +36,25 @@ function applicationCondition({ apiVersion, spec }: Manifest): string {
   return `jsonpath={.status.applicationState.state}=${isStream ? 'RUNNING' : 'COMPLETED'}`;
 }
 
+/** The fields whose change means another run. */
+function fieldsOfRun({ apiVersion, spec }: Manifest): string[] {
+  // The Apache operator ignores a change to an application that has started.
+  if (apiVersion.startsWith('spark.apache.org/')) return ['spec'];
+  // An edit in place fails once the operator has cleaned the application up, and meets the last run's status.
+  const fields = new Set([...OPTIONAL_KUBEFLOW_FIELDS, ...Object.keys(spec as object)]);
+  return [...fields].filter((field) => !KEEPS_KUBEFLOW_RUN.has(field)).map((field) => `spec.${field}`);
+}
+
 /** How Pulumi waits for an object and replaces it. */
 export function lifecycleOf(manifest: Manifest, timeoutSeconds: number | undefined): Lifecycle {
-  const { kind, apiVersion } = manifest;
+  const { kind } = manifest;
   if (NEVER_AWAITED.has(kind)) return { waitFor: EXISTS, options: {} };
   if (!RUNNING.has(kind) && kind !== 'SparkApplication') return { options: {} };
 
   const timeout = `${timeoutSeconds}s`;
   const options: pulumi.CustomResourceOptions = {
     deleteBeforeReplace: true,
-    // The Apache operator ignores a change to an application that has started.
-    replaceOnChanges: apiVersion.startsWith('spark.apache.org/') ? ['spec'] : undefined,
+    replaceOnChanges: kind === 'SparkApplication' ? fieldsOfRun(manifest) : undefined,
     customTimeouts: timeoutSeconds === undefined ? undefined : { create: timeout, update: timeout },
   };
   if (timeoutSeconds === undefined) return { waitFor: EXISTS, options };

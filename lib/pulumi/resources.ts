@@ -4,7 +4,7 @@ import type { ApiObject } from 'cdk8s';
 import { type HelmRelease, markOf } from '../constructs/marks';
 import { deferredValues } from '../model/deferred';
 import type { Manifest } from '../model/manifest';
-import { deferredSecretName } from '../spark/driver-settings';
+import { deferredSecretName } from '../spark/deferred-secret';
 import { type Destination, resolveDeferred } from './deferred';
 import { lifecycleOf } from './lifecycle';
 
@@ -24,13 +24,13 @@ function destinationOf(object: ApiObject): Destination {
   const holdsVariables = owner !== undefined && object.name === deferredSecretName(owner.name);
   return {
     description: `[${subject?.path ?? object.node.path}] ${object.kind} "${object.name}"`,
-    variables: owner?.deferredIds ?? [],
+    variables: owner?.deferredSecret?.ids ?? [],
     secret: object.kind === 'Secret' ? (holdsVariables ? 'variables' : 'other') : undefined,
   };
 }
 
 /** A resource's name, and so its URN, follows from the object's own name and never from its place in the tree. */
-function resourceName(component: string, namespace: string | undefined, name: string): string {
+export function resourceName(component: string, namespace: string | undefined, name: string): string {
   return [component, ...(namespace === undefined ? [] : [namespace]), name].join('/');
 }
 

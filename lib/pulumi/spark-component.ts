@@ -1,12 +1,15 @@
 import * as pulumi from '@pulumi/pulumi';
-import { type ApiObject, App, Chart } from 'cdk8s';
+import type { ApiObject } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
-import { mark, markOf } from '../constructs/marks';
+import { markOf } from '../constructs/marks';
 import type { Duration } from '../model/props/values';
 import { object, problemsOf } from '../model/schema/kit';
 import { dnsLabel, duration } from '../model/schema/values';
 import { seconds } from '../model/units';
-import { isDeployable, orderOf } from './order';
+import { describeFinding } from '../rules/finding';
+import { invalidDefinition, runDefinition } from './definition';
+import { orderOf } from './order';
+import { aliasesAmong, warnOfOldProvider } from './renaming';
 import { helmResource, objectResource } from './resources';
 
 export interface SparkComponentOptions extends pulumi.ComponentResourceOptions {
@@ -28,51 +31,48 @@ const ownOptions = object<Pick<SparkComponentOptions, 'namespace' | 'wait'>>({
   wait: object({ timeout: duration }, { required: ['timeout'] }),
 });
 
-function build(name: string, define: (scope: Construct) => void, { namespace, wait }: SparkComponentOptions): IConstruct[] {
-  const errors = problemsOf(ownOptions, { namespace, wait }).map(
-    ({ message, fix }) => `[${name}] invalid-props: ${message}\n    Fix: ${fix}`,
-  );
-  const app = new App();
-  mark(app, 'pulumi', true);
-  if (errors.length === 0) define(new Chart(app, name, { namespace }));
-  const constructs = app.node.findAll();
-  errors.push(...constructs.flatMap(({ node }) => node.validate().map((error) => `[${node.path}] ${error}`)));
-  if (errors.length > 0) throw new pulumi.RunError(`Validation failed with the following errors:\n  ${errors.join('\n  ')}`);
-  return constructs.filter(isDeployable);
+function checkOptions(name: string, { namespace, wait }: SparkComponentOptions): void {
+  const problems = problemsOf(ownOptions, { namespace, wait });
+  if (problems.length > 0)
+    throw invalidDefinition(problems.map((problem) => `[${name}] ${describeFinding({ rule: 'invalid-props', ...problem })}`));
 }
 
-/** Deploys a definition with Pulumi, each object as its own typed resource. */
+/** Deploys a definition with Pulumi, each object as its own typed resource. It must make every construct before it returns. */
 export class SparkComponent extends pulumi.ComponentResource {
   /** Its resources, each after those that it depends on. */
   readonly resources: readonly pulumi.CustomResource[];
 
   constructor(name: string, define: (scope: Construct) => void, options: SparkComponentOptions = {}) {
-    // Before anything is registered, so that a bad definition changes nothing.
-    const deployables = build(name, define, options);
-    const { namespace: _namespace, wait, ...resourceOptions } = options;
+    checkOptions(name, options);
+    const { namespace, wait, ...resourceOptions } = options;
+    const { deployables, ended } = runDefinition(name, define, { namespace, awaitsJobs: wait !== undefined });
     super('spark-constructs:index:SparkComponent', name, {}, resourceOptions);
 
+    warnOfOldProvider(this);
     const needsOf = orderOf(deployables);
+    const aliasesOf = aliasesAmong(name, deployables);
     const created = new Map<IConstruct, pulumi.CustomResource>();
     const create = (construct: IConstruct, waiting: readonly IConstruct[]): pulumi.CustomResource => {
       if (waiting.includes(construct))
         throw new pulumi.RunError(`Dependency cycle: ${[...waiting, construct].map(({ node }) => node.path).join(' => ')}`);
       let resource = created.get(construct);
       if (resource === undefined) {
-        const childOptions = {
-          parent: this,
-          dependsOn: needsOf(construct).map((needed) => create(needed, [...waiting, construct])),
-        };
+        const needed = needsOf(construct).map((other) => create(other, [...waiting, construct]));
+        // No part of an async definition is registered before it is known to be whole.
+        const childOptions = { parent: this, dependsOn: ended?.then(() => needed) ?? needed };
         const release = markOf(construct, 'helmRelease');
         resource = release
           ? helmResource(name, release, childOptions)
-          : objectResource(name, construct as ApiObject, wait && seconds(wait.timeout), childOptions);
+          : objectResource(name, construct as ApiObject, wait && seconds(wait.timeout), {
+              ...childOptions,
+              aliases: aliasesOf(construct as ApiObject),
+            });
         created.set(construct, resource);
       }
       return resource;
     };
     for (const construct of deployables) create(construct, []);
     this.resources = [...created.values()];
-    this.registerOutputs({});
+    this.registerOutputs(ended?.then(() => ({})) ?? {});
   }
 }

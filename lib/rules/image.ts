@@ -5,11 +5,6 @@ import type { Rule } from './rule';
 import { anyRunnable, originOf, type Path, type Runnable } from './runnable';
 import { hasPlaceholder } from './program/placeholder';
 
-/** Whether this is one of the images that the Spark project publishes, whose contents are known. */
-export function isOfficialImage(image: string | undefined): boolean {
-  return /^(docker\.io\/)?(apache\/|library\/)?spark(-py|-r)?([:@]|$)/.test(image ?? '');
-}
-
 /** The images that run Spark, as far as they are known now. */
 function imagesOf(runnable: Runnable): Map<string, Path | undefined> {
   const images = new Map<string, Path | undefined>();

@@ -6,6 +6,7 @@ import type { CheckedWorkload, CustomRule } from './custom';
 import type { Finding } from './finding';
 import { RULES } from './registry';
 import type { Cluster, Declaration, NamespaceContents, Problems, Rule, RuleProblem, Subject, SuppressionSource } from './rule';
+import { SOURCE_RULES } from './source-rules';
 import { invalidProps, staleSuppression } from './structure';
 
 type Named = Pick<Rule, 'id' | 'severity'>;
@@ -108,7 +109,8 @@ class Report {
 }
 
 function staleProblem(id: string, { customRules = [] }: Subject): RuleProblem {
-  const [ids, at] = [[...RULES, ...customRules].map((rule) => rule.id), ['suppress', id]];
+  const ids = [...[...RULES, ...customRules].map((rule) => rule.id), ...Object.keys(SOURCE_RULES)];
+  const at = ['suppress', id];
   if (ids.includes(id)) return { message: `"${id}" is suppressed, but finds nothing here.`, fix: 'remove it from suppress.', at };
   const meant = nearest(id, ids);
   return {
@@ -127,6 +129,7 @@ export function judge(subjects: readonly Subject[]): Finding[] {
 
   for (const subject of subjects) {
     for (const problem of subject.invalid ?? []) report.add(subject, invalidProps, problem);
+    for (const problem of subject.found ?? []) report.add(subject, { id: problem.rule, severity: problem.severity }, problem);
     const cluster = clusterOf(subject.cluster);
     for (const rule of RULES) {
       const problems = problemsOf(rule, subject, cluster, contentsOf);

@@ -1,11 +1,14 @@
+import type { Dictionary } from '../model/data';
 import { describePath } from '../model/problem';
 import { seconds } from '../model/units';
 import { atLeast } from '../model/version';
 import type { Workload } from '../model/workload';
+import { KRB5_FILE } from '../spark/features/hadoop-files';
 import { spotOf } from '../spark/features/spot';
 import { isOn } from '../spark/settings';
-import type { Rule, RuleProblem } from './rule';
-import { anyRunnable, isServer, isUnknown, type Path, type Runnable, settingOf, writtenSettings } from './runnable';
+import { declaredByCluster } from './platform/declared';
+import type { Rule, RuleProblem, Subject } from './rule';
+import { isUnknown, type Path, settingOf, writtenSettings } from './runnable';
 
 // Spark cuts its shutdown hooks off after this long, and only 4.0 can be told otherwise.
 const SHUTDOWN_SECONDS = 30;
@@ -74,6 +77,8 @@ function* idleSettings(workload: Workload): Generator<RuleProblem> {
       yield without('spark.dynamicAllocation.enabled');
     if (key === 'spark.storage.decommission.enabled' && value === 'true' && isUnset('spark.decommission.enabled'))
       yield without('spark.decommission.enabled');
+    if (key === 'spark.kubernetes.kerberos.krb5.path' && deployMode === 'client')
+      yield idle(at, 'in client mode', `put the file in a ConfigMap as krb5.conf, and name that in ${KRB5_FILE}.`);
     if (key === 'spark.eventLog.dir' && isUnset('spark.eventLog.enabled')) yield without('spark.eventLog.enabled');
     if (
       deployMode === 'client' &&
@@ -88,13 +93,29 @@ function* idleSettings(workload: Workload): Generator<RuleProblem> {
   }
 }
 
-function* identityProblems({ props, account, accountAnnotations }: Runnable): Generator<RuleProblem> {
-  if (props.identity === undefined || !account.existing) return;
-  yield {
-    message: `identity cannot annotate the existing account "${account.name}"; the pods get it only if that account has ${Object.keys(accountAnnotations).join(' and ')} already.`,
-    fix: 'remove serviceAccount, or annotate the account and suppress this rule.',
-    at: ['identity'],
-  };
+/** A ServiceAccount that the definition makes and some workload names. */
+export interface AccountDeclaration {
+  readonly type: 'account';
+  readonly name: string;
+  readonly namespace?: string;
+  readonly annotations?: Dictionary<string>;
+}
+
+/** An existing account is annotated by whoever makes it, which may be a part of the same definition. */
+function* identityProblems(subjects: readonly Subject[]): Generator<[Subject, RuleProblem]> {
+  const accounts = declaredByCluster<AccountDeclaration>(subjects, 'account');
+  for (const subject of subjects) {
+    const owner = subject.workload ?? subject.server;
+    if (owner?.props.identity === undefined || !owner.account.existing) continue;
+    const { account, accountAnnotations, namespace } = owner;
+    const maker = accounts
+      .get(subject.cluster)
+      ?.find(({ declaration }) => declaration.name === account.name && declaration.namespace === namespace);
+    const present = maker?.declaration.annotations ?? {};
+    if (Object.entries(accountAnnotations).every(([key, value]) => present[key] === value)) continue;
+    const message = `identity cannot annotate the existing account "${account.name}"; the pods get it only if that account has ${Object.keys(accountAnnotations).join(' and ')} already.`;
+    yield [subject, { message, fix: 'remove serviceAccount, or annotate the account and suppress this rule.', at: ['identity'] }];
+  }
 }
 
 export const unusedOption: Rule = {
@@ -102,8 +123,6 @@ export const unusedOption: Rule = {
   severity: 'warning',
   summary:
     'A prop or a setting does nothing for this workload, as may happen through `defaults`: Python options on a JVM job, `identity` on an existing account, or a setting whose switch is not on.',
-  ...anyRunnable((runnable) => [
-    ...identityProblems(runnable),
-    ...(isServer(runnable) ? [] : [...idleProps(runnable), ...idleSettings(runnable)]),
-  ]),
+  workload: (workload) => [...idleProps(workload), ...idleSettings(workload)],
+  together: identityProblems,
 };

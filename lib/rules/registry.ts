@@ -1,31 +1,49 @@
 import { conflictingSettings, unsupportedByBackend, unusableName } from './backend';
+import { lostDefault } from './defaults';
 import { unpinnedImage, versionMismatch } from './image';
 import { propWithoutEffect, unusedOption } from './no-effect';
 import { PLATFORM_RULES } from './platform';
+import { claimNotShared } from './pods/claims';
 import { outsideLimitRange, quotaNeedsResources, requestAboveLimit } from './pods/limits';
 import { overwrittenPodField } from './pods/overwritten';
+import { proxiedApiServer } from './pods/proxy';
 import { lowOverhead, unusedShuffleVolume } from './pods/scratch';
 import { contradictorySecurity, podSecurity } from './pods/security';
 import { driverOnSpot } from './pods/spot';
+import { readOnlyWorkFolder, unnamedUser } from './pods/user';
 import { invalidPod } from './pods/validity';
 import { unknownVariable } from './program/arguments';
 import { missingFromImage, s3Scheme } from './program/connectors';
+import { dependencyNotDelivered, jarNeededAtStart } from './program/delivery';
 import { barePath, notDurable, wrongMainType } from './program/files';
+import { hiddenFile } from './program/hidden';
+import { incompatiblePackage } from './program/packages';
+import { fileNotInPod } from './program/paths';
 import { placeholder } from './program/placeholder';
 import { literalSecret, misplacedSecret, openConnectServer } from './program/secrets';
+import { unexpandedVariable } from './program/unexpanded';
 import { peakOverQuota, quotaExceeded } from './quota';
 import type { Rule } from './rule';
 import { incompatibleSettings } from './settings/combinations';
+import { incompleteSetting } from './settings/companions';
 import { invalidExecutorCount, shuffleNotKept } from './settings/executors';
-import { heapTooSmall, refusedJavaOption, taskDoesNotFit } from './settings/jvm';
+import { joinedJavaOptions, refusedJavaOption } from './settings/java-options';
+import { heapTooSmall, taskDoesNotFit } from './settings/jvm';
 import { deprecatedSetting, settingNotInVersion, unknownSetting, wrongPrefix } from './settings/keys';
 import { managedSetting } from './settings/managed';
 import { noShuffleService, otherClusterManager } from './settings/other-managers';
 import { invalidSetting } from './settings/values';
 import { invalidVolumeSetting } from './settings/volumes';
 import { driversFillQuota, namespaceOverQuota } from './shared-quota';
-import { duplicateName, invalidProps, referenceElsewhere, staleSuppression } from './structure';
-import { oldSpark, unsupportedByVersion } from './version';
+import {
+  dependencyNotAwaited,
+  duplicateName,
+  invalidProps,
+  referenceElsewhere,
+  staleSuppression,
+  wrongReferenceKind,
+} from './structure';
+import { assumedVersion, oldSpark, unsupportedByVersion } from './version';
 
 /** The rules under the headings of the reference. */
 export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
@@ -34,6 +52,9 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     staleSuppression,
     duplicateName,
     referenceElsewhere,
+    wrongReferenceKind,
+    dependencyNotAwaited,
+    lostDefault,
     unsupportedByBackend,
     unusableName,
     conflictingSettings,
@@ -51,11 +72,12 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     requestAboveLimit,
   ],
   Security: [literalSecret, misplacedSecret, openConnectServer, podSecurity, contradictorySecurity],
-  Pods: [invalidPod, overwrittenPodField, driverOnSpot],
+  Pods: [invalidPod, overwrittenPodField, driverOnSpot, unnamedUser, readOnlyWorkFolder, claimNotShared, proxiedApiServer],
   'Memory, executors and shuffle': [
     heapTooSmall,
     lowOverhead,
     refusedJavaOption,
+    joinedJavaOptions,
     taskDoesNotFit,
     invalidExecutorCount,
     shuffleNotKept,
@@ -70,11 +92,24 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     invalidSetting,
     invalidVolumeSetting,
     incompatibleSettings,
+    incompleteSetting,
     managedSetting,
     otherClusterManager,
   ],
-  'Programs and files': [barePath, wrongMainType, unknownVariable, s3Scheme, notDurable],
-  'Images and versions': [unpinnedImage, versionMismatch, oldSpark, unsupportedByVersion, missingFromImage],
+  'Programs and files': [
+    barePath,
+    fileNotInPod,
+    wrongMainType,
+    dependencyNotDelivered,
+    jarNeededAtStart,
+    incompatiblePackage,
+    hiddenFile,
+    unknownVariable,
+    unexpandedVariable,
+    s3Scheme,
+    notDurable,
+  ],
+  'Images and versions': [unpinnedImage, versionMismatch, oldSpark, assumedVersion, unsupportedByVersion, missingFromImage],
   Platform: PLATFORM_RULES,
 };
 

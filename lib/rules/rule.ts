@@ -54,7 +54,13 @@ export interface Subject {
     readonly kind: string;
     readonly name: string;
     readonly namespace?: string;
+    /** Made elsewhere, so its namespace is not known. */
+    readonly isImported?: boolean;
   }[];
+  /** What the checks for existing files find in its `operatorSpec`. */
+  readonly found?: readonly (Problem & { readonly rule: string; readonly severity: Severity })[];
+  /** The paths of the jobs that it was given as dependencies, and does not wait for. */
+  readonly unawaited?: readonly string[];
   /** Equal for subjects that are written to the same file. */
   readonly chart?: unknown;
   /** Equal for subjects that go to the same cluster. */

@@ -58,6 +58,14 @@ export const writtenSettings = shared((runnable): ChosenSetting[] => {
   return written;
 });
 
+/** The settings that the user chose, in whichever way, and whose text is known. */
+export const textSettings = shared((runnable) =>
+  Object.entries(runnable.origins).flatMap(([key, at]) => {
+    const value = settingOf(runnable, key);
+    return value === undefined ? [] : [{ key, value, at: at as Path }];
+  }),
+);
+
 /** Whether tasks run inside the driver, with no executor pods. */
 export function runsLocally(workload: Workload): boolean {
   const master = settingOf(workload, 'spark.kubernetes.driver.master') ?? settingOf(workload, 'spark.master');

@@ -1,5 +1,7 @@
+import type { Dictionary } from '../model/data';
 import { describePath } from '../model/problem';
 import type { Rule, Subject } from './rule';
+import { listed } from './runnable';
 
 export const invalidProps: Rule = {
   id: 'invalid-props',
@@ -55,7 +57,8 @@ export const referenceElsewhere: Rule = {
     for (const subject of subjects) {
       const owner = subject.workload ?? subject.server;
       const reported = new Set<string>();
-      for (const { at, kind, name, namespace } of subject.references ?? []) {
+      for (const { at, kind, name, namespace, isImported } of subject.references ?? []) {
+        if (isImported) continue;
         if (owner?.namespace === undefined || namespace === owner.namespace || at[0] === 'submitter') continue;
         if (reported.has(`${kind}/${name}`)) continue;
         reported.add(`${kind}/${name}`);
@@ -66,6 +69,56 @@ export const referenceElsewhere: Rule = {
           : `give the ${kind} metadata: { namespace: '${owner.namespace}' }.`;
         yield [subject, { message, fix, at }];
       }
+    }
+  },
+};
+
+/** The kind of object that each prop names. The last step of a path that is no index is the prop. */
+const REFERENCE_KINDS: Dictionary<string> = {
+  secret: 'Secret',
+  tlsSecret: 'Secret',
+  imagePullSecrets: 'Secret',
+  configMap: 'ConfigMap',
+  claim: 'PersistentVolumeClaim',
+  serviceAccount: 'ServiceAccount',
+};
+
+export const wrongReferenceKind: Rule = {
+  id: 'wrong-reference-kind',
+  severity: 'error',
+  summary:
+    'A construct is passed where another kind of object is meant, such as a ConfigMap as a Secret. The pod would not find it.',
+  *together(subjects) {
+    for (const subject of subjects) {
+      const reported = new Set<string>();
+      for (const { at, kind, name } of subject.references ?? []) {
+        const prop = at.findLast((step) => typeof step === 'string') ?? '';
+        const wanted = REFERENCE_KINDS[prop];
+        // External and Sealed Secrets make Secrets.
+        if (wanted === undefined || kind.endsWith(wanted) || reported.has(`${prop}/${name}`)) continue;
+        reported.add(`${prop}/${name}`);
+        const message = `${describePath(at)} is the ${kind} "${name}", but pods would look for a ${wanted} of that name.`;
+        yield [subject, { message, fix: `pass a ${wanted}.`, at }];
+      }
+    }
+  },
+};
+
+export const dependencyNotAwaited: Rule = {
+  id: 'dependency-not-awaited',
+  severity: 'warning',
+  summary: '`node.addDependency()` names a job. That orders only how the objects are applied: nothing waits for the job to end.',
+  *together(subjects) {
+    for (const subject of subjects) {
+      if (!subject.unawaited?.length) continue;
+      const message = `this depends on ${listed(subject.unawaited)}, but does not wait for it to end: both start when they are applied.`;
+      yield [
+        subject,
+        {
+          message,
+          fix: "remove the dependency and apply them one after another, or give Pulumi's SparkComponent the wait option.",
+        },
+      ];
     }
   },
 };

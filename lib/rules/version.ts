@@ -25,6 +25,31 @@ export const oldSpark: Rule = {
   ),
 };
 
+/** Props for which Spark 3 and Spark 4 are given different classes or packages. */
+function* versionBoundProps(runnable: Runnable): Generator<Path> {
+  const { conf, origins } = runnable;
+  const isOurs = (key: string): boolean => conf[key] !== undefined && origins[key] === undefined;
+  if (['fs.s3a.aws.credentials.provider', 'fs.azure.account.oauth.provider.type'].some((key) => isOurs(`spark.hadoop.${key}`)))
+    yield ['identity'];
+  if (!isServer(runnable) && runnable.props.logging?.format === 'json') yield ['logging', 'format'];
+}
+
+export const assumedVersion: Rule = {
+  id: 'assumed-version',
+  severity: 'warning',
+  summary:
+    "Spark's version is not known, and an EKS or AKS `identity` or JSON `logging` is set up with classes that Spark 3 lacks.",
+  ...anyRunnable(function* (runnable) {
+    for (const at of runnable.version.assumed ? versionBoundProps(runnable) : []) {
+      yield {
+        message: `${describePath(at)} is set up for Spark ${runnable.version.text}, which is only assumed, and would not work on Spark 3.`,
+        fix: "set sparkVersion to the version in the image, such as '3.5.7'.",
+        at,
+      };
+    }
+  }),
+};
+
 /** Props whose settings this Spark does not read yet. From 3.5 on it reads all that props set. */
 function* newerProps({ origins, version }: Runnable): Generator<[at: Path, since: string]> {
   if (atLeast(version, 3, 5)) return;

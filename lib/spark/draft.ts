@@ -6,8 +6,6 @@ import { Settings } from './settings';
 
 /** The name of Spark's container while a template is built, and in the `pod` prop. */
 export const SPARK_CONTAINER = 'spark';
-/** The user and group `spark` of the official image. */
-export const SPARK_UID = 185;
 
 export type Target = Role | 'both';
 

@@ -17,16 +17,20 @@ export function driverPermissions({ conf, version, backend }: Workload): Permiss
     !isOn(conf, 'spark.kubernetes.executor.deleteOnTermination', true) ||
     conf['spark.kubernetes.executor.decommissionLabel'] !== undefined ||
     conf['spark.kubernetes.executor.decommmissionLabel'] !== undefined ||
-    /Executor(Roll|Resize)Plugin/.test(conf['spark.plugins'] ?? '') ||
+    /ExecutorRollPlugin/.test(conf['spark.plugins'] ?? '') ||
     (atLeast(version, 4, 1) && isOn(conf, 'spark.kubernetes.driver.annotateExitException', backend === 'apache'));
   const ownsClaims = isOn(conf, 'spark.kubernetes.driver.ownPersistentVolumeClaim', true);
   const reusesClaims = ownsClaims && isOn(conf, 'spark.kubernetes.driver.reusePersistentVolumeClaim', true);
   const resizesClaims = /ExecutorPVCResizePlugin/.test(conf['spark.plugins'] ?? '');
+  const resizesPods = /ExecutorResizePlugin/.test(conf['spark.plugins'] ?? '');
   // Older releases delete by label by listing the objects and deleting each.
   const clear = atLeast(version, 3, 4) ? ['deletecollection'] : ['list', 'get', 'delete', 'deletecollection'];
 
   return [
     core('pods', 'create', 'get', 'list', 'watch', 'delete', 'deletecollection', editsPods && 'patch'),
+    // ExecutorResizePlugin.scala reads each pod's metrics, and logs a denial only at the debug level.
+    core('pods/resize', resizesPods && 'patch'),
+    { apiGroup: 'metrics.k8s.io', resource: 'pods', verbs: resizesPods ? ['get'] : [] },
     core('configmaps', ...(isOn(conf, 'spark.kubernetes.executor.disableConfigMap') ? [] : ['create', ...clear])),
     core(
       'services',
@@ -68,8 +72,9 @@ export function submitterPermissions({ conf, version }: Workload): Permission[] 
 export function mergePermissions(permissions: readonly Permission[]): Permission[] {
   const merged = new Map<string, Permission>();
   for (const permission of permissions) {
-    const verbs = new Set([...(merged.get(permission.resource)?.verbs ?? []), ...permission.verbs]);
-    if (verbs.size > 0) merged.set(permission.resource, { ...permission, verbs: [...verbs].sort() });
+    const id = `${permission.apiGroup}/${permission.resource}`;
+    const verbs = new Set([...(merged.get(id)?.verbs ?? []), ...permission.verbs]);
+    if (verbs.size > 0) merged.set(id, { ...permission, verbs: [...verbs].sort() });
   }
   return [...merged.values()];
 }

@@ -3,11 +3,13 @@ import type { Container } from '../model/props/kubernetes';
 import { seconds } from '../model/units';
 import type { Intent, Server, ServerDefinition, WorkloadProps } from '../model/workload';
 import { Draft, SPARK_CONTAINER, sparkContainer, withSparkContainer } from './draft';
-import { confArguments, provideDeferredSecrets, provideSecretSettings } from './driver-settings';
+import { confArguments } from './driver-settings';
 import { sparkTime } from './features/executors';
+import { hadoopFiles } from './features/hadoop-files';
 import { hardening } from './features/hardening';
 import { identity } from './features/identity';
 import { mountLocation } from './features/locations';
+import { ipFamily } from './features/network';
 import { placement } from './features/placement';
 import { podProp } from './features/pod-prop';
 import { pods } from './features/pods';
@@ -19,24 +21,13 @@ import { smallResources } from './namespace-fit';
 import { fieldVar, selectorOf } from './pod-parts';
 import { historyPort, SHUFFLE_SERVICE_PORT } from './ports';
 import { planRole, runtimeOf } from './resolve';
-import { bashCommand } from './shell';
+import { bashCommand, SCRIPTS } from './shell';
+import { completeStart } from './start-hook';
 
 const CLASSES = {
   history: 'org.apache.spark.deploy.history.HistoryServer',
   'shuffle-service': 'org.apache.spark.deploy.ExternalShuffleService',
 };
-
-// On Kubernetes nothing tells the service that an application has ended, so age is all there is to go by.
-const SWEEP_SCRIPT = `trap exit TERM
-while :; do
-  for folder in "$1"/blockmgr-* "$1"/spark-*; do
-    if [[ -d $folder ]] && fresh=$(find "$folder" -newermt "$2 seconds ago" -print -quit) && [[ -z $fresh ]]; then
-      rm -rf -- "$folder" && echo "Removed $folder"
-    fi
-  done
-  sleep $(($2 < 600 ? $2 : 600)) & wait
-done
-`;
 
 function history(draft: Draft, { props }: ServerDefinition): void {
   const { settings } = draft;
@@ -63,7 +54,7 @@ function shuffleService(draft: Draft, { props }: ServerDefinition, runtime: Pick
     name: 'remove-old-files',
     image: runtime.image,
     imagePullPolicy: props.imagePullPolicy ?? 'IfNotPresent',
-    command: [...bashCommand('remove-old-files', SWEEP_SCRIPT), hostPath, String(seconds(retention))],
+    command: [...bashCommand('remove-old-files', SCRIPTS['remove-old-files.sh']), hostPath, String(seconds(retention))],
     resources: smallResources(runtime.policy, 10, 64),
     volumeMounts: draft.container('driver').volumeMounts?.filter(({ mountPath }) => mountPath === hostPath),
   };
@@ -93,11 +84,9 @@ export function resolveServer(definition: ServerDefinition): Server {
   draft.patchContainer('driver', { env: [fieldVar('SPARK_DRIVER_BIND_ADDRESS', 'status.podIP')] });
   if (kind === 'history') history(draft, definition);
   else shuffleService(draft, definition, runtime);
-  podProp(draft, runtime);
-  hardening(draft);
-  remainingSizes(draft, runtime);
-  provideSecretSettings(draft);
-  const deferredIds = provideDeferredSecrets(draft, name, []);
+  for (const feature of [ipFamily, podProp, hadoopFiles, hardening, remainingSizes])
+    feature(draft, { ...runtime, deployMode: 'client' });
+  const deferredSecret = completeStart(draft, name, { args: [], hasSecrets: false });
 
   const { conf, driverSettings } = draft.settings.split();
   const { pod, memory, resources } = planRole('driver', draft, conf, runtime);
@@ -122,6 +111,6 @@ export function resolveServer(definition: ServerDefinition): Server {
     memory,
     resources,
     accountAnnotations: draft.accountAnnotations,
-    deferredIds,
+    deferredSecret,
   };
 }

@@ -11,8 +11,8 @@ import {
   type Workload,
   type WorkloadProps,
 } from '../model/workload';
+import { containerArguments } from './arguments';
 import { containerName, Draft, sparkContainer, withSparkContainer } from './draft';
-import { provideDeferredSecrets, provideSecretSettings } from './driver-settings';
 import { executorCountOf } from './executor-count';
 import { FEATURES } from './features';
 import { DRIVER_ACCOUNT_KEY } from './features/membership';
@@ -22,6 +22,7 @@ import { memoryOf } from './memory';
 import { claimsOf, podResources } from './resources';
 import { numberOf } from './settings';
 import { podConflicts, sparkPod } from './spark-pod';
+import { completeStart } from './start-hook';
 
 function languageOf({ main, language = 'jvm' }: WorkloadProps): Language {
   return main?.python !== undefined ? 'python' : main?.r !== undefined ? 'r' : language;
@@ -73,9 +74,9 @@ export function resolveWorkload(definition: Definition): Workload {
   const intent = intentOf(definition);
   const draft = new Draft(intent.props, intent.version);
   for (const feature of FEATURES) feature(draft, intent);
-  const program = programOf(intent);
-  provideSecretSettings(draft);
-  const deferredIds = provideDeferredSecrets(draft, intent.name, program?.args ?? []);
+  const commandLine = containerArguments(draft);
+  const program = programOf(intent, commandLine.args);
+  const deferredSecret = completeStart(draft, intent.name, commandLine);
 
   const { conf, driverSettings } = draft.settings.split();
   const { origins, conflicts } = draft.settings;
@@ -90,6 +91,6 @@ export function resolveWorkload(definition: Definition): Workload {
     executor: planRole('executor', draft, conf, intent),
     executors: executorCountOf(conf),
     accountAnnotations: draft.accountAnnotations,
-    deferredIds,
+    deferredSecret,
   });
 }

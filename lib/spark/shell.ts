@@ -1,5 +1,9 @@
+import texts from '../generated/scripts.json';
 import { escapeExpansion } from '../model/escape';
 import type { Container } from '../model/props/kubernetes';
+
+/** The programs of lib/scripts, by file name. */
+export const SCRIPTS: Readonly<Record<keyof typeof texts, string>> = texts;
 
 /** The start script of the official image, and of images built with Spark's own tool. */
 const ENTRYPOINT = '/opt/entrypoint.sh';

@@ -1,6 +1,4 @@
-import { spawnSync } from 'node:child_process';
 import { SparkStream } from 'spark-constructs';
-import { expand } from '../support/expand';
 import { findingsOf, IMAGE, job, JVM_MAIN, nativeParts, only, synth } from '../support/synth';
 
 test('a job runs once, is kept, and never replaces a pod that is still stopping', () => {
@@ -42,29 +40,6 @@ test('a schedule forbids overlap and states its zone', () => {
     failedJobsHistoryLimit: 5,
   });
 });
-
-const hasGnuDate = spawnSync('bash', ['-c', 'date -d @0 && test -e /usr/share/zoneinfo/Asia/Tokyo']).status === 0;
-
-(hasGnuDate ? test : test.skip).each(['etl-29962980', 'etl-1797778800123456789', 'etl-1797778800'])(
-  "run %s learns its date in the schedule's zone (needs GNU date and tzdata)",
-  (run) => {
-    const command = ['bash', '-c', 'echo "$SPARK_RUN_TIME" "${@: -2}"', 'entrypoint'];
-    const schedule = { cron: '0 0 * * *', timeZone: 'Asia/Tokyo', runDate: true };
-    const { container } = nativeParts(
-      job({
-        schedule,
-        args: [{ expand: '$(SPARK_RUN_DATE)' }, '$(SPARK_RUN_DATE)'],
-        driver: { pod: { spec: { containers: [{ name: 'spark', command }] } } },
-      }),
-    );
-    const env: Record<string, string> = { PATH: process.env.PATH! };
-    for (const { name, value = run } of container.env) env[name] = expand(value, env);
-    const [program, ...args] = [...container.command, ...container.args].map((word) => expand(word, env));
-    expect(spawnSync(program!, args, { env, encoding: 'utf8' }).stdout).toBe(
-      '2026-12-21T00:00:00+09:00 2026-12-21 $(SPARK_RUN_DATE)\n',
-    );
-  },
-);
 
 test("the submitter is not taken for a driver, and gets the driver's credentials only for remote files", () => {
   const submitter = (jar: string) =>

@@ -1,5 +1,5 @@
 import { stringify } from 'yaml';
-import { SOURCE_RULES } from '../../lib/importer/source-rules';
+import { SOURCE_RULES } from '../../lib/rules/source-rules';
 import { RULES } from '../../lib/rules/registry';
 import { apache, check, type Files, kubeflow } from './support/run';
 

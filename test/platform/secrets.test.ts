@@ -69,7 +69,7 @@ describe.each([
     expect(container.env).toContainEqual({ name: 'PASSWORD', valueFrom: { secretKeyRef: { name: 'db', key: 'password' } } });
     expect(container.envFrom).toEqual([{ secretRef: { name: 'db' } }]);
     expect(driver.spec.volumes).toContainEqual({ name: 'db', secret: { secretName: 'db' } });
-    expect(conf['spark.hadoop.fs.s3a.secret.key']).toBe('$(SPARK_SETTING_0)');
+    expect(conf['spark.hadoop.fs.s3a.secret.key']).toBe('<secret SPARK_SETTING_0 at $(SPARK_DRIVER_BIND_ADDRESS)>');
   });
 
   const typo = { secret: 'db', key: 'pasword' };

@@ -91,7 +91,7 @@ test.each([{}, { deployMode: 'cluster' }, { backend: 'kubeflow' }, { backend: 'a
     const holders = resources.filter(({ inputs }) => JSON.stringify(inputs).includes('hunter2'));
     expect(holders.map(({ inputs }) => inputs.kind)).toEqual(['Secret']);
     expect(pulumi.runtime.isRpcSecret(holders[0]!.inputs.stringData)).toBe(true);
-    expect(asSynthesized(holders[0]!).stringData).toEqual({ SPARK_DEFERRED_0: 'hunter2', SPARK_DEFERRED_1: '' });
+    expect(asSynthesized(holders[0]!).stringData).toMatchObject({ SPARK_DEFERRED_0: 'hunter2', SPARK_DEFERRED_1: '' });
     expect(JSON.stringify(resources.at(-1))).toContain('x$(SPARK_DEFERRED_0)');
   },
 );

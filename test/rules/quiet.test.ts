@@ -45,7 +45,7 @@ const FEATURES: Record<string, object> = {
     sparkConf: { 'spark.db.password': SECRET },
     volumes: { keys: { secret: 'keys', path: '/keys' } },
   },
-  EKS: { identity: { type: 'eks', roleArn: 'arn:aws:iam::123456789012:role/etl' } },
+  EKS: { ...OWN_IMAGE, identity: { type: 'eks', roleArn: 'arn:aws:iam::123456789012:role/etl' } },
   GKE: { identity: { type: 'gke', email: 'etl@acme.iam.gserviceaccount.com' }, storage: { gcs: { keyFile: SECRET } } },
   Azure: { storage: { azure: { account: 'acme', accountKey: SECRET } } },
   S3: { storage: { s3: { endpoint: 'http://minio:9000', credentials: { accessKey: SECRET, secretKey: SECRET } } } },
@@ -54,6 +54,13 @@ const FEATURES: Record<string, object> = {
   'a sidecar': { pod: { spec: sidecar() } },
   networking: { ui: { ingress: { host: 'etl.example.com', tlsSecret: 'tls' } }, networkPolicy: true, disruptionBudget: true },
   retries: { retries: 2, deadline: '1h', runId: '2' },
+  'another user on a read-only root': { hardening: { user: 4321, group: 0, readOnlyRoot: true }, exitWhenDone: true },
+  OpenShift: {
+    hardening: { user: 'assigned' },
+    pod: { spec: sidecar() },
+    shuffle: { type: 'pvc', storageClass: 'gp3', size: '1Gi' },
+  },
+  'IPv6 and a proxy': { ipFamily: 'IPv6', env: { HTTPS_PROXY: 'http://proxy:3128' } },
   'an existing account': { serviceAccount: 'spark', createRole: false },
 };
 

@@ -94,9 +94,9 @@ test("in client mode, settings for the driver's pod still take effect", () => {
   expect(container.resources.limits.cpu).toBe('3');
 });
 
-test('a setting from a Secret is a variable on the command line, and is hidden in the UI', () => {
+test('a setting from a Secret has a stand-in on the command line, and is hidden in the UI', () => {
   const { conf, container } = nativeParts(job({ hadoopConf: { 'db.login': { secret: 'db', key: 'login' } } }));
-  expect(conf['spark.hadoop.db.login']).toBe('$(SPARK_SETTING_0)');
+  expect(conf['spark.hadoop.db.login']).toBe('<secret SPARK_SETTING_0 at $(SPARK_DRIVER_BIND_ADDRESS)>');
   expect(container.env).toContainEqual({ name: 'SPARK_SETTING_0', valueFrom: { secretKeyRef: { name: 'db', key: 'login' } } });
   const redacted = new RegExp(conf['spark.redaction.regex']!.replace('(?i)', ''), 'i');
   expect(['db.login', 'my.Password', 'spark.app.name'].map((key) => redacted.test(key))).toEqual([true, true, false]);
@@ -125,10 +125,10 @@ test('dependencies and Java options add to those in sparkConf', () => {
     }),
   );
   expect(conf).toMatchObject({
-    'spark.jars': 'local:///a.jar,local:///b.jar',
+    'spark.jars': 'local:///a.jar,local:///b.jar,local:///opt/jobs/etl.jar',
     'spark.jars.packages': 'a:b:1',
     'spark.jars.repositories': 'https://example.com/maven',
-    'spark.archives': 'local:///e.tgz#env',
+    'spark.archives': 'file:///e.tgz#env',
     'spark.jars.ivy': '/tmp/.ivy2',
     'spark.driver.extraJavaOptions': '-verbose:gc "-Da=b c"',
   });

@@ -2,6 +2,7 @@ import { embedJson, escapeExpansion } from '../../model/escape';
 import { mergePod } from '../../model/pod-merge';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import type { Workload } from '../../model/workload';
+import { type Delivery, deliveryOf } from '../../spark/delivery';
 import { containerName } from '../../spark/draft';
 import { confArguments } from '../../spark/driver-settings';
 import { carriedFile, fieldVar } from '../../spark/pod-parts';
@@ -9,11 +10,9 @@ import { driverPorts } from '../../spark/ports';
 import { IN_CLUSTER_MASTER, podManifest } from '../common';
 import { clientSchedulerParts } from '../scheduler-fields';
 
-export function programArguments({ program }: Workload): string[] {
-  if (program === undefined) return [];
-  return [...(program.class === undefined ? [] : ['--class', program.class]), program.resource].map((word) =>
-    escapeExpansion(word),
-  );
+export function programArguments({ program }: Workload, { resource }: Delivery): string[] {
+  if (resource === undefined) return [];
+  return [...(program?.class === undefined ? [] : ['--class', program.class]), resource].map((word) => escapeExpansion(word));
 }
 
 /** The pod that is the driver in client mode. */
@@ -21,8 +20,10 @@ export function clientDriver(workload: Workload): PodTemplate {
   const name = containerName('driver');
   const executorTemplate = carriedFile('executor', 'pod.json', embedJson(podManifest(workload.executor.template)), name);
   const ports = driverPorts(workload.conf);
+  const delivery = deliveryOf(workload);
+  const address = '$(SPARK_DRIVER_BIND_ADDRESS)';
   const conf = {
-    ...workload.conf,
+    ...delivery.conf,
     'spark.master': workload.conf['spark.master'] ?? IN_CLUSTER_MASTER,
     'spark.driver.port': String(ports.rpc),
     'spark.driver.blockManager.port': String(ports.blockManager),
@@ -33,12 +34,12 @@ export function clientDriver(workload: Workload): PodTemplate {
     'driver',
     ...confArguments(conf, 'k'),
     ...confArguments(workload.driverSettings),
-    ...['--conf', 'spark.driver.host=$(SPARK_DRIVER_BIND_ADDRESS)'],
+    ...['--conf', `spark.driver.host=${workload.props.ipFamily === 'IPv6' ? `[${address}]` : address}`],
     // Makes this pod the owner of the executors and their claims.
     ...['--conf', 'spark.kubernetes.driver.pod.name=$(SPARK_DRIVER_POD_NAME)'],
     ...['--conf', 'spark.kubernetes.namespace=$(SPARK_DRIVER_NAMESPACE)'],
     ...(scheduling.args ?? []),
-    ...programArguments(workload),
+    ...programArguments(workload, delivery),
     ...(workload.program?.args ?? []),
   ];
   const env = [

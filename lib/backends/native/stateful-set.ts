@@ -5,26 +5,13 @@ import { makesClaims } from '../../spark/conf-volumes';
 import { sparkContainer } from '../../spark/draft';
 import { fieldVar, selectorOf } from '../../spark/pod-parts';
 import { isOn } from '../../spark/settings';
-import { runFirst } from '../../spark/shell';
+import { runFirst, SCRIPTS } from '../../spark/shell';
 import { mainMetadata } from '../common';
-import { API_FUNCTION } from '../api-script';
 import { clientDriver } from './client-driver';
 
 const STATE_VOLUME = 'spark-constructs-state';
+// Where restart.sh keeps the last application's id.
 const STATE_FOLDER = '/opt/spark-constructs/state';
-
-// A restarted container is in the same pod, which still owns what the last driver made. Each start therefore notes
-// its application id, by which the next one deletes those things.
-const RESTART_SCRIPT = `${API_FUNCTION}last=${STATE_FOLDER}/app-id
-if [[ -s $last ]]; then
-  for kind in $SPARK_DRIVER_OWNS; do
-    api DELETE "$kind?labelSelector=spark-app-selector=$(<$last)" >/dev/null || exit
-  done
-fi
-id=spark-\${SPARK_DRIVER_POD_UID//-/}-$(date +%s)
-echo "$id" >$last
-SPARK_SUBMIT_OPTS="$SPARK_SUBMIT_OPTS -Dspark.app.id=$id" exec "$@"
-`;
 
 /** The kinds of object that a driver leaves behind when it is killed. */
 export function ownedKinds({ conf }: Workload): string[] {
@@ -42,7 +29,7 @@ export function statefulSet(workload: Workload): Manifest {
       containers: [
         {
           name: container.name,
-          command: runFirst(container, 'restart', RESTART_SCRIPT),
+          command: runFirst(container, 'restart', SCRIPTS['api.sh'] + SCRIPTS['restart.sh']),
           env: [
             fieldVar('SPARK_DRIVER_POD_UID', 'metadata.uid'),
             { name: 'SPARK_DRIVER_OWNS', value: ownedKinds(workload).join(' ') },

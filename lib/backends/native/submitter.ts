@@ -4,48 +4,27 @@ import { ROLE_LABEL } from '../../model/manifest';
 import { mergePod } from '../../model/pod-merge';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
 import type { Workload } from '../../model/workload';
-import { containerName, sparkContainer } from '../../spark/draft';
+import { type Delivery, deliveryOf } from '../../spark/delivery';
+import { reachesOut } from '../../spark/delivery/submitter';
+import { sparkContainer } from '../../spark/draft';
 import { confArguments } from '../../spark/driver-settings';
-import { DEPENDENCY_KEYS } from '../../spark/features/program';
 import { JOB_NAME_LABEL, RUN_LABEL } from '../../spark/features/run';
+import { isNamedUser, isOfficialImage } from '../../spark/image';
+import { isApiVolume } from '../../spark/mounts';
 import { smallResources } from '../../spark/namespace-fit';
 import { carriedFile, fieldVar } from '../../spark/pod-parts';
-import { bashCommand } from '../../spark/shell';
+import { prepared } from '../../spark/prepare';
+import { bashCommand, SCRIPTS } from '../../spark/shell';
 import { clusterDriverTemplate, IN_CLUSTER_MASTER, podManifest } from '../common';
-import { API_FUNCTION } from '../api-script';
 import { programArguments } from './client-driver';
 
 const NAME = 'submit';
+// submit.sh knows these two.
 const OWNER_LABEL = 'spark-constructs/submitter';
 const DRIVER_TEMPLATE = '/tmp/driver.json';
 // What queues the driver or belongs to it alone.
 const DRIVER_ONLY =
   /volcano|yunikorn|^scheduling\.k8s\.io\/|^kueue\.x-k8s\.io\/|^prometheus\.io\/|^spark-constructs\/(?!workload$)/;
-
-// spark-submit exits with 0 whatever becomes of the driver, and leaves it without an owner. The driver's fixed name
-// is the lock: it cannot be made again until the last one has gone.
-const SUBMIT_SCRIPT = `${API_FUNCTION}driver="pods?pretty=false&fieldSelector=metadata.name=$DRIVER_NAME"
-mine="&labelSelector=${OWNER_LABEL}=$SUBMITTER_UID"
-exists() {
-  local found try
-  for try in {1..60}; do
-    found=$(api GET "$driver$1") && { [[ $found != *'"items":[]'* ]]; return; }
-    sleep 2
-  done
-  echo "The API server does not answer about $DRIVER_NAME." >&2; exit 1
-}
-remove() { while exists "$1"; do api DELETE "$driver$1" >/dev/null; sleep 1; done; }
-trap 'remove "$mine"; exit 143' TERM
-remove ""
-template=$(<"$1")
-template=\${template/@SUBMITTER_NAME@/$SUBMITTER_NAME}
-echo "\${template/@SUBMITTER_UID@/$SUBMITTER_UID}" >${DRIVER_TEMPLATE}
-"\${SPARK_HOME:-/opt/spark}/bin/spark-submit" "\${@:2}" || exit
-while exists ",status.phase=Pending$mine"; do sleep 1; done
-api GET "pods/$DRIVER_NAME/log?follow=true&container=${containerName('driver')}" & wait
-while exists ",status.phase!=Succeeded,status.phase!=Failed$mine"; do sleep 1; done
-exists ",status.phase=Succeeded$mine" || { echo "The driver $DRIVER_NAME failed or was deleted." >&2; exit 1; }
-`;
 
 export function submitterContainer({ policy }: Workload): Container {
   return { name: NAME, resources: smallResources(policy, 100, 512) };
@@ -56,11 +35,10 @@ function shared(map: Dictionary<string> | undefined): Dictionary<string> | undef
 }
 
 /** spark-submit looks remote files up before it starts the driver, and for that needs the driver's credentials. */
-function credentials({ conf, driver: { template } }: Workload): PodTemplate | undefined {
-  const uris = Object.values(DEPENDENCY_KEYS).flatMap((key) => conf[key]?.split(',') ?? []);
-  if (uris.every((uri) => uri.startsWith('local:'))) return undefined;
+function credentials({ driver: { template } }: Workload, { conf }: Delivery): PodTemplate | undefined {
+  if (!reachesOut(conf)) return undefined;
   const { env, envFrom, volumeMounts } = sparkContainer(template);
-  const volumes = template.spec?.volumes?.filter((volume) => volume.secret ?? volume.configMap ?? volume.projected);
+  const volumes = template.spec?.volumes?.filter(isApiVolume);
   const mounts = volumeMounts?.filter(({ name }) => volumes?.some((volume) => volume.name === name));
   return {
     spec: {
@@ -72,21 +50,35 @@ function credentials({ conf, driver: { template } }: Workload): PodTemplate | un
   };
 }
 
-function ownedDriverTemplate(workload: Workload): string {
-  const { metadata, spec } = clusterDriverTemplate(workload);
+function ownedDriverTemplate(workload: Workload, delivery: Delivery): string {
+  const { metadata, spec } = clusterDriverTemplate(workload, delivery);
   const ownerReferences = [{ apiVersion: 'v1', kind: 'Pod', name: '@SUBMITTER_NAME@', uid: '@SUBMITTER_UID@' }];
   // The owner comes first, so that the script's one replacement of each mark cannot hit the user's text.
   const rest = `${embedJson(metadata).slice(1)},"spec":${embedJson(spec)}`;
   return `{"apiVersion":"v1","kind":"Pod","metadata":{"ownerReferences":${JSON.stringify(ownerReferences)},${rest}}`;
 }
 
+/** The user of the driver's pod, if it is one that no Spark image is known to name. */
+export function unknownUser({ driver: { pod } }: Workload): number | undefined {
+  const user = sparkContainer(pod).securityContext?.runAsUser ?? pod.spec?.securityContext?.runAsUser;
+  return user === undefined || isNamedUser(user) ? undefined : user;
+}
+
+/** The submitter does not go through the entry point, which names an unknown user. Another image may have that user. */
+export function needsUserName(workload: Workload): boolean {
+  if (typeof workload.props.hardening === 'object') return true;
+  const mayChange = workload.props.schedule !== undefined || isOfficialImage(sparkContainer(workload.driver.pod).image);
+  return mayChange && unknownUser(workload) !== undefined;
+}
+
 /** The pod that submits a driver in cluster mode, shows its log, and ends as it does. */
 export function submitter(workload: Workload): PodTemplate {
   const { name, props, program, driver } = workload;
-  const driverFile = carriedFile('driver', 'pod.json', ownedDriverTemplate(workload), NAME);
+  const delivery = deliveryOf(workload);
+  const driverFile = carriedFile('driver', 'pod.json', ownedDriverTemplate(workload, delivery), NAME);
   const executorFile = carriedFile('executor', 'pod.json', embedJson(podManifest(workload.executor.template)), NAME);
   const conf = {
-    ...workload.conf,
+    ...delivery.conf,
     'spark.kubernetes.driver.podTemplateFile': DRIVER_TEMPLATE,
     'spark.kubernetes.executor.podTemplateFile': executorFile.path,
     'spark.kubernetes.submission.waitAppCompletion': 'false',
@@ -97,7 +89,7 @@ export function submitter(workload: Workload): PodTemplate {
     image,
     imagePullPolicy,
     securityContext,
-    command: bashCommand(NAME, SUBMIT_SCRIPT),
+    command: bashCommand(NAME, SCRIPTS['api.sh'] + SCRIPTS['submit.sh']),
     args: [
       driverFile.path,
       ...['--master', IN_CLUSTER_MASTER, '--deploy-mode', 'cluster'],
@@ -106,7 +98,7 @@ export function submitter(workload: Workload): PodTemplate {
       ...['--conf', 'spark.kubernetes.driver.pod.name=$(DRIVER_NAME)'],
       ...['--conf', `spark.kubernetes.driver.label.${OWNER_LABEL}=$(SUBMITTER_UID)`],
       ...['--conf', `spark.kubernetes.driver.label.${RUN_LABEL}=$(JOB_NAME)`],
-      ...programArguments(workload),
+      ...programArguments(workload, delivery),
       // Expanded twice: here, and again in the driver's pod.
       ...(program?.args ?? []).map((argument) => escapeExpansion(argument)),
     ],
@@ -140,5 +132,6 @@ export function submitter(workload: Workload): PodTemplate {
       containers: [container],
     },
   };
-  return [pod, driverFile.patch, executorFile.patch].reduce(mergePod, credentials(workload) ?? {});
+  const whole = [pod, driverFile.patch, executorFile.patch].reduce(mergePod, credentials(workload, delivery) ?? {});
+  return needsUserName(workload) ? prepared(whole, [], container, workload.policy) : whole;
 }

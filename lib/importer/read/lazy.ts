@@ -13,5 +13,4 @@ export const lazy = {
   properties: (): typeof import('./properties') => require('./properties'),
   script: (): typeof import('./submit/read-script') => require('./submit/read-script'),
   shapes: (): typeof import('./fields/table') => require('./fields/table'),
-  levenshtein: (): typeof import('fastest-levenshtein') => require('fastest-levenshtein'),
 };

@@ -4,7 +4,7 @@ import type { Value } from '../read/types';
 import { isFields } from '../read/values';
 import type { Submission } from '../submission';
 
-const RULES = { unknown: 'unknown-field', 'wrong-type': 'invalid-field', missing: 'missing-field' } as const;
+export const FIELD_RULES = { unknown: 'unknown-field', 'wrong-type': 'invalid-field', missing: 'missing-field' } as const;
 
 export function lowerFirst(text: string): string {
   return text.replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase());
@@ -26,7 +26,7 @@ export function checkFields(submission: Submission, root = submission.root): voi
   const problems = unknownFields(root.source);
   submission.isTypeChecked = problems.length === 0 && root.source.type !== 'pod-template';
   for (const { reason, path, message, fix, ignored } of problems) {
-    submission.fault(RULES[reason], root.at(path).as(undefined), {
+    submission.fault(FIELD_RULES[reason], root.at(path).as(undefined), {
       message: ignored ? `${message} The job runs without it.` : message,
       fix: lowerFirst(fix),
       severity: ignored ? 'warning' : 'error',

@@ -1,4 +1,5 @@
 import type { Identity, Storage } from './cloud';
+import type { Hardening } from './hardening';
 import type { Metadata } from './kubernetes';
 import type { Exposure, NetworkPolicy, Ui } from './network';
 import type { ObservabilityProps } from './observability';
@@ -70,10 +71,15 @@ export interface RuntimeProps extends PodProps {
    */
   readonly storage?: Storage;
   /**
-   * Runs as user 185 within Pod Security `restricted`, with no API token in executors.
+   * Runs within Pod Security `restricted`, with no API token in executors: as user 185, or as the options say.
    * @default true
    */
-  readonly hardening?: boolean;
+  readonly hardening?: boolean | Hardening;
+  /**
+   * The family of the pods' addresses; on a dual-stack cluster, of their first one.
+   * @default 'IPv4'
+   */
+  readonly ipFamily?: 'IPv4' | 'IPv6';
   /**
    * Rules that do not apply here, each with the reason.
    * @default none
@@ -130,6 +136,12 @@ export interface ApplicationProps extends RuntimeProps, ObservabilityProps {
    */
   readonly networkPolicy?: boolean | NetworkPolicy;
   /**
+   * Ends the driver, with the program's exit code, once the program's main has ended and its SparkContext has stopped,
+   * even if it left JVM threads behind. Threads that still use the CPU are waited for.
+   * @default false: the driver runs until its last such thread ends
+   */
+  readonly exitWhenDone?: boolean;
+  /**
    * Makes a node drain wait until the driver has ended.
    * @default false
    */
@@ -158,7 +170,7 @@ export interface BackendProps {
    */
   readonly retryInterval?: Duration;
   /**
-   * Fields merged into the `spec` of the operator's SparkApplication, unchecked. `null` removes one.
+   * Fields merged into the `spec` of the operator's SparkApplication, last. `null` removes one.
    * @default none
    */
   readonly operatorSpec?: Readonly<Record<string, unknown>>;

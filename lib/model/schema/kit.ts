@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { type Dictionary, isPlain } from '../data';
-import { isDeferred } from '../deferred';
+import { isDeferred, isStringifiedOutput } from '../deferred';
 import { nearest } from '../nearest';
 import { describePath, type Problem } from '../problem';
 
@@ -50,10 +50,20 @@ export function choose(pick: (value: unknown) => Schema): Schema {
   return inspected((value) => issuesOf(pick(value), value));
 }
 
+/** A longer list is not read. */
+const MOST_KEYS_LISTED = 12;
+
 export function unknownKey(key: string, known: readonly string[], hint?: string): Expectation {
   const meant = nearest(key, known);
-  const fix = hint ?? (meant === undefined ? `remove it. Known here: ${known.join(', ')}.` : `did you mean ${meant}?`);
-  return { complaint: 'is not known here', fix };
+  const removal =
+    known.length > MOST_KEYS_LISTED
+      ? 'remove it; the API reference lists what is.'
+      : `remove it. Known here: ${known.join(', ')}.`;
+  return { complaint: 'is not known here', fix: hint ?? (meant === undefined ? removal : `did you mean ${meant}?`) };
+}
+
+function hintFor(hints: Dictionary<string>, key: string): string | undefined {
+  return Object.hasOwn(hints, key) ? hints[key] : undefined;
 }
 
 export interface ObjectOptions<T> {
@@ -93,7 +103,7 @@ export function object<T>(shape: Shape<T>, { required = [], hints = {}, check }:
     return issuesOf(strict, value).flatMap((found): Issue[] => {
       if (found.code !== 'unrecognized_keys') return [found];
       const given = found.keys.filter((key) => value[key] !== undefined);
-      return given.map((key) => issue(unknownKey(key, keys, Object.hasOwn(hints, key) ? hints[key] : undefined), [key]));
+      return given.map((key) => issue(unknownKey(key, keys, hintFor(hints, key)), [key]));
     });
   });
 }
@@ -144,7 +154,7 @@ export function byType(variants: Dictionary<Schema>): Schema {
 }
 
 /** Variants that are told apart by which key they have. */
-export function byKey(variants: Dictionary<Schema>): Schema {
+export function byKey(variants: Dictionary<Schema>, hints: Dictionary<string> = {}): Schema {
   const keys = Object.keys(variants);
   return inspected((value) => {
     const present = isPlain(value) ? Object.entries(variants).filter(([key]) => value[key] !== undefined) : [];
@@ -152,8 +162,12 @@ export function byKey(variants: Dictionary<Schema>): Schema {
     const allowed = `an object with exactly one of ${keys.join(', ')}`;
     if (present.length > 1)
       return [issue({ complaint: `has ${present.map(([key]) => key).join(' and ')}; it must be ${allowed}`, fix: 'keep one.' })];
-    const typo = isPlain(value) ? Object.keys(value).find((key) => nearest(key, keys)) : undefined;
-    return [typo === undefined ? issue({ allowed, fix: 'give one of them.' }) : issue(unknownKey(typo, keys), [typo])];
+    const typo = isPlain(value) ? Object.keys(value).find((key) => hintFor(hints, key) ?? nearest(key, keys)) : undefined;
+    return [
+      typo === undefined
+        ? issue({ allowed, fix: 'give one of them.' })
+        : issue(unknownKey(typo, keys, hintFor(hints, typo)), [typo]),
+    ];
   });
 }
 
@@ -175,15 +189,20 @@ function describeValue(value: unknown, path: readonly PropertyKey[]): string {
   return typeof value === 'number' ? String(value) : JSON.stringify(value.length > 80 ? `${value.slice(0, 77)}...` : value);
 }
 
+export const STRINGIFIED_OUTPUT: Expectation = {
+  complaint: "holds a Pulumi Output that was turned into a string, and so Pulumi's complaint in place of its value",
+  fix: 'wrap the Output in deferred(), as in `s3a://${deferred(bucket)}/x`.',
+};
+
 /** Everything that is wrong with the props, in words. */
 export function problemsOf(schema: Schema, props: unknown): Problem[] {
   const problems = new Map<string, Problem>();
   for (const found of issuesOf(schema, props)) {
-    const { allowed, complaint, fix } = expectationOf(found);
     const value = found.path.reduce<unknown>(
       (parent, step) => (parent as Record<PropertyKey, unknown> | undefined)?.[step],
       props,
     );
+    const { allowed, complaint, fix } = isStringifiedOutput(value) ? STRINGIFIED_OUTPUT : expectationOf(found);
     const place = describePath(found.path);
     const what = complaint ?? `is ${describeValue(value, found.path)}${allowed === undefined ? '' : `; it must be ${allowed}`}`;
     if (!problems.has(place)) problems.set(place, { message: `${place} ${what}.`, fix, at: found.path as (string | number)[] });

@@ -1,5 +1,6 @@
 import type { Taint } from '../props/node-pool';
 import type { PlacementProps, PodProps } from '../props/pods';
+import { VOLUME_HINTS } from './hints';
 import { byKey, choice, list, map, object, type Schema, type Shape } from './kit';
 import { kubernetesType, podTemplate } from './kubernetes';
 import {
@@ -29,7 +30,7 @@ export const taints = list(
 
 function volumeOf(source: string, schema: Schema): [string, Schema] {
   const shape = { path: absolutePath, subPath: relativePath, readOnly: flag, [source]: schema };
-  return [source, object<Record<string, unknown>>(shape, { required: ['path'], hints: { mountPath: 'call it path.' } })];
+  return [source, object<Record<string, unknown>>(shape, { required: ['path'], hints: VOLUME_HINTS })];
 }
 
 const volume = byKey(
@@ -40,6 +41,7 @@ const volume = byKey(
     volumeOf('hostPath', absolutePath),
     volumeOf('emptyDir', object({ size }, { hints: { sizeLimit: 'call it size.' } })),
   ]),
+  VOLUME_HINTS,
 );
 
 const variableName = pattern(

@@ -1,5 +1,6 @@
 import { isPlain } from '../data';
 import type { Dependencies } from '../props/program';
+import { MAIN_HINTS } from './hints';
 import { byKey, choose, inspected, issuesOf, list, object } from './kit';
 import { freePattern, pattern, text, uri } from './values';
 
@@ -14,8 +15,8 @@ const script = byKey({
   file: object({ file: pattern(/./, 'the path of a file', 'give the path.') }),
 });
 const source = choose((value) => (isPlain(value) ? script : uri));
-const jvm = object({ jar: uri, class: className }, { required: ['class'], hints: { mainClass: 'call it class.' } });
-const language = byKey({ jar: jvm, python: object({ python: source }), r: object({ r: source }) });
+const jvm = object({ jar: uri, class: className }, { required: ['class'], hints: MAIN_HINTS });
+const language = byKey({ jar: jvm, python: object({ python: source }), r: object({ r: source }) }, MAIN_HINTS);
 
 export const main = inspected((value) =>
   issuesOf(isPlain(value) && value.class !== undefined && value.jar === undefined ? jvm : language, value),

@@ -1,6 +1,7 @@
 import { isPlain } from '../data';
 import type { DriverProps, ExecutorProps, ExecutorRange, Gpu } from '../props/roles';
 import type { CustomSpot, Decommission, ProviderSpot } from '../props/spot';
+import { RANGE_HINTS, ROLE_HINTS } from './hints';
 import { byKey, choice, choose, list, object, type Schema, type Shape } from './kit';
 import { podShape, taints } from './pods';
 import {
@@ -27,6 +28,7 @@ const range = object<ExecutorRange>(
   { min: count, max: integer(1), initial: count, idleTimeout: duration, trackingTimeout: duration },
   {
     required: ['min', 'max'],
+    hints: RANGE_HINTS,
     check: ({ min, max, initial = min }) => {
       if (min > max) return { complaint: `has min ${min} above max ${max}`, fix: 'lower min or raise max.' };
       return initial < min || initial > max
@@ -76,20 +78,12 @@ const driverShape: Shape<DriverProps> = {
   image: word,
 };
 
-const hints = {
-  coreRequest: 'call it cpuRequest.',
-  coreLimit: 'call it cpuLimit.',
-  cpu: "use cores for Spark's task slots, or cpuRequest for what Kubernetes reserves.",
-  memoryLimit: 'remove it: the limit is memory plus memoryOverhead.',
-  replicas: 'call it instances.',
-  serviceAccount: 'set it on the workload, for both roles.',
-  sidecars: 'put them in pod.spec.containers.',
-  initContainers: 'put them in pod.spec.initContainers.',
-  volumeMounts: 'give each of volumes a path.',
-};
-
 export const driver = object<DriverProps>(driverShape, {
-  hints: { ...hints, spot: 'set it on the executor: losing the driver loses the whole job.' },
+  hints: {
+    ...ROLE_HINTS,
+    instances: 'move it into executor: there is one driver.',
+    spot: 'set it on the executor: losing the driver loses the whole job.',
+  },
 });
 
 export const executor = object<ExecutorProps>(
@@ -101,5 +95,5 @@ export const executor = object<ExecutorProps>(
     maxFailures: count,
     spot: shortOr(provider, spotOptions),
   },
-  { hints },
+  { hints: ROLE_HINTS },
 );

@@ -1,5 +1,6 @@
 import { isCron, isTimeZone } from '../cron';
 import type { Schedule, Scheduler } from '../props/scheduling';
+import { SCHEDULE_HINTS } from './hints';
 import { byType, choice, leaf, object, type Schema } from './kit';
 import { count, flag, pattern, text } from './values';
 
@@ -21,7 +22,7 @@ export const schedule = object<Schedule>(
     keepFailed: count,
     runDate: flag,
   },
-  { required: ['cron'], hints: { concurrencyPolicy: 'call it overlap.' } },
+  { required: ['cron'], hints: SCHEDULE_HINTS },
 );
 
 function schedulerWith(queue: Schema): Schema {

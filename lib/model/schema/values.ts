@@ -1,8 +1,9 @@
 import { isPlain } from '../data';
-import { isDeferred } from '../deferred';
+import { isDeferred, isStringifiedOutput } from '../deferred';
 import type { ClaimFolder, ConfigMapKey, SecretKey } from '../props/values';
 import { mebibytes, millicores, seconds } from '../units';
-import { byKey, choose, inspected, issue, issuesOf, leaf, map, object, type Schema } from './kit';
+import { VARIABLE_HINTS } from './hints';
+import { byKey, choose, inspected, issue, issuesOf, leaf, map, object, type Schema, STRINGIFIED_OUTPUT } from './kit';
 
 // NUL cannot be in an argument or a variable. Kubernetes' YAML reader rejects the others, or takes them for line ends.
 const UNWRITABLE = /[\0\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]|\p{Surrogate}/u;
@@ -14,6 +15,7 @@ const INT32_MAX = 2 ** 31 - 1;
 export const text = inspected((value) => {
   if (typeof value !== 'string')
     return [issue({ allowed: 'text', fix: 'give a string; for a Pulumi Output, deferred(output).' })];
+  if (isStringifiedOutput(value)) return [issue(STRINGIFIED_OUTPUT)];
   const code = UNWRITABLE.exec(value)?.[0].charCodeAt(0).toString(16).toUpperCase().padStart(4, '0');
   return code === undefined
     ? []
@@ -30,7 +32,12 @@ export function pattern(form: RegExp, allowed: string, fix: string): Schema {
   return leaf(
     allowed,
     fix,
-    (value) => typeof value === 'string' && form.test(value) && !isDeferred(value) && !UNWRITABLE.test(value),
+    (value) =>
+      typeof value === 'string' &&
+      form.test(value) &&
+      !isDeferred(value) &&
+      !isStringifiedOutput(value) &&
+      !UNWRITABLE.test(value),
   );
 }
 
@@ -157,7 +164,7 @@ const configMapKey = object<Omit<ConfigMapKey, 'secret'>>(
   { configMap: reference, key: dataKey },
   { required: ['configMap', 'key'] },
 );
-export const envValue = scalarOr(byKey({ secret: secretKey, configMap: configMapKey }));
+export const envValue = scalarOr(byKey({ secret: secretKey, configMap: configMapKey }, VARIABLE_HINTS));
 export const settings = map(
   pattern(/^[^\s=]+$/, "a setting's name, without spaces or '='", 'give the value separately.'),
   scalarOr(secretKey),

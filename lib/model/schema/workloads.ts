@@ -4,6 +4,8 @@ import type * as Props from '../props/workloads';
 import { parseVersion } from '../version';
 import type { ServerKind, WorkloadKind } from '../workload';
 import { identity, storage } from './cloud';
+import { hardening } from './hardening';
+import { WORKLOAD_HINTS } from './hints';
 import { choice, choose, leaf, list, map, object, type Schema, type Shape } from './kit';
 import { metadata } from './kubernetes';
 import { exposure, ingress, networkPolicy, ui } from './network';
@@ -47,7 +49,8 @@ const runtimeShape: Shape<Props.RuntimeProps> = {
   serviceAccount: reference,
   identity,
   storage,
-  hardening: flag,
+  hardening,
+  ipFamily: choice('IPv4', 'IPv6'),
   suppress: values.suppressions,
 };
 
@@ -65,6 +68,7 @@ const applicationShape: Shape<Props.ApplicationProps> = {
   eventLog: choose((value) => (typeof value === 'object' && value !== null && 'eventLog' in value ? historyServer : location)),
   ui,
   networkPolicy,
+  exitWhenDone: flag,
   disruptionBudget: flag,
   metadata,
 };
@@ -92,17 +96,6 @@ const serverShape: Shape<ServerProps> = {
 };
 const { identity: _identity, storage: _storage, hadoopConf: _hadoopConf, ...localServerShape } = serverShape;
 
-const hints = {
-  arguments: 'call it args.',
-  deps: 'call it dependencies.',
-  dynamicAllocation: 'write executor: { instances: { min, max } }.',
-  executors: 'write executor: { instances }.',
-  instances: 'move it into executor.',
-  mainApplicationFile: 'write main: { jar, class } or main: { python }.',
-  mainClass: 'write main: { jar, class }.',
-  spot: 'move it into executor.',
-};
-
 export interface PropsSchema {
   readonly schema: Schema;
   /** The props that this kind has, and so takes from `defaults`. */
@@ -110,7 +103,7 @@ export interface PropsSchema {
 }
 
 function propsSchema<T>(shape: Shape<T>, required: readonly (keyof T & string)[] = []): PropsSchema {
-  return { schema: object<T>(shape, { required, hints }), keys: new Set(Object.keys(shape)) };
+  return { schema: object<T>(shape, { required, hints: WORKLOAD_HINTS }), keys: new Set(Object.keys(shape)) };
 }
 
 export const defaultsSchema = propsSchema<Props.WorkloadDefaults>(defaultsShape).schema;

@@ -2,6 +2,7 @@ import { type App, Chart, Yaml } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
 import { submitForJudgement } from '../../constructs/findings';
 import { mark, markOf } from '../../constructs/marks';
+import { checkedScope } from '../../constructs/surroundings';
 import type { Dictionary } from '../../model/data';
 import type { Problem } from '../../model/problem';
 import { object, problemsOf, type Shape } from '../../model/schema/kit';
@@ -82,6 +83,7 @@ export class SparkEnvironment extends Chart {
   readonly #deployers: ((release: Release) => void)[] = [];
 
   constructor(scope: Construct, id: string, props: SparkEnvironmentProps = {}) {
+    checkedScope(scope, id, new.target);
     const badProps = problemsOf(schema, props);
     const own = badProps.length === 0 ? props : {};
     const invalid = [...badProps, ...placeProblems(scope, id, own.gitOps)];

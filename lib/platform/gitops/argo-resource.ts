@@ -2,7 +2,7 @@ import type { ApiObject } from 'cdk8s';
 import { Construct } from 'constructs';
 import { emit } from '../../constructs/emit';
 import { failure, submitForJudgement } from '../../constructs/findings';
-import { contextOf } from '../../constructs/surroundings';
+import { checkedScope, contextOf } from '../../constructs/surroundings';
 import type { Dictionary } from '../../model/data';
 import { idProblems } from '../../model/define';
 import type { Manifest } from '../../model/manifest';
@@ -25,7 +25,7 @@ export abstract class ArgoResource extends Construct {
 
   /** @internal */
   protected constructor(scope: Construct, id: string, props: ArgoProps, schema: Schema) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const { suppressions } = contextOf(this);
     const invalid = problemsOf(schema, props);
     if (invalid.length === 0 && props.name === undefined) invalid.push(...idProblems(id, dnsLabel));

@@ -2,7 +2,7 @@ import { Construct } from 'constructs';
 import { emit } from '../../constructs/emit';
 import { submitForJudgement } from '../../constructs/findings';
 import { markOf } from '../../constructs/marks';
-import { contextOf, referencesIn } from '../../constructs/surroundings';
+import { checkedScope, contextOf, referencesIn } from '../../constructs/surroundings';
 import { nameOf } from '../../model/data';
 import { idProblems } from '../../model/define';
 import type { Problem } from '../../model/problem';
@@ -29,7 +29,7 @@ function policyOf(namespace: Reference | undefined, enclosing: NamespacePolicy |
 /** Fluent Bit on every node, shipping the logs of Spark's pods. It is in none of them, so it cannot keep a job alive. */
 export class SparkLogShipper extends Construct {
   constructor(scope: Construct, id: string, props: SparkLogShipperProps) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const { suppressions, broken, policy: enclosing, chartNamespace } = contextOf(this, props?.suppress);
     const invalid = problemsOf(shipperSchema, props);
     const home = props?.namespace ?? enclosing?.name ?? chartNamespace;

@@ -1,7 +1,7 @@
 import { Construct } from 'constructs';
 import { emit } from '../../constructs/emit';
 import { submitForJudgement } from '../../constructs/findings';
-import { contextOf } from '../../constructs/surroundings';
+import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { nameOf } from '../../model/data';
 import { idProblems } from '../../model/define';
 import { embedJson } from '../../model/escape';
@@ -13,7 +13,7 @@ import { dashboardName, dashboardSchema } from './schema';
 /** A Grafana dashboard of every monitored workload, in a ConfigMap. One is enough for a Grafana. */
 export class SparkDashboard extends Construct {
   constructor(scope: Construct, id: string, props: SparkDashboardProps = {}) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const { policy, chartNamespace } = contextOf(this);
     const invalid = problemsOf(dashboardSchema, props);
     if (invalid.length === 0 && props.name === undefined) invalid.push(...idProblems(id, dashboardName));

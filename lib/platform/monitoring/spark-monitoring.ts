@@ -2,7 +2,7 @@ import { Construct, type IConstruct } from 'constructs';
 import { emit } from '../../constructs/emit';
 import { submitForJudgement } from '../../constructs/findings';
 import { markOf } from '../../constructs/marks';
-import { contextOf } from '../../constructs/surroundings';
+import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { nameOf, optionsOf } from '../../model/data';
 import { idProblems } from '../../model/define';
 import type { Manifest } from '../../model/manifest';
@@ -48,7 +48,7 @@ function manifestsOf(name: string, watched: Watched, props: SparkMonitoringProps
 /** A monitor and alerts for the Prometheus operator, for each namespace that it watches. */
 export class SparkMonitoring extends Construct {
   constructor(scope: Construct, id: string, props: SparkMonitoringProps = {}) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const { suppressions } = contextOf(this, props?.suppress);
     const enclosing = this.node.scopes.findLast((outer) => markOf(outer, 'scope')?.policy ?? markOf(outer, 'scope')?.broken);
     const invalid = problemsOf(monitoringSchema, props);

@@ -2,6 +2,7 @@ import { ApiObject, Yaml } from 'cdk8s';
 import { Construct } from 'constructs';
 import { failure, subjectsIn, submitForJudgement } from '../../constructs/findings';
 import { mark, markOf } from '../../constructs/marks';
+import { checkedScope } from '../../constructs/surroundings';
 import { quoteAmbiguousText } from '../../constructs/yaml-text';
 import { type Dictionary, nameOf, sortedEntries, stableJson } from '../../model/data';
 import { isDeferred } from '../../model/deferred';
@@ -20,7 +21,7 @@ type AnyChart = OperatorChart<SparkOperatorProps>;
 
 const RELEASE_NAME_LENGTH = 53;
 /** The props that say something about an operator that is installed already. */
-const FACTS = ['name', 'namespace', 'existing', 'watch', 'webhook', 'batchScheduler'];
+const FACTS = ['name', 'namespace', 'existing', 'version', 'watch', 'webhook', 'batchScheduler'];
 
 function existingProblems(props: SparkOperatorProps): Problem[] {
   const idle = sortedEntries(props as Dictionary).filter(([key]) => !FACTS.includes(key));
@@ -84,7 +85,7 @@ export abstract class SparkOperator extends Construct {
 
   /** @internal */
   protected constructor(scope: Construct, id: string, props: SparkOperatorProps, chart: AnyChart) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const underPulumi = markOf(this.node.root, 'pulumi') === true;
     const invalid = problemsOf(chart.schema, props);
     const { name = id, namespace = 'spark-operator', watch, existing = false, ...rest } = invalid.length === 0 ? props : {};
@@ -104,6 +105,7 @@ export abstract class SparkOperator extends Construct {
       backend: chart.backend,
       name,
       existing,
+      version: rest.version,
       watch: watched,
       ...chart.features(props),
     };

@@ -23,7 +23,7 @@ export interface SparkOperatorProps {
    */
   readonly existing?: boolean;
   /**
-   * The version of the chart.
+   * The version of the chart: at least 2.2.0 for Kubeflow and 1.4.0 for Apache. An existing operator may state it too.
    * @default '2.5.2' for Kubeflow; '1.6.0', which is operator 0.8.0, for Apache
    */
   readonly version?: string;

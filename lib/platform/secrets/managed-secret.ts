@@ -2,7 +2,7 @@ import type { ApiObject } from 'cdk8s';
 import { Construct } from 'constructs';
 import { emit } from '../../constructs/emit';
 import { failure, submitForJudgement } from '../../constructs/findings';
-import { contextOf } from '../../constructs/surroundings';
+import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { idProblems } from '../../model/define';
 import type { Manifest } from '../../model/manifest';
 import type { Problem } from '../../model/problem';
@@ -72,7 +72,7 @@ export abstract class ManagedSecret<Key extends string = string> extends Constru
 
   /** @internal */
   protected constructor(scope: Construct, id: string, props: ManagedSecretProps, kind: SecretKind<ManagedSecretProps>) {
-    super(scope, id);
+    super(checkedScope(scope, id, new.target), id);
     const { policy, chartNamespace, suppressions } = contextOf(this);
     const invalid = problemsOf(kind.schema, props);
     if (invalid.length === 0)

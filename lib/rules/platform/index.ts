@@ -2,6 +2,7 @@ import type { Rule } from '../rule';
 import { environmentsCollide, gitOpsReplacement, gitOpsRerun } from './gitops';
 import { MONITORING_RULES } from './monitoring';
 import { driverInSpotPool, noMatchingNodePool, podFitsNoNode } from './node-pools';
+import { operatorTooOld } from './operator-version';
 import { namespaceNotWatched, operatorLacksFeature, operatorsOverlap, operatorWatchesNothing } from './operators';
 import { missingSecretKey, secretDefinedTwice, wrongSecretType } from './secrets';
 
@@ -11,6 +12,7 @@ export const PLATFORM_RULES: readonly Rule[] = [
   operatorWatchesNothing,
   operatorsOverlap,
   operatorLacksFeature,
+  operatorTooOld,
   noMatchingNodePool,
   podFitsNoNode,
   driverInSpotPool,

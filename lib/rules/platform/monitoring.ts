@@ -185,7 +185,9 @@ const shipperCannotRun: Rule = {
           { message, fix: "give it a SparkNamespace of its own, with podSecurity: 'privileged'.", at: ['namespace'] },
         ];
       }
-      for (const { at, kind, name } of subject.references?.filter((reference) => reference.namespace !== namespace) ?? []) {
+      for (const { at, kind, name } of subject.references?.filter(
+        (reference) => !reference.isImported && reference.namespace !== namespace,
+      ) ?? []) {
         const message = `${describePath(at)} is the ${kind} "${name}", which is not in "${namespace}", where the shipper runs.`;
         yield [subject, { message, fix: `define the ${kind} in that namespace.`, at }];
       }

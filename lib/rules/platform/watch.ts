@@ -8,6 +8,8 @@ export interface OperatorDeclaration {
   readonly backend: OperatorBackend;
   readonly name: string;
   readonly existing: boolean;
+  /** Of its chart. Undefined when the library's own is installed, or an existing operator states none. */
+  readonly version?: string;
   /** Undefined when it follows from the definition. */
   readonly watch?: 'all' | readonly string[];
   /** It also watches namespaces by label, so which ones is unknown. */

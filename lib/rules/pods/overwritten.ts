@@ -1,6 +1,7 @@
 import { WORKLOAD_LABEL } from '../../model/manifest';
 import { describePath } from '../../model/problem';
 import type { Container } from '../../model/props/kubernetes';
+import { atLeast } from '../../model/version';
 import { isSparkContainer } from '../../spark/features/pod-prop';
 import { amountsOf } from '../../spark/resources';
 import { isOn } from '../../spark/settings';
@@ -47,8 +48,8 @@ function* containerFields(view: PodView, given: Container, at: Path): Generator<
   if (role !== 'executor') return;
   if (given.lifecycle && isOn(owner.conf, 'spark.decommission.enabled'))
     yield lost(['lifecycle'], 'remove it, or turn off decommissioning, whose hook takes its place.');
-  // The process still listens, but nothing can find the port by its name.
-  if (given.ports?.length)
+  // Later releases add to them. The process still listens, but nothing can find the port by its name.
+  if (given.ports?.length && !atLeast(owner.version, 3, 4))
     yield { ...lost(['ports'], 'remove them, and refer to each port by its number.'), severity: 'warning' };
 }
 
@@ -109,6 +110,6 @@ export const overwrittenPodField: Rule = {
   id: 'overwritten-pod-field',
   severity: 'error',
   summary:
-    "`pod`, `labels` or `volumes` sets something that Spark replaces: the image, CPU or memory of its container, the restart policy, a reserved label or `/opt/spark/conf`. An executor's container ports are only a warning.",
+    "`pod`, `labels` or `volumes` sets something that Spark replaces: the image, CPU or memory of its container, the restart policy, a reserved label or `/opt/spark/conf`. An executor's container ports before Spark 3.4 are only a warning.",
   ...eachPod((view) => [...specFields(view), ...labels(view), ...confFolder(view)]),
 };

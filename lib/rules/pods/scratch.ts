@@ -2,10 +2,11 @@ import { describeBytes, MIB, quantity } from '../../model/units';
 import { ROLES, type Workload } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
 import { MIN_OVERHEAD_MIB, NON_JVM_OVERHEAD_FACTOR } from '../../spark/memory';
+import { isWithin } from '../../spark/mounts';
 import { numberOf } from '../../spark/settings';
 import type { Rule, RuleProblem } from '../rule';
 import { listed, originOf, settingOf } from '../runnable';
-import { isWithin, podsOf, type PodView, volumePath } from './view';
+import { podsOf, type PodView, volumePath } from './view';
 
 // Half of Spark's own factor for Python and R.
 const LEAST_SHARE = 0.2;

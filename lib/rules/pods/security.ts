@@ -1,7 +1,9 @@
+import { optionsOf } from '../../model/data';
 import type { Container, PodSpec } from '../../model/props/kubernetes';
 import { atLeast } from '../../model/version';
-import { isOfficialImage } from '../image';
-import type { Rule } from '../rule';
+import { HAND_OVER_CONTAINER } from '../../spark/features/shuffle';
+import { isOfficialImage } from '../../spark/image';
+import type { Rule, RuleProblem } from '../rule';
 import { isServer, listed, type Path } from '../runnable';
 import { containerPath, describeContainer, eachPod, type PodView, specPath, volumePath } from './view';
 
@@ -11,6 +13,7 @@ const BASELINE_CAPABILITY =
 const SAFE_SYSCTL =
   /^(kernel\.shm_rmid_forced|net\.ipv4\.(ip_local_port_range|ip_unprivileged_port_start|ip_local_reserved_ports|ping_group_range|tcp_(syncookies|keepalive_(time|intvl|probes)|fin_timeout|[rw]mem)))$/;
 const SELINUX_TYPE = /^(container_(init_|kvm_|engine_)?t)?$/;
+const APP_ARMOR_ANNOTATION = 'container.apparmor.security.beta.kubernetes.io/';
 const RESTRICTED_VOLUME = /^(name|configMap|csi|downwardAPI|emptyDir|ephemeral|image|persistentVolumeClaim|projected|secret)$/;
 
 type Violation = readonly [what: string, at: Path | undefined];
@@ -28,6 +31,9 @@ function* baselineViolations(view: PodView): Generator<Violation> {
   for (const { name, hostPath } of spec.volumes ?? []) if (hostPath) yield [`the host path "${name}"`, volumePath(view, name)];
   for (const field of ['hostNetwork', 'hostPID', 'hostIPC'] as const)
     if (spec[field]) yield [field, props.pod?.spec?.[field] ? specPath(view, field) : undefined];
+  for (const [key, profile] of Object.entries(view.pod.metadata?.annotations ?? {}))
+    if (key.startsWith(APP_ARMOR_ANNOTATION) && !/^(runtime\/default$|localhost\/|$)/.test(profile))
+      yield [`the AppArmor annotation ${key}`, props.annotations?.[key] ? [...view.at, 'annotations', key] : undefined];
   for (const what of unconfined(spec.securityContext)) yield [what, specPath(view, 'securityContext')];
   for (const { name } of spec.securityContext?.sysctls ?? [])
     if (name && !SAFE_SYSCTL.test(name)) yield [`the sysctl ${name}`, specPath(view, 'securityContext', 'sysctls')];
@@ -73,25 +79,36 @@ function* restrictedViolations(view: PodView): Generator<Violation> {
   }
 }
 
-/** The usual case, told quickly: the hardening is on, no `pod` can undo it, and nothing reaches for the host. */
-function isPlainlyHardened({ owner, props, spec }: PodView): boolean {
-  const hasRiskyVolume = spec.volumes?.some(({ hostPath, nfs }) => hostPath ?? nfs);
-  return owner.props.hardening !== false && props.pod === undefined && !spec.hostNetwork && !hasRiskyVolume;
+/** Kubernetes 1.34 added this to `baseline`, so older clusters admit it. */
+function hostProbes(view: PodView): RuleProblem[] {
+  return view.containers.flatMap((container) => {
+    const { livenessProbe, readinessProbe, startupProbe, lifecycle } = container;
+    const handlers = [livenessProbe, readinessProbe, startupProbe, lifecycle?.postStart, lifecycle?.preStop];
+    if (!handlers.some((handler) => handler?.httpGet?.host || handler?.tcpSocket?.host)) return [];
+    const message = `Pod Security "${view.owner.policy?.podSecurity}" forbids a host in a probe or a hook of ${describeContainer(container)}, from Kubernetes 1.34.`;
+    return [
+      {
+        severity: 'warning',
+        message,
+        fix: "remove host: the default is the pod's own address.",
+        at: containerPath(view, container),
+      },
+    ];
+  });
 }
 
 export const podSecurity: Rule = {
   id: 'pod-security',
   severity: 'error',
   summary:
-    "A pod breaks the namespace's Pod Security level, so it would be rejected. Host paths and the host network need `privileged`; `hardening: false` needs `baseline`.",
+    "A pod breaks the namespace's Pod Security level, so it would be rejected. Host paths and the host network need `privileged`; `hardening: false` needs `baseline`. A probe's `host` is a warning, as only Kubernetes 1.34 forbids it.",
   ...eachPod((view) => {
     const { policy, props } = view.owner;
     const level = policy?.podSecurity;
     if (level === undefined || level === 'privileged') return [];
-    if (isPlainlyHardened(view)) return [];
     const grave = [...baselineViolations(view)];
     const violations = grave.length > 0 || level === 'baseline' ? grave : [...restrictedViolations(view)];
-    if (violations.length === 0) return [];
+    if (violations.length === 0) return hostProbes(view);
     const isUnhardened = grave.length === 0 && props.hardening === false;
     return [
       {
@@ -109,8 +126,16 @@ export const contradictorySecurity: Rule = {
   summary:
     'A container asks for root or for privileges that its pod forbids, often through the hardening. Kubernetes would not start it.',
   ...eachPod(function* (view) {
-    if (view.props.pod === undefined) return;
+    const isAssigned = optionsOf(view.owner.props.hardening)?.user === 'assigned';
     const ofPod = view.spec.securityContext ?? {};
+    if (isAssigned && ofPod.runAsUser === undefined && view.containers.some(({ name }) => name === HAND_OVER_CONTAINER)) {
+      yield {
+        message: "a folder of the node must be handed to Spark's user, who is not known while the cluster assigns it.",
+        fix: "give hardening.user a number, or use shuffle: { type: 'pvc' }.",
+        at: ['hardening', 'user'],
+      };
+    }
+    if (view.props.pod === undefined) return;
     const orUnharden = view.owner.props.hardening === false ? '.' : ', or set hardening: false.';
     for (const container of view.containers) {
       const own = container.securityContext ?? {};
@@ -123,10 +148,10 @@ export const contradictorySecurity: Rule = {
           fix: `set runAsNonRoot: false beside runAsUser${orUnharden}`,
           at: at(),
         };
-      } else if (nonRoot && user === undefined && isOfficialImage(container.image)) {
+      } else if (nonRoot && user === undefined && !isAssigned && isOfficialImage(container.image)) {
         yield {
           message: `${describeContainer(container)} has runAsNonRoot, but its image names its user, and the kubelet can only verify a number.`,
-          fix: 'add runAsUser: 185.',
+          fix: "add runAsUser: 185; or, where the cluster assigns the user, as OpenShift does, set hardening: { user: 'assigned' }.",
           at: at(),
         };
       }

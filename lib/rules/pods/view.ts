@@ -32,24 +32,26 @@ export const podsOf = shared((owner): PodView[] =>
     : ROLES.map((role) => viewOf(owner, role, owner[role].pod, owner.props[role], [role])),
 );
 
-/** The methods of a rule that judges each pod. A fault that both roles have is reported once. */
-export function eachPod(check: (view: PodView) => Problems): Pick<Rule, 'workload' | 'server'> {
-  return anyRunnable((owner) => {
-    const found = new Map<string, { problem: RuleProblem; roles: Set<Role> }>();
-    for (const view of podsOf(owner)) {
-      for (const problem of check(view)) {
-        const entry = found.get(problem.message) ?? { problem, roles: new Set() };
-        found.set(problem.message, entry);
-        entry.roles.add(view.role);
-      }
+/** What a check finds in each pod. A fault that both roles have is reported once. */
+export function inEachPod(owner: Runnable, check: (view: PodView) => Problems): RuleProblem[] {
+  const found = new Map<string, { problem: RuleProblem; roles: Set<Role> }>();
+  for (const view of podsOf(owner)) {
+    for (const problem of check(view)) {
+      const entry = found.get(problem.message) ?? { problem, roles: new Set() };
+      found.set(problem.message, entry);
+      entry.roles.add(view.role);
     }
-    if (found.size === 0) return [];
-    return [...found.values()].map(({ problem, roles }) => {
-      const whose =
-        roles.size > 1 ? "driver's and the executors' pods" : roles.has('driver') ? "driver's pod" : "executors' pods";
-      return isServer(owner) ? problem : { ...problem, message: `in the ${whose}, ${problem.message}` };
-    });
+  }
+  if (found.size === 0) return [];
+  return [...found.values()].map(({ problem, roles }) => {
+    const whose = roles.size > 1 ? "driver's and the executors' pods" : roles.has('driver') ? "driver's pod" : "executors' pods";
+    return isServer(owner) ? problem : { ...problem, message: `in the ${whose}, ${problem.message}` };
   });
+}
+
+/** The methods of a rule that judges each pod. */
+export function eachPod(check: (view: PodView) => Problems): Pick<Rule, 'workload' | 'server'> {
+  return anyRunnable((owner) => inEachPod(owner, check));
 }
 
 export function describeContainer(container: Container): string {
@@ -83,14 +85,6 @@ export function volumePath(view: PodView, name: string): Path {
   return owner.origins[key ?? ''] ?? (name.startsWith(LOCAL_DIR_PREFIX) && !isServer(owner) ? ['shuffle'] : at);
 }
 
-/** The volume that holds a path of Spark's container. */
-export function volumeAt({ containers, spec }: PodView, path: string): NonNullable<PodSpec['volumes']>[number] | undefined {
-  const [mount] = (containers[0].volumeMounts ?? [])
-    .filter(({ mountPath }) => isWithin(path, mountPath))
-    .sort((a, b) => b.mountPath.length - a.mountPath.length);
-  return mount && spec.volumes?.find(({ name }) => name === mount.name);
-}
-
-export function isWithin(path: string, folder: string): boolean {
-  return folder !== '' && `${path}/`.startsWith(folder.endsWith('/') ? folder : `${folder}/`);
+export function driverImage(runnable: Runnable): string {
+  return podsOf(runnable)[0]?.containers[0].image ?? '';
 }

@@ -1,4 +1,5 @@
 import { nearest } from '../../model/nearest';
+import { EXPANSION } from '../../spark/arguments';
 import { sparkContainer } from '../../spark/draft';
 import type { Rule } from '../rule';
 
@@ -18,7 +19,7 @@ export const unknownVariable: Rule = {
     for (const [index, argument] of (props.args ?? []).entries()) {
       if (typeof argument === 'string') continue;
       const defined = env.map(({ name }) => name);
-      for (const [, name] of argument.expand.matchAll(/\$\$|\$\(([-.\w]+)\)/g)) {
+      for (const [, name] of argument.expand.matchAll(EXPANSION)) {
         if (name === undefined || defined.includes(name) || ADDED_LATER.test(name)) continue;
         const meant = nearest(name, defined);
         const otherwise = name.startsWith('SPARK_RUN_')

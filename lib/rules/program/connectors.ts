@@ -1,24 +1,13 @@
-import type { Dictionary } from '../../model/data';
+import { optionsOf } from '../../model/data';
 import { describePath } from '../../model/problem';
-import { isOfficialImage } from '../image';
-import { podsOf } from '../pods/view';
+import { sourceOf } from '../../spark/delivery/stores';
+import { isOfficialImage, JARS_FOLDER } from '../../spark/image';
+import { isWithin, mountAt } from '../../spark/mounts';
+import { driverImage, podsOf } from '../pods/view';
 import type { Rule, RuleProblem } from '../rule';
-import { anyRunnable, isServer, originOf, type Runnable } from '../runnable';
+import { anyRunnable, isServer, isUnknown, type Runnable } from '../runnable';
+import { needsOf, packageFor } from './libraries';
 import { urisOf } from './uris';
-
-const CONNECTORS: Dictionary<string> = {
-  s3a: 'hadoop-aws',
-  gs: 'gcs-connector',
-  abfs: 'hadoop-azure',
-  abfss: 'hadoop-azure',
-  wasb: 'hadoop-azure',
-  wasbs: 'hadoop-azure',
-  oss: 'hadoop-aliyun',
-};
-
-function driverImage(runnable: Runnable): string {
-  return podsOf(runnable)[0]?.containers[0].image ?? '';
-}
 
 export const s3Scheme: Rule = {
   id: 's3-scheme',
@@ -40,14 +29,17 @@ export const s3Scheme: Rule = {
   }),
 };
 
-/** Whether jars may come from somewhere other than the image. */
-function bringsJars(runnable: Runnable): boolean {
-  const mounts = podsOf(runnable)[0]?.containers[0].volumeMounts ?? [];
-  const hasJars = originOf(runnable, 'spark.jars.packages', 'spark.driver.extraClassPath') !== undefined;
-  // A jar in an object store cannot be the connector that fetches it.
-  const hasPlainJar = runnable.conf['spark.jars']?.split(',').some((uri) => !/^(s3|gs|abfs|wasb|oss)/.test(uri)) ?? false;
-  const hasClassPath = podsOf(runnable)[0]?.containers[0].env?.some(({ name }) => name.endsWith('_CLASSPATH')) ?? false;
-  return hasJars || hasPlainJar || hasClassPath || mounts.some(({ mountPath }) => mountPath.startsWith('/opt/spark/jars'));
+/** Whether jars of unknown names may come from somewhere other than the image. */
+function bringsUnnamedJars(runnable: Runnable): boolean {
+  const { volumeMounts = [], env = [] } = podsOf(runnable)[0]?.containers[0] ?? {};
+  const listsAreOpen = ['spark.jars', 'spark.jars.packages'].some(
+    (key) => isUnknown(runnable, key) || runnable.conf[key]?.includes('*'),
+  );
+  const hasClassPath = runnable.origins['spark.driver.extraClassPath'] || env.some(({ name }) => name.endsWith('_CLASSPATH'));
+  const hasOperatorFields = !isServer(runnable) && runnable.props.operatorSpec?.deps;
+  return Boolean(
+    listsAreOpen || hasClassPath || hasOperatorFields || volumeMounts.some(({ mountPath }) => isWithin(mountPath, JARS_FOLDER)),
+  );
 }
 
 function* missingParts(runnable: Runnable): Generator<RuleProblem> {
@@ -58,11 +50,16 @@ function* missingParts(runnable: Runnable): Generator<RuleProblem> {
     fix,
     at,
   });
-  const uri = urisOf(runnable).find(({ scheme }) => Object.hasOwn(CONNECTORS, scheme));
-  const addJar = `build an image with it, or add it to ${isServer(runnable) ? 'spark.jars.packages' : 'dependencies.packages'}.`;
-  if (uri && !bringsJars(runnable)) yield lacks(`the connector ${CONNECTORS[uri.scheme]}`, uri.at, addJar);
+  for (const need of needsOf(runnable)) {
+    if (sourceOf(need.artifacts, runnable.conf) || bringsUnnamedJars(runnable)) continue;
+    const list = isServer(runnable) ? 'spark.jars.packages' : 'dependencies.packages';
+    const what = packageFor(need, runnable.version) ?? 'it';
+    yield lacks(need.name, need.at, `add ${what} to ${list}, or build an image with it.`);
+  }
   if (isServer(runnable)) return;
-  if (runnable.props.shuffle?.type === 'celeborn' && !bringsJars(runnable)) yield lacks("Celeborn's client", ['shuffle'], addJar);
+  const agent = optionsOf(runnable.props.metrics)?.jmx?.jar;
+  if (agent !== undefined && !mountAt(runnable.driver.pod, agent))
+    yield lacks('the JMX exporter', ['metrics', 'jmx', 'jar'], 'build an image with it, or mount it from a volume.');
   // The plain version tags have Python and no R; the long ones list what they have.
   if (runnable.language === 'python' && /:.*scala/.test(image) && !/python|spark-py/.test(image))
     yield lacks('Python', ['main'], "use a tag with 'python3' in it.");
@@ -74,6 +71,6 @@ export const missingFromImage: Rule = {
   id: 'missing-from-image',
   severity: 'warning',
   summary:
-    "The workload needs an object store's connector, Celeborn's client, Python or R, which that tag of Spark's official image is published without.",
+    "The workload needs an object store's connector, a library whose classes its settings name, such as Iceberg, the JMX exporter, Python or R. That tag of Spark's official image is published without it, and no package or jar has its name.",
   ...anyRunnable(missingParts),
 };

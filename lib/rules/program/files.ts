@@ -1,12 +1,14 @@
 import { isDeferred } from '../../model/deferred';
 import { describePath } from '../../model/problem';
+import { schemeOf } from '../../spark/delivery/files';
 import { NO_RESOURCE } from '../../spark/features/program';
+import { volumeAt } from '../../spark/mounts';
 import { isOn } from '../../spark/settings';
-import { podsOf, volumeAt } from '../pods/view';
+import { podsOf } from '../pods/view';
 import type { Rule, RuleProblem } from '../rule';
 import { anyRunnable, isServer, originOf, type Runnable, runsLocally, settingOf } from '../runnable';
 import { hasPlaceholder } from './placeholder';
-import { schemeOf, urisOf } from './uris';
+import { urisOf } from './uris';
 
 export const barePath: Rule = {
   id: 'bare-path',
@@ -61,7 +63,7 @@ function isOnPodDisk(runnable: Runnable, folder: string, roles: number): boolean
   return podsOf(runnable)
     .slice(0, roles)
     .some((view) => {
-      const volume = volumeAt(view, path);
+      const volume = volumeAt(view.pod, path);
       // A sidecar may ship the files elsewhere.
       const isShipped = view.containers
         .slice(1)

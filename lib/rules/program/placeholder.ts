@@ -9,6 +9,8 @@ const PLACEHOLDER = new RegExp(
     // Not `${env:X}`, `${env.X}` or `${spark.x}`, which Spark and Hadoop fill in.
     /\$\{[A-Za-z_]\w*(:?-[^{}]{0,80})?\}/,
     /(?<=:\/\/)\$[A-Z_]{2,}/,
+    // What JavaScript makes of a value that is not text.
+    /\[object (Object|Promise)\]|(?<=:\/\/)undefined(?=\/|$)/,
     /\{\{-? *(?!(APP_ID|EXECUTOR_ID)\}\})[.\w][^{}]{0,80}\}\}/,
     // Not a type such as `array<string>`, a group of a pattern, or a short tag.
     /(?<![\w?])<[A-Za-z][\w-]{3,60}( [\w-]{1,30}){0,5}>/,
@@ -19,7 +21,7 @@ const PLACEHOLDER = new RegExp(
 );
 
 function placeholderIn(text: string): string | undefined {
-  return /[$<{]/.test(text) && !text.includes('</') ? PLACEHOLDER.exec(text)?.[0] : undefined;
+  return /[$<{[]/.test(text) && !text.includes('</') ? PLACEHOLDER.exec(text)?.[0] : undefined;
 }
 
 export function hasPlaceholder(text: string): boolean {

@@ -8,6 +8,9 @@ const HARMLESS_NAME =
 // A switch, a path, a reference, a placeholder, or the well-known password of Java's trust store.
 const HARMLESS_VALUE =
   /^$|^(true|false|none|null|changeit|\*+)$|^(\.?\/|file:|arn:|projects\/|env:)|^\$\w+$|\$[{(]|\{\{|^<.*>$|^%\(?\w*\)?s$|^\{\w*\}$/i;
+// Words in lower case with separators, as secrets are named in a store or in Kubernetes.
+const STORED_NAME = /^[a-z][a-z\d]{0,19}([-_./][a-z]{1,20}\d{0,2})+$/;
+const SECRET_ITSELF = /(client|api|app|jwt|signing|shared|webhook|authenticate|oauth)[._-]?secret$/i;
 const CLASS_NAME = /^([a-z][a-z\d]*\.){2,}[A-Z][A-Za-z]+$/;
 // One in 64 of these starts with a slash.
 const BASE64_KEY = /^(?=.*\d)(?=.*[A-Z])[A-Za-z\d/+]{40}$|^[A-Za-z\d/+]{40,}=+$/;
@@ -19,6 +22,8 @@ const SHAPES: readonly [RegExp, string][] = [
 ];
 const URL_LOGIN = /:\/\/[^\s/:@]*:([^\s/@]+)@/g;
 const SIGNATURE = /[?&](?:sig|X-Amz-Signature|X-Goog-Signature)=([^\s&]+)/gi;
+// A parameter of a URL, also of a JDBC one. In a script, where `password=x` alone is code.
+const URL_PARAMETER = /(?:\bjdbc:|:\/\/)[^\s"']{1,500}?[?&;](?:password|pwd|passwd|secret|token|access_token)=([^\s&;"']+)/gi;
 // As in Java options, JAAS, JDBC URLs and `--name=value`.
 const ASSIGNMENT = /(?<![\w.-])([\w.-]+) ?= ?(?:\\?"([^"\\]*)|'([^']*)|([^\s;&,"']*))/g;
 
@@ -30,9 +35,16 @@ export function isSecretName(name: string): boolean {
   return (SECRET_NAME.test(name) || /^pwd$/i.test(name)) && !HARMLESS_NAME.test(name);
 }
 
+/** Whether `--secret prod/pg` or `DB_SECRET=db-login` says where a secret is kept. */
+function namesSecret(name: string, value: string): boolean {
+  if (!/secret$/i.test(name) || !STORED_NAME.test(value)) return false;
+  return value.includes('/') || !SECRET_ITSELF.test(name);
+}
+
 /** Whether a value is a secret, going by what it is called. A short number is more likely a count than a token. */
 export function isNamedSecret(name: string, value: string): boolean {
-  return isSecretName(name) && isLiteral(value) && !(/token$/i.test(name) && /^\d{1,7}$/.test(value));
+  const isCount = /token$/i.test(name) && /^\d{1,7}$/.test(value);
+  return isSecretName(name) && isLiteral(value) && !isCount && !namesSecret(name, value);
 }
 
 /** The kind of secret that shows by its form alone. */
@@ -43,6 +55,10 @@ export function secretByShape(text: string): string | undefined {
   if (text.includes('@') && has(URL_LOGIN)) return 'a password in a URL';
   if (text.includes('?') && has(SIGNATURE)) return 'the signature of a URL';
   return SHAPES.find(([pattern]) => pattern.test(text))?.[1];
+}
+
+export function hasSecretParameter(text: string): boolean {
+  return [...text.matchAll(URL_PARAMETER)].some(([, value = '']) => isLiteral(value) && !/[{}%]/.test(value));
 }
 
 /** Whether the text assigns a secret somewhere inside it. */

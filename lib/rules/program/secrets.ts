@@ -1,8 +1,9 @@
 import { describePath } from '../../model/problem';
 import { isReadBeforeDriver } from '../../spark/settings';
-import type { Rule } from '../rule';
+import { inEachPod, type PodView } from '../pods/view';
+import type { Rule, RuleProblem } from '../rule';
 import { anyRunnable, isServer, type Runnable } from '../runnable';
-import { assignsSecret, isNamedSecret, secretByShape } from './secret-text';
+import { assignsSecret, hasSecretParameter, isNamedSecret, secretByShape } from './secret-text';
 import { isScript, type Text, textsOf } from './texts';
 
 // Settings whose last part is the name of something else.
@@ -11,8 +12,11 @@ const NAMING_SETTING =
 // What Spark hands to executors as Java options, in plain variables of their pods.
 const COPIED_TO_EXECUTORS =
   /^spark\.(executorEnv\.|executor\.(extra|default)JavaOptions$|executor\.extraClassPath$|auth(?!enticate\.secret$)|rpc|network|ssl(?!.*Password))/;
+// Ivy prints each repository and package (MavenUtils.scala), and the driver each file that it adds.
+const LOGGED = /^spark\.(jars(\.(repositories|packages))?|files|archives|submit\.pyFiles)$/;
 // In client mode the driver's own command line is early enough for these.
-const READ_BY_LAUNCHER = /^spark\.(jars|files$|archives$|submit\.pyFiles$|driver\.extraJavaOptions$)/;
+const READ_BY_LAUNCHER = /^spark\.(jars\.|driver\.extraJavaOptions$)/;
+const PRINTED_BY_JAVA = /^(JAVA_TOOL_OPTIONS|_JAVA_OPTIONS|JDK_JAVA_OPTIONS)$/;
 
 /** Whether the user chose the name, so that it may tell what the value is. Props such as `secret` name a Secret. */
 function isFreelyNamed({ at, name }: Text): boolean {
@@ -23,7 +27,7 @@ function isFreelyNamed({ at, name }: Text): boolean {
 
 function secretIn(item: Text): string | undefined {
   // In a script, `password = x` is code.
-  if (isScript(item)) return secretByShape(item.text);
+  if (isScript(item)) return secretByShape(item.text) ?? (hasSecretParameter(item.text) ? 'a password in a URL' : undefined);
   if (isFreelyNamed(item) && isNamedSecret(item.name, item.text)) return 'a secret';
   return secretByShape(item.text) ?? (assignsSecret(item.text) ? 'a password or a key' : undefined);
 }
@@ -60,27 +64,42 @@ export const literalSecret: Rule = {
 function whyNotSecret(key: string, runnable: Runnable): string | undefined {
   if (!isServer(runnable) && COPIED_TO_EXECUTORS.test(key))
     return "Spark would copy its value into each executor's pod, in plain text";
+  if (LOGGED.test(key)) return "Spark would write its value to the driver's log";
   const isClient = isServer(runnable) || runnable.deployMode === 'client';
   return isReadBeforeDriver(key) && !(isClient && READ_BY_LAUNCHER.test(key))
     ? 'it is needed before the driver starts and reads the Secret'
     : undefined;
 }
 
+function fixForSetting(key: string): string {
+  if (/Env\.|JavaOptions$/.test(key)) return 'give the secret in env, which takes the same reference.';
+  return key === 'spark.jars.repositories'
+    ? 'put the repository and its login in an Ivy settings file, mount that from a Secret, and name it in spark.jars.ivySettings.'
+    : 'give a plain value.';
+}
+
+function* printedVariables({ containers, at }: PodView): Generator<RuleProblem> {
+  for (const { name, valueFrom } of containers[0].env ?? []) {
+    if (!valueFrom?.secretKeyRef || !PRINTED_BY_JAVA.test(name)) continue;
+    yield {
+      message: `${name} cannot come from a Secret: Java prints its value when it starts.`,
+      fix: 'give the secret a variable of its own, and have the program read that.',
+      at: [...at, 'env', name],
+    };
+  }
+}
+
 export const misplacedSecret: Rule = {
   id: 'misplaced-secret',
   severity: 'error',
   summary:
-    "A setting comes from a Secret, but is needed before the driver starts, or is one that Spark copies into executors' pods.",
+    "A setting or a variable comes from a Secret, but is needed before the driver starts, is copied into executors' pods, or is written to a log, as are the URIs of dependencies and `JAVA_TOOL_OPTIONS`.",
   ...anyRunnable(function* (runnable) {
     for (const [key, value] of Object.entries(runnable.props.sparkConf ?? {})) {
       const why = typeof value === 'object' ? whyNotSecret(key, runnable) : undefined;
-      if (why === undefined) continue;
-      yield {
-        message: `${key} cannot come from a Secret: ${why}.`,
-        fix: /Env\.|JavaOptions$/.test(key) ? 'give the secret in env, which takes the same reference.' : 'give a plain value.',
-        at: ['sparkConf', key],
-      };
+      if (why) yield { message: `${key} cannot come from a Secret: ${why}.`, fix: fixForSetting(key), at: ['sparkConf', key] };
     }
+    yield* inEachPod(runnable, printedVariables);
   }),
 };
 

@@ -1,4 +1,5 @@
 import { isDeferred } from '../../model/deferred';
+import { isOpenEnded, schemeOf } from '../../spark/delivery/files';
 import { isServer, type Path, settingOf, shared } from '../runnable';
 
 const FILE_KEYS = ['spark.jars', 'spark.submit.pyFiles', 'spark.files', 'spark.archives'];
@@ -19,15 +20,11 @@ export interface Uri {
   readonly at: Path;
 }
 
-export function schemeOf(uri: string): string {
-  return /^([a-z][a-z\d+.-]*):/i.exec(uri)?.[1]?.toLowerCase() ?? '';
-}
-
 export const urisOf = shared((runnable): Uri[] => {
   const uris: Uri[] = [];
   const add = (text: string, isFile: boolean, at: Path): void => {
     // What starts with a value that is not known yet may turn out to have any scheme.
-    if (text !== '' && !/^[$<{@]/.test(text) && !(isDeferred(text) && schemeOf(text) === ''))
+    if (text !== '' && !isOpenEnded(text) && !(isDeferred(text) && schemeOf(text) === ''))
       uris.push({ text, scheme: schemeOf(text), isFile, at });
   };
   const main = isServer(runnable) ? undefined : runnable.props.main;

@@ -1,6 +1,8 @@
 import type { Dictionary } from '../../model/data';
+import type { Workload } from '../../model/workload';
+import { KRB5_FILE, TOKENS_KEY, TOKENS_SECRET } from '../../spark/features/hadoop-files';
 import { isOn } from '../../spark/settings';
-import type { Rule } from '../rule';
+import type { Rule, RuleProblem } from '../rule';
 import { isUnknown, originOf, settingOf } from '../runnable';
 
 const MILLISECONDS: Dictionary<number> = { us: 0.001, ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
@@ -12,13 +14,33 @@ function milliseconds(time: string, bareUnit: string): number {
   return Number(amount) * (MILLISECONDS[unit] ?? NaN);
 }
 
+/** Spark's KerberosConfDriverFeatureStep.scala and HadoopDelegationTokenManager.scala demand both or neither. */
+function* kerberosProblems(workload: Workload): Generator<RuleProblem> {
+  const { origins, deployMode } = workload;
+  const isGiven = (key: string): boolean => origins[key] !== undefined || origins[key.replace('kerberos', 'yarn')] !== undefined;
+  // Client mode reads these only where Hadoop has Kerberos on.
+  const severity = deployMode === 'cluster' ? 'error' : 'warning';
+  for (const pair of [
+    ['spark.kerberos.keytab', 'spark.kerberos.principal'],
+    [TOKENS_SECRET, TOKENS_KEY],
+  ]) {
+    const [given, missing] = [pair.find((key) => origins[key]), pair.find((key) => !isGiven(key))];
+    if (given && missing)
+      yield { severity, message: `${given} needs ${missing}.`, fix: 'set both, or neither.', at: origins[given] };
+  }
+  const path = 'spark.kubernetes.kerberos.krb5.path';
+  if (deployMode === 'cluster' && isGiven(path) && isGiven(KRB5_FILE))
+    yield { message: `${path} cannot go with ${KRB5_FILE}.`, fix: 'keep one.', at: origins[path] };
+}
+
 export const incompatibleSettings: Rule = {
   id: 'incompatible-settings',
   severity: 'error',
   summary:
-    'Spark refuses a combination at start: off-heap memory without a size, a heartbeat slower than the network timeout, or encryption without authentication.',
+    'Spark refuses a combination at start: off-heap memory without a size, a heartbeat slower than the network timeout, encryption without authentication, or half of a Kerberos login.',
   *workload(workload) {
     const { conf, backend } = workload;
+    yield* kerberosProblems(workload);
     if (isOn(conf, OFF_HEAP) && !isUnknown(workload, OFF_HEAP_SIZE) && /^0+[a-z]*$/i.test(conf[OFF_HEAP_SIZE] ?? '0'))
       yield {
         message: `${OFF_HEAP} is on, but ${OFF_HEAP_SIZE} is zero.`,

@@ -2,7 +2,7 @@ import { MIB } from '../../model/units';
 import { ROLES } from '../../model/workload';
 import { numberOf } from '../../spark/settings';
 import type { Rule } from '../rule';
-import { anyRunnable, isServer, isUnknown, originOf, runsLocally, settingOf } from '../runnable';
+import { isUnknown, originOf, runsLocally, settingOf } from '../runnable';
 
 const RESERVED_BYTES = 300 * MIB;
 
@@ -24,39 +24,6 @@ export const heapTooSmall: Rule = {
       };
     }
   },
-};
-
-export const refusedJavaOption: Rule = {
-  id: 'refused-java-option',
-  severity: 'error',
-  summary: "Java options hold `-Xmx`, or an executor's hold `-Dspark`. Spark refuses to start.",
-  ...anyRunnable(function* (runnable) {
-    for (const role of isServer(runnable) ? (['driver'] as const) : ROLES) {
-      for (const key of [`spark.${role}.extraJavaOptions`, `spark.${role}.defaultJavaOptions`]) {
-        // Read with any deferred parts, as the text around them is enough to tell.
-        const options = runnable.conf[key];
-        if (options === undefined) continue;
-        const pathOf = (text: string): readonly (string | number)[] | undefined => {
-          const index = isServer(runnable)
-            ? -1
-            : (runnable.props[role].javaOptions?.findIndex((option) => option.includes(text)) ?? -1);
-          return index < 0 ? originOf(runnable, key) : [role, 'javaOptions', index];
-        };
-        if (role === 'driver' ? /(^|\s)["']?-Xmx/.test(options) : options.includes('-Xmx'))
-          yield {
-            message: `the ${role}'s Java options hold -Xmx, which Spark refuses.`,
-            fix: 'remove it: memory sets the heap.',
-            at: pathOf('-Xmx'),
-          };
-        if (role === 'executor' && options.includes('-Dspark'))
-          yield {
-            message: "the executor's Java options hold -Dspark, which Spark refuses.",
-            fix: 'move that setting to sparkConf.',
-            at: pathOf('-Dspark'),
-          };
-      }
-    }
-  }),
 };
 
 export const taskDoesNotFit: Rule = {

@@ -3,8 +3,8 @@ import { labelKey, labelValue } from '../../model/schema/values';
 import { quantity, sparkMebibytes } from '../../model/units';
 import type { SparkVersion } from '../../model/version';
 import { checkValue } from '../../spark/keys';
-import type { Rule } from '../rule';
-import { anyRunnable, isValid, writtenSettings } from '../runnable';
+import type { Rule, RuleProblem } from '../rule';
+import { anyRunnable, isServer, isValid, type Path, type Runnable, writtenSettings } from '../runnable';
 
 const OLDEST_LINE = { major: 3, minor: 5 };
 const LABEL_SETTING =
@@ -103,6 +103,19 @@ function faultOf(key: string, value: string, version: SparkVersion): Pick<Bound,
   return problem && (!version.assumed || checkValue(key, value, OLDEST_LINE)) ? problem : undefined;
 }
 
+/** Spark fills in an id only in the pods that it builds. */
+function* unfilledIds(runnable: Runnable, key: string, value: string, at: Path): Generator<RuleProblem> {
+  const [, kind] = /^spark\.kubernetes\.driver\.(label|annotation)\./.exec(key) ?? [];
+  const [id] = /\{\{(APP|EXECUTOR)_ID\}\}/.exec(value) ?? [];
+  if (!kind || !id || !(isServer(runnable) || runnable.deployMode === 'client')) return;
+  yield {
+    severity: kind === 'label' ? 'error' : 'warning',
+    message: `${key} holds ${id}, which Spark cannot fill in on a driver in client mode${kind === 'label' ? ', and Kubernetes rejects in a label' : ''}.`,
+    fix: "remove it, or use deployMode: 'cluster'.",
+    at,
+  };
+}
+
 export const invalidSetting: Rule = {
   id: 'invalid-setting',
   severity: 'error',
@@ -118,6 +131,7 @@ export const invalidSetting: Rule = {
           fix: "write it like 'team' or 'example.com/team'.",
           at,
         };
+      if (value !== undefined) yield* unfilledIds(runnable, key, value, at);
       const fault = value === undefined ? undefined : faultOf(key, value, runnable.version);
       if (fault) yield { message: `the value of ${key} must be ${fault.expected}.`, fix: fault.fix ?? 'correct the value.', at };
     }

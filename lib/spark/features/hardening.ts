@@ -1,22 +1,38 @@
+import { optionsOf } from '../../model/data';
 import { mergePod } from '../../model/pod-merge';
+import type { Hardening } from '../../model/props/hardening';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
-import { ROLES } from '../../model/workload';
-import { type Draft, SPARK_UID } from '../draft';
+import { type Intent, type Role, ROLES } from '../../model/workload';
+import type { Draft } from '../draft';
+import { SPARK_UID } from '../image';
+import { mountAt, workFolderOf } from '../mounts';
+import { prepared } from '../prepare';
+
+interface Ids {
+  readonly runAsUser?: number;
+  readonly runAsGroup?: number;
+  readonly fsGroup?: number;
+}
+
+/** Whom pods run as. The official image names its user, and the kubelet can only verify a number. */
+export function idsOf(hardening: boolean | Hardening | undefined): Ids {
+  const { user = SPARK_UID, group } = optionsOf(hardening) ?? {};
+  if (user === 'assigned') return { runAsGroup: group };
+  return { runAsUser: user, runAsGroup: group ?? SPARK_UID, fsGroup: group ?? SPARK_UID };
+}
 
 /** Adds what Pod Security `restricted` asks for. Whatever the template already says stays. */
-export function hardened(template: PodTemplate): PodTemplate {
+export function hardened(template: PodTemplate, options: Hardening = {}): PodTemplate {
+  const readOnly = options.readOnlyRoot && { readOnlyRootFilesystem: true };
   const restrict = ({ name }: Container): Container => ({
     name,
-    securityContext: { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } },
+    securityContext: { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] }, ...readOnly },
   });
   const spec = {
     automountServiceAccountToken: false,
-    // The image names its user, and the kubelet can only verify a number.
     securityContext: {
       runAsNonRoot: true,
-      runAsUser: SPARK_UID,
-      runAsGroup: SPARK_UID,
-      fsGroup: SPARK_UID,
+      ...idsOf(options),
       fsGroupChangePolicy: 'OnRootMismatch',
       seccompProfile: { type: 'RuntimeDefault' },
     },
@@ -26,7 +42,35 @@ export function hardened(template: PodTemplate): PodTemplate {
   return mergePod({ spec }, template);
 }
 
-export function hardening(draft: Draft): void {
-  if (draft.props.hardening === false) return;
-  for (const role of ROLES) draft.templates[role] = hardened(draft.templates[role]);
+function hasTemporaryFolder(draft: Draft, role: Role): boolean {
+  const { settings, templates } = draft;
+  const options = ['extra', 'default'].map((kind) => settings.get(`spark.${role}.${kind}JavaOptions`));
+  const isMountedBySetting = Object.entries(settings.split().conf).some(
+    ([key, value]) => value === '/tmp' && (key === 'spark.local.dir' || key.startsWith(`spark.kubernetes.${role}.volumes.`)),
+  );
+  const isElsewhere = JSON.stringify([options, draft.container(role).env]).includes('java.io.tmpdir');
+  return mountAt(templates[role], '/tmp') !== undefined || isMountedBySetting || isElsewhere;
+}
+
+function prepare(draft: Draft, role: Role, { policy }: Pick<Intent, 'policy'>): void {
+  const { settings, templates, props } = draft;
+  const lacksTemporary = draft.container(role).securityContext?.readOnlyRootFilesystem && !hasTemporaryFolder(draft, role);
+  // `hardening: true` alone leaves the image as it is, and so do templates that users' finished jobs hold.
+  if (typeof props.hardening !== 'object' && !lacksTemporary) return;
+
+  const workingDir = workFolderOf(templates[role]);
+  const image = {
+    image: settings.get(`spark.kubernetes.${role}.container.image`) ?? settings.get('spark.kubernetes.container.image'),
+    imagePullPolicy: settings.get('spark.kubernetes.container.image.pullPolicy') ?? 'IfNotPresent',
+  };
+  draft.patchContainer(role, { workingDir });
+  templates[role] = prepared(templates[role], lacksTemporary ? [workingDir, '/tmp'] : [workingDir], image, policy);
+}
+
+export function hardening(draft: Draft, intent: Pick<Intent, 'policy'>): void {
+  const options = optionsOf(draft.props.hardening ?? true);
+  for (const role of ROLES) {
+    if (options) draft.templates[role] = hardened(draft.templates[role], options);
+    prepare(draft, role, intent);
+  }
 }

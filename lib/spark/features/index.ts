@@ -1,10 +1,12 @@
 import type { Feature } from '../draft';
 import { connect } from './connect';
 import { executors } from './executors';
+import { hadoopFiles } from './hadoop-files';
 import { hardening } from './hardening';
 import { identity } from './identity';
 import { eventLog } from './locations';
 import { executorGrace, fewerRights, membership, meshOptOut } from './membership';
+import { ipFamily, proxyExemption } from './network';
 import { observability } from './observability';
 import { placement, zones } from './placement';
 import { podProp } from './pod-prop';
@@ -34,7 +36,10 @@ export const FEATURES: readonly Feature[] = [
   eventLog,
   stream,
   observability,
+  ipFamily,
   podProp,
+  hadoopFiles,
+  proxyExemption,
   run,
   meshOptOut,
   hardening,

@@ -1,6 +1,5 @@
 import { escapeExpansion, quoteJavaOption } from '../../model/escape';
-import { markEscaped } from '../../model/deferred';
-import type { Argument, Dependencies, Main } from '../../model/props/program';
+import type { Dependencies, Main } from '../../model/props/program';
 import type { Intent, Program } from '../../model/workload';
 import type { Draft } from '../draft';
 import { type CarriedFile, carriedFile } from '../pod-parts';
@@ -30,18 +29,14 @@ function scriptFile(main: Main | undefined): CarriedFile | undefined {
   return script && carriedFile('script', script.fileName, script.text);
 }
 
-function containerArgument(argument: Argument): string {
-  return typeof argument === 'string' ? escapeExpansion(argument, 'v') : markEscaped(argument.expand, 'v');
-}
-
-export function programOf({ kind, props: { main, args = [] } }: Intent): Program | undefined {
+export function programOf({ kind, props: { main } }: Intent, args: readonly string[]): Program | undefined {
   if (kind === 'connect') return { resource: NO_RESOURCE, class: CONNECT_CLASS, args: [] };
   if (main === undefined) return undefined;
   const source = main.jar ?? main.python ?? main.r ?? NO_RESOURCE;
   return {
     resource: typeof source === 'string' ? source : `local://${scriptFile(main)?.path}`,
     class: main.class,
-    args: args.map(containerArgument),
+    args,
   };
 }
 

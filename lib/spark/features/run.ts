@@ -2,32 +2,17 @@ import { seconds } from '../../model/units';
 import type { Intent } from '../../model/workload';
 import type { Draft } from '../draft';
 import { fieldVar } from '../pod-parts';
-import { runFirst } from '../shell';
+import { runFirst, SCRIPTS } from '../shell';
 
 /** The native submitter puts its Job's name here, on the driver. */
 export const RUN_LABEL = 'spark-constructs/run';
 export const JOB_NAME_LABEL = 'batch.kubernetes.io/job-name';
 export const RUN_DATE_VARIABLES = ['SPARK_RUN_DATE', 'SPARK_RUN_TIME'];
 
-// A run's name ends in its time: in minutes from a CronJob, in seconds or finer from Kubeflow. A run made by hand has none.
-// Kubernetes has expanded the two variables in the arguments to stand-ins, which are swapped for the real values here.
-const RUN_DATE_SCRIPT = `stamp=\${SPARK_RUN_NAME##*-}
-if [[ $stamp =~ ^[0-9]{8}$ ]]; then due=$((10#$stamp * 60))
-elif [[ $stamp =~ ^[0-9]{10,}$ ]]; then due=\${stamp:0:10}
-else due=$(date +%s); fi
-if [[ $SPARK_RUN_ZONE != UTC && ! -e /usr/share/zoneinfo/$SPARK_RUN_ZONE ]]; then
-  echo "The image has no data for the time zone $SPARK_RUN_ZONE. Install tzdata in it." >&2; exit 1
-fi
-time=$(TZ=$SPARK_RUN_ZONE date -d "@$due" -Iseconds)
-set -- "\${@//"$SPARK_RUN_TIME"/$time}"
-set -- "\${@//"$SPARK_RUN_DATE"/\${time%T*}}"
-SPARK_RUN_TIME=$time SPARK_RUN_DATE=\${time%T*} exec "$@"
-`;
-
 function runDate(draft: Draft, { backend, deployMode }: Intent, zone: string): void {
   const label = backend === 'kubeflow' ? 'sparkoperator.k8s.io/app-name' : deployMode === 'cluster' ? RUN_LABEL : JOB_NAME_LABEL;
   draft.patchContainer('driver', {
-    command: runFirst(draft.container('driver'), 'run-date', RUN_DATE_SCRIPT),
+    command: runFirst(draft.container('driver'), 'run-date', SCRIPTS['run-date.sh']),
     env: [
       fieldVar('SPARK_RUN_NAME', `metadata.labels['${label}']`),
       { name: 'SPARK_RUN_ZONE', value: zone },

@@ -4,11 +4,14 @@ import { sizeQuantity } from '../../model/units';
 import { atLeast } from '../../model/version';
 import type { Intent, Role } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../conf-volumes';
-import { type Draft, SPARK_UID } from '../draft';
+import type { Draft } from '../draft';
+import { SPARK_UID } from '../image';
 import { smallResources } from '../namespace-fit';
 import { fieldVar } from '../pod-parts';
 import { BLOCK_MANAGER_PORT } from '../ports';
+import { idsOf } from './hardening';
 
+export const HAND_OVER_CONTAINER = 'own-shuffle-folder';
 const PROP = ['shuffle'];
 const VOLUME = `${LOCAL_DIR_PREFIX}shuffle`;
 const MOUNT_PATH = '/var/data/shuffle';
@@ -30,9 +33,9 @@ export function mountHostScratch(
   mountPath: string,
   { image, policy }: Pick<Intent, 'image' | 'policy'>,
 ): void {
-  const user = draft.props[role].pod?.spec?.securityContext?.runAsUser ?? SPARK_UID;
+  const user = draft.props[role].pod?.spec?.securityContext?.runAsUser ?? idsOf(draft.props.hardening).runAsUser ?? SPARK_UID;
   const handOver: Container = {
-    name: 'own-shuffle-folder',
+    name: HAND_OVER_CONTAINER,
     image: draft.props[role].image ?? image,
     imagePullPolicy: draft.props.imagePullPolicy ?? 'IfNotPresent',
     command: ['chown', String(user), MOUNT_PATH],
@@ -60,8 +63,8 @@ function claims(draft: Draft, { storageClass, size, reuse = true }: ClaimShuffle
     settings.fallback('spark.kubernetes.allocation.executor.timeout', '60s');
     settings.fallback(DATA_IO, 'org.apache.spark.shuffle.KubernetesLocalDiskShuffleDataIO');
   }
-  // A new disk belongs to root, so this is needed even without hardening.
-  draft.patchPod('executor', { spec: { securityContext: { fsGroup: SPARK_UID } } });
+  // A new disk belongs to root, so this is needed even without hardening. A cluster that assigns the user sets it.
+  draft.patchPod('executor', { spec: { securityContext: { fsGroup: idsOf(draft.props.hardening).fsGroup } } });
 }
 
 function celeborn({ settings, version }: Draft, { masters }: CelebornShuffle): void {

@@ -16,6 +16,9 @@ export const settings = {
   hostFolder: env.SPARK_TEST_HOST_FOLDER ?? '/mnt',
   connectPython: env.SPARK_TEST_CONNECT_PYTHON,
   sparkHome: env.SPARK_TEST_SPARK_HOME,
+  programImages: env.SPARK_TEST_PROGRAM_IMAGES?.split(',') ?? [],
+  s3Endpoint: env.SPARK_TEST_S3_ENDPOINT,
+  mavenMirror: env.SPARK_TEST_MAVEN_MIRROR,
   auditLog: env.SPARK_TEST_AUDIT_LOG,
   disposable: env.SPARK_TEST_DISPOSABLE === 'true',
 };

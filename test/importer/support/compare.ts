@@ -81,10 +81,33 @@ function withMoves(source: any, imported: any): string[] {
   return names;
 }
 
+const FILE_LISTS = ['spark.jars', 'spark.files', 'spark.archives', 'spark.submit.pyFiles'];
+
+/** Takes out of both what only helps a file to arrive: who is told of it, `file:` for `local:`, and the main jar. */
+function withoutDelivery(source: any, imported: any): string[] {
+  const original = JSON.stringify(imported);
+  const { container } = imported.driver;
+  if (container.args?.[0] === 'driver' && source.driver.container.args === undefined) {
+    for (const word of container.args.filter((_: string, index: number) => container.args[index - 1] === '--conf')) {
+      const [, key, value] = /^([^=]+)=(.*)$/.exec(word)!;
+      imported.conf[key!] = key === 'spark.jars.ivySettings' ? value : value!.split(',');
+    }
+    delete container.args;
+  }
+  for (const key of FILE_LISTS) {
+    const given: string[] = source.conf[key] ?? [];
+    const plain = (imported.conf[key] ?? []).map((uri: string) => uri.replace(/#\.\.\/.*/, ''));
+    const restored = plain.map((uri: string) => (given.includes(uri) ? uri : uri.replace(/^file:/, 'local:')));
+    if (imported.conf[key])
+      imported.conf[key] = restored.filter((uri: string) => given.includes(uri) || uri !== source.program.file);
+  }
+  return JSON.stringify(imported) === original ? [] : ['delivery'];
+}
+
 /** How a synthesized resource differs from its source: by documented additions, and otherwise. */
 export function compare(source: any, synthesized: any): { additions: string[]; unexplained: Difference[] } {
   const [before, after] = [asked(source), asked(synthesized)];
-  const additions = new Set(withMoves(before, after));
+  const additions = new Set([...withMoves(before, after), ...withoutDelivery(before, after)]);
   const unexplained = differences(before, after).filter((difference) => {
     const name = Object.keys(ADDITIONS).find((candidate) => ADDITIONS[candidate]!(difference, before));
     return !(name && additions.add(name));

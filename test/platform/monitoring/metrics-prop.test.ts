@@ -70,5 +70,5 @@ test.each([
   { metrics: { jmx }, image: 'apache/spark:4.3.0' },
   { metrics: { jmx }, driver: { javaOptions: ['-javaagent:/other.jar'] } },
 ])('finds nothing in %j', (props) => {
-  expect(idsOf(props)).toEqual([]);
+  expect(idsOf({ ...props, volumes: { agent: { claim: 'agent', path: '/opt/jmx' } } })).toEqual([]);
 });

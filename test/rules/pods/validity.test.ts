@@ -104,10 +104,18 @@ finds('overwritten-pod-field', 'error', [
 ]);
 
 finds('overwritten-pod-field', 'warning', [
-  ["an executor's ports", executorSpec(sparkContainer({ ports: [{ containerPort: 8090 }] })), 'ports'],
+  [
+    "an executor's ports on Spark 3.3",
+    executorSpec(sparkContainer({ ports: [{ containerPort: 8090 }] }), {
+      image: 'apache/spark:3.3.4',
+      suppress: { 'old-spark': 'Known.' },
+    }),
+    'ports',
+  ],
 ]);
 
 accepts({
+  "an executor's ports": executorSpec(sparkContainer({ ports: [{ containerPort: 8090 }] })),
   'an annotation that is undefined': job({ annotations: { notes: undefined } }),
   'a patch of a volume mount that a prop made': job({
     volumes: { data: { emptyDir: {}, path: '/data' } },

@@ -69,8 +69,8 @@ finds('misplaced-secret', 'error', [
   ['a network setting', conf({ 'spark.network.timeout': SECRET }), 'plain text'],
   ['a size', conf({ 'spark.executor.memory': SECRET }), 'before the driver starts'],
   [
-    'a repository in cluster mode',
-    conf({ 'spark.jars.repositories': SECRET }, { backend: 'kubeflow' }),
+    'an Ivy settings file in cluster mode',
+    conf({ 'spark.jars.ivySettings': SECRET }, { backend: 'kubeflow' }),
     'before the driver starts',
   ],
 ]);
@@ -110,6 +110,6 @@ accepts({
   'code that reads a password': job({
     main: { python: { inline: 'password = os.environ["P"]\nurl = f"postgresql://etl:{password}@db"' } },
   }),
-  'a repository from a Secret in client mode': conf({ 'spark.jars.repositories': SECRET }),
+  'Java options from a Secret in client mode': conf({ 'spark.driver.extraJavaOptions': SECRET }),
   'an exposed server with a token': connect({ expose: { type: 'NodePort' }, token: SECRET }),
 });

@@ -6,6 +6,8 @@ export interface FieldProblem extends Problem {
   readonly path: Path;
   /** True for an unknown field in a pod template that no CRD checks: the job runs, without the setting. */
   readonly ignored: boolean;
+  /** For a field of the wrong type: what it must be, such as "a list". */
+  readonly expected?: string;
   /** For an unknown field: the real field that was probably meant, beside it or at another level. */
   readonly suggestion?: Path;
 }

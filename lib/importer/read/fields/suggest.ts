@@ -1,4 +1,4 @@
-import { nearest } from '../nearest';
+import { nearest } from '../../../model/nearest';
 import type { Path } from '../types';
 import type { ObjectShape, Shape, ShapeRef } from './shape';
 

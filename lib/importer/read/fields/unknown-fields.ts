@@ -88,7 +88,7 @@ class Walk {
   }
 
   private wrongType(value: Value, path: Path, expected: string, fix: string): void {
-    this.report('wrong-type', path, `must be ${expected}, but is ${describeType(value)}`, fix);
+    this.report('wrong-type', path, `must be ${expected}, but is ${describeType(value)}`, fix, { expected });
   }
 
   private report(reason: FieldProblem['reason'], path: Path, what: string, fix: string, details?: Partial<FieldProblem>): void {

@@ -1,4 +1,4 @@
-import { nearest } from '../nearest';
+import { nearest } from '../../../model/nearest';
 import { Refusal } from '../refusal';
 import { Settings } from '../settings';
 import { textOf } from '../shell/scope';

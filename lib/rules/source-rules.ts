@@ -1,6 +1,6 @@
-import type { Severity } from '../rules/finding';
+import type { Severity } from './finding';
 
-/** Faults that only an existing file can have, because the library's own output never does. */
+/** Faults that props cannot have: only an existing file, or what `operatorSpec` writes into a resource. */
 export const SOURCE_RULES = {
   'unknown-field': 'error',
   'invalid-field': 'error',

@@ -1,0 +1,56 @@
+import { ApiObject, Chart } from 'cdk8s';
+import type { IConstruct } from 'constructs';
+import type { Dictionary } from '../model/data';
+import type { AccountDeclaration } from '../rules/no-effect';
+import type { ClaimDeclaration } from '../rules/pods/claims';
+import type { Subject } from '../rules/rule';
+import { markOf } from './marks';
+
+function declarationOf(object: ApiObject): AccountDeclaration | ClaimDeclaration {
+  const { metadata, spec } = object.toJson() as {
+    metadata: { name: string; namespace?: string; annotations?: Dictionary<string> };
+    spec?: { accessModes?: string[] };
+  };
+  const { name, namespace, annotations } = metadata;
+  if (object.kind === 'ServiceAccount') return { type: 'account', name, namespace, annotations };
+  return { type: 'claim', name, namespace, accessModes: spec?.accessModes ?? [] };
+}
+
+/** The claims of a tree, and the accounts that a workload shares, whichever construct made them. */
+export function neighboursOf(root: IConstruct, subjects: readonly Subject[]): Subject[] {
+  const owners = subjects.flatMap(({ workload, server }) => workload ?? server ?? []);
+  const sharedAccounts = new Set(owners.filter(({ account }) => account.existing).map(({ account }) => account.name));
+  const isWanted = ({ kind, name }: ApiObject): boolean =>
+    kind === 'PersistentVolumeClaim' || (kind === 'ServiceAccount' && sharedAccounts.has(name));
+  return root.node
+    .findAll()
+    .filter((construct): construct is ApiObject => ApiObject.isApiObject(construct) && isWanted(construct as ApiObject))
+    .map((object) => ({
+      path: object.node.path,
+      cluster: object.node.scopes.findLast((scope) => markOf(scope, 'cluster')),
+      declaration: declarationOf(object),
+    }));
+}
+
+/** What a workload's main object depends on. cdk8s adds the objects of other charts that its chart depends on. */
+function objectTargets(construct: IConstruct): IConstruct[] {
+  const targets = (construct.node.defaultChild?.node.dependencies ?? []).filter(
+    (target) => Chart.of(target) === Chart.of(construct),
+  );
+  return targets.map((target) => (target.node.scope?.node.defaultChild === target ? target.node.scope : target));
+}
+
+/** The paths of the jobs that a workload, or a group around it, depends on in vain. */
+export function unawaitedJobs(construct: IConstruct): string[] {
+  const { scopes, root } = construct.node;
+  // Between charts, a dependency is the usual way to order files.
+  const stated = scopes.flatMap((scope) => (Chart.isChart(scope) ? [] : scope.node.dependencies));
+  const targets = [...stated, ...objectTargets(construct)].filter((target) => !scopes.includes(target));
+  const jobs = targets
+    .flatMap(({ node }) => node.findAll())
+    .filter((target) => {
+      const workload = markOf(target, 'subject')?.workload;
+      return workload?.kind === 'job' && (workload.props.schedule !== undefined || !markOf(root, 'awaitsJobs'));
+    });
+  return [...new Set(jobs)].map(({ node }) => node.path);
+}

@@ -1,0 +1,101 @@
+import * as pulumi from '@pulumi/pulumi';
+import { ApiObject, App, Chart } from 'cdk8s';
+import type { Construct, IConstruct } from 'constructs';
+import { types } from 'node:util';
+import { mark, markOf } from '../constructs/marks';
+import { isStringifiedOutput } from '../model/deferred';
+import { STRINGIFIED_OUTPUT } from '../model/schema/kit';
+import { isDeployable } from './order';
+
+export interface Definition {
+  readonly deployables: readonly IConstruct[];
+  /** Fulfilled once the function that defines them has ended, and rejected if it added any after it had returned. */
+  readonly ended: Promise<void> | undefined;
+}
+
+export function invalidDefinition(errors: readonly string[]): Error {
+  return new pulumi.RunError(`Validation failed with the following errors:\n  ${errors.join('\n  ')}`);
+}
+
+/** Objects made with cdk8s itself have no schema of ours to find such text. */
+function stringifiedOutputs(deployables: readonly IConstruct[]): string[] {
+  return deployables
+    .filter(
+      (construct) => ApiObject.isApiObject(construct) && isStringifiedOutput(JSON.stringify((construct as ApiObject).toJson())),
+    )
+    .map(
+      ({ node }) =>
+        `[${node.path}] invalid-props: this object ${STRINGIFIED_OUTPUT.complaint}.\n    Fix: ${STRINGIFIED_OUTPUT.fix}`,
+    );
+}
+
+function assertNothingAdded(app: App, known: ReadonlySet<IConstruct>): void {
+  const late = app.node
+    .findAll()
+    .find((construct) => !known.has(construct) && (isDeployable(construct) || markOf(construct, 'subject')));
+  if (late === undefined) return;
+  throw new pulumi.RunError(
+    `[${late.node.path}] was made after the definition had returned: after an await, or inside apply(). It cannot be deployed, ` +
+      'and the update stops so that nothing is deleted.\n' +
+      '    Fix: make every construct at once. Await values before new SparkComponent(), and pass Outputs through deferred().',
+  );
+}
+
+/** The constructs library has no event for a new child, but asks the root whether it is locked before it adds one. */
+function onNewConstruct(app: App, listener: () => void): void {
+  Object.defineProperty(app.node, 'locked', {
+    get: () => {
+      listener();
+      return false;
+    },
+  });
+}
+
+/** Pulumi deletes what a program has not registered, unless the program fails. An unhandled rejection fails it. */
+function failOnLateChanges(app: App, known: ReadonlySet<IConstruct>): void {
+  let isQueued = false;
+  onNewConstruct(app, () => {
+    if (isQueued) return;
+    isQueued = true;
+    void Promise.resolve().then(() => {
+      assertNothingAdded(app, known);
+      isQueued = false;
+    });
+  });
+  for (const construct of known) {
+    if (!ApiObject.isApiObject(construct)) continue;
+    construct.addJsonPatch = () =>
+      void pulumi.log.warn(
+        `[${construct.node.path}] was patched after the definition had returned, so the patch is lost.\n    Fix: patch it at once, with deferred() for Outputs.`,
+      );
+  }
+}
+
+/** Runs a definition and judges it. Throws before anything is registered, so that a bad one changes nothing. */
+export function runDefinition(
+  name: string,
+  define: (scope: Construct) => unknown,
+  options: { namespace?: string; awaitsJobs: boolean },
+): Definition {
+  const app = new App();
+  mark(app, 'pulumi', true);
+  if (options.awaitsJobs) mark(app, 'awaitsJobs', true);
+  const result = define(new Chart(app, name, { namespace: options.namespace }));
+
+  const constructs = app.node.findAll();
+  const deployables = (): IConstruct[] => constructs.filter(isDeployable);
+  const errors = constructs.flatMap(({ node }) => node.validate().map((error) => `[${node.path}] ${error}`));
+  if (errors.length === 0) errors.push(...stringifiedOutputs(deployables()));
+  if (errors.length > 0) throw invalidDefinition(errors);
+
+  const known = new Set(constructs);
+  if (!types.isPromise(result)) {
+    failOnLateChanges(app, known);
+    return { deployables: deployables(), ended: undefined };
+  }
+  const ended = result.then(() => {
+    assertNothingAdded(app, known);
+    failOnLateChanges(app, known);
+  });
+  return { deployables: deployables(), ended };
+}

@@ -1,0 +1,72 @@
+import { nameOf, stableJson } from '../model/data';
+import type { Replaced } from '../model/defaults';
+import { describePath } from '../model/problem';
+import type { Reference } from '../model/props/values';
+import type { Rule } from './rule';
+import { anyRunnable, listed, type Runnable } from './runnable';
+
+const COMMA_LIST =
+  /^spark\.(jars(\.(packages|excludes|repositories))?|files|archives|submit\.pyFiles|sql\.extensions|plugins|extraListeners)$/;
+
+function optionName(option: string): string {
+  if (/^-XX:\+Use\w+GC$/.test(option)) return 'the garbage collector';
+  return /^(-Xm[ns]|-Xss|-javaagent|[-\w.:+]*)/.exec(option)?.[0].replace(/^-XX:[-+]/, '-XX:') ?? '';
+}
+
+/** What an item stands for, whatever its version or value. It holds no secret, so messages can show it. */
+function identityOf(item: unknown, prop: string): string {
+  if (prop === 'imagePullSecrets') return nameOf(item as Reference);
+  if (prop === 'envFrom') return nameOf(Object.values(item as object).find(Boolean) as Reference);
+  if (typeof item !== 'string') return (item as { key?: string }).key ?? stableJson(item);
+  if (/javaOptions$/i.test(prop)) return optionName(item);
+  if (/packages$|excludes$/i.test(prop))
+    return item
+      .split(':', 2)
+      .join(':')
+      .replace(/[-_]\d\.\d+/g, '');
+  const location = item.replace(/[?#].*/, '').replace(/\/\/[^/]*@/, '//');
+  return prop.endsWith('repositories') ? location : (location.split('/').at(-1) ?? '').replace(/-\d[\d.]*(?=\.)/, '');
+}
+
+function itemsOf(value: unknown, { at }: Replaced): readonly unknown[] | undefined {
+  if (Array.isArray(value)) return value;
+  if (at[0] !== 'sparkConf' || typeof value !== 'string') return undefined;
+  if (COMMA_LIST.test(at[1] ?? ''))
+    return value
+      .split(',')
+      .map((item) => item.trim())
+      .filter(Boolean);
+  return at[1]?.endsWith('JavaOptions') ? value.split(/\s+/).filter((word) => word.startsWith('-')) : undefined;
+}
+
+function lostItems(replaced: Replaced, { props }: Runnable): string[] {
+  const prop = replaced.at.at(-1) ?? '';
+  const final = replaced.at.reduce<unknown>((parent, step) => (parent as Record<string, unknown> | undefined)?.[step], props);
+  const [farther, kept] = [itemsOf(replaced.farther, replaced), itemsOf(final, replaced)];
+  // An empty list says that none is wanted.
+  if (!farther || !kept?.length) return [];
+  const present = new Set(kept.map((item) => identityOf(item, prop)));
+  return farther.map((item) => identityOf(item, prop)).filter((identity) => !present.has(identity));
+}
+
+export const lostDefault: Rule = {
+  id: 'lost-default',
+  severity: 'warning',
+  summary:
+    'A list such as `packages` or `javaOptions` replaces one from `defaults`, and leaves out some of its items. Another version or value of an item is no loss, and nor is an empty list.',
+  ...anyRunnable(function* (runnable) {
+    const reported = new Set<string>();
+    for (const replaced of runnable.replaced) {
+      const lost = lostItems(replaced, runnable);
+      // What was said for both roles is under each.
+      const id = `${replaced.at.at(-1)} ${lost.join()}`;
+      if (lost.length === 0 || (reported.has(id) && replaced.at.at(-1) !== 'javaOptions')) continue;
+      reported.add(id);
+      yield {
+        message: `${describePath(replaced.at)} replaces the list in defaults, so this workload loses ${listed(lost)}.`,
+        fix: 'repeat those items here, or suppress this rule if they are not wanted.',
+        at: replaced.at,
+      };
+    }
+  }),
+};

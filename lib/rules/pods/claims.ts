@@ -1,0 +1,73 @@
+import type { Rule, RuleProblem, Subject } from '../rule';
+import { isServer, listed, type Runnable, runsLocally } from '../runnable';
+import { podsOf, volumePath } from './view';
+
+/** A PersistentVolumeClaim that is defined beside the workloads. */
+export interface ClaimDeclaration {
+  readonly type: 'claim';
+  readonly name: string;
+  readonly namespace?: string;
+  readonly accessModes: readonly string[];
+}
+
+interface Use {
+  readonly subject: Subject;
+  readonly owner: Runnable;
+  /** How many of the workload's pods mount the claim at once. */
+  pods: number;
+  readonly at: RuleProblem['at'];
+}
+
+function usesOf(subject: Subject): Map<string, Use> {
+  const owner = subject.workload ?? subject.server;
+  const uses = new Map<string, Use>();
+  for (const view of owner ? podsOf(owner) : []) {
+    const { owner, role } = view;
+    const pods = isServer(owner) || role === 'driver' ? 1 : runsLocally(owner) ? 0 : owner.executors.max;
+    for (const { name, persistentVolumeClaim } of view.spec.volumes ?? []) {
+      if (persistentVolumeClaim === undefined) continue;
+      const id = `${owner.namespace}/${persistentVolumeClaim.claimName}`;
+      const use = uses.get(id) ?? { subject, owner, pods: 0, at: volumePath(view, name) };
+      use.pods += pods;
+      uses.set(id, use);
+    }
+  }
+  return uses;
+}
+
+function problemOf({ name, accessModes }: ClaimDeclaration, use: Use, all: readonly Use[]): RuleProblem | undefined {
+  const isForOnePod = accessModes.includes('ReadWriteOncePod');
+  const mode = isForOnePod ? 'ReadWriteOncePod, so only one pod' : 'ReadWriteOnce, so only pods of one node';
+  const fix = "give the claim the access mode 'ReadWriteMany', or mount it in one pod only.";
+  if (use.pods > 1) {
+    const message = `the claim "${name}" is ${mode} can mount it, and several pods of this workload do. The others would wait for ever.`;
+    return { severity: isForOnePod ? 'error' : 'warning', message, fix, at: use.at };
+  }
+  // Jobs may take turns; what never ends keeps the claim.
+  const holders = all.filter(({ owner }) => owner !== use.owner && owner.kind !== 'job' && owner.kind !== 'profile');
+  if (holders.length === 0) return undefined;
+  const names = listed(holders.map(({ owner }) => `"${owner.name}"`));
+  return { message: `the claim "${name}" is ${mode} can mount it, and ${names} always does.`, fix, at: use.at };
+}
+
+export const claimNotShared: Rule = {
+  id: 'claim-not-shared',
+  severity: 'warning',
+  summary:
+    'Several pods mount a ReadWriteOnce claim of the same definition, which works only while all are on one node. An error for a ReadWriteOncePod claim in several pods of one workload.',
+  *together(subjects) {
+    const claims = subjects.filter(({ declaration }) => declaration?.type === 'claim');
+    const uses = claims.length === 0 ? [] : subjects.map(usesOf).filter(({ size }) => size > 0);
+    for (const { declaration, cluster } of claims) {
+      const claim = declaration as ClaimDeclaration;
+      if (claim.accessModes.some((mode) => mode.endsWith('Many'))) continue;
+      const all = uses
+        .flatMap((map) => map.get(`${claim.namespace}/${claim.name}`) ?? [])
+        .filter(({ subject }) => subject.cluster === cluster);
+      for (const use of all) {
+        const problem = problemOf(claim, use, all);
+        if (problem) yield [use.subject, problem];
+      }
+    }
+  },
+};

@@ -1,0 +1,128 @@
+import { describePath } from '../../model/problem';
+import { atLeast, compareVersions } from '../../model/version';
+import type { Workload } from '../../model/workload';
+import { isCopiedOntoItself, isLeftAsDeclared, missesExecutors, routeOf } from '../../spark/delivery';
+import { isImportable, type ProgramFile } from '../../spark/delivery/files';
+import { connectorSource, sourceOf, storeOf } from '../../spark/delivery/stores';
+import { lacksPath } from '../../spark/delivery/submitter';
+import { KRB5_FILE } from '../../spark/features/hadoop-files';
+import { isOfficialImage, JARS_FOLDER } from '../../spark/image';
+import { isWithin } from '../../spark/mounts';
+import { driverImage } from '../pods/view';
+import type { Rule, RuleProblem } from '../rule';
+import { originOf, runsLocally, settingOf } from '../runnable';
+
+const KRB5_PATH = 'spark.kubernetes.kerberos.krb5.path';
+
+function hasVariable({ executor }: Workload, pattern: RegExp): boolean {
+  return executor.pod.spec?.containers?.[0]?.env?.some(({ name }) => pattern.test(name)) ?? false;
+}
+
+/** A file in a store is fetched before any jar is on the class path, the connector's included. */
+function lateConnector(workload: Workload, files: readonly ProgramFile[]): RuleProblem | undefined {
+  const file = files.find(({ scheme }) => connectorSource(scheme, workload.conf) === 'jars');
+  const store = storeOf(file?.scheme ?? '');
+  const jar = files.find(({ list, name }) => list === 'jars' && store?.artifacts.test(name));
+  if (!file || !jar || isWithin(jar.path ?? '', JARS_FOLDER) || hasVariable(workload, /_CLASSPATH$/)) return undefined;
+  return {
+    severity: isOfficialImage(driverImage(workload)) ? 'error' : 'warning',
+    message: `${describePath(file.at)} is fetched before ${describePath(jar.at)} is loaded, so ${store?.connector} comes too late to open it.`,
+    fix: `give the connector in dependencies.packages, or put its jars in the image's ${JARS_FOLDER}.`,
+    at: jar.at,
+  };
+}
+
+function* undelivered(workload: Workload): Generator<RuleProblem> {
+  const route = routeOf(workload);
+  const { files, submitter } = route;
+  for (const file of files) {
+    const { list, name, at } = file;
+    if (list === 'archives' && isCopiedOntoItself(file, route)) {
+      yield {
+        message: `the archive ${name} is in the working folder, where Spark would delete it in order to unpack it under the same name.`,
+        fix: "end its URI with '#folder', to name the folder.",
+        at,
+      };
+    } else if (list === 'pyFiles' && !isImportable(file) && workload.language === 'python') {
+      if (runsLocally(workload) || hasVariable(workload, /^PYTHONPATH$/) || /[*@$]/.test(name)) continue;
+      yield {
+        severity: 'warning',
+        message: `${name} can be imported on the driver but not on executors, whose path gets only .py, .zip and .egg files.`,
+        fix: `give it as a .zip, or set PYTHONPATH in executor.env to '${file.scheme === 'local' ? file.path : name}'.`,
+        at,
+      };
+    } else if (isLeftAsDeclared(route) && missesExecutors(file, route)) {
+      yield {
+        severity: 'warning',
+        message: `${name} does not reach executors: Spark sends no local: file, and this list cannot be corrected while the submitter adds to it.`,
+        fix: 'give it as a URL, or have tasks find it by its path, for Python through PYTHONPATH in env.',
+        at,
+      };
+    }
+  }
+  const late = lateConnector(workload, files);
+  if (late) yield late;
+  if (submitter && lacksPath(submitter, workload, workload.conf, workload.conf[KRB5_PATH])) {
+    yield {
+      message: `${KRB5_PATH} is on a volume of the driver, but it is the submitter that reads it.`,
+      fix: `put the file in a ConfigMap as krb5.conf, and name that in ${KRB5_FILE}.`,
+      at: originOf(workload, KRB5_PATH),
+    };
+  }
+}
+
+export const dependencyNotDelivered: Rule = {
+  id: 'dependency-not-delivered',
+  severity: 'error',
+  summary:
+    'A file cannot reach the process that needs it: an archive would be unpacked over itself, a connector in `jars` comes after the files that it must open, or the submitter lacks a volume. A warning for a wheel or a folder in `pyFiles`, which only the driver can import.',
+  workload: undelivered,
+};
+
+/** Classes that SparkEnv.scala makes before an executor has fetched any jar. Spark 4 puts the shuffle manager off. */
+function* earlyClasses(workload: Workload): Generator<[key: string, builtIn: RegExp]> {
+  yield ['spark.serializer', /^org\.apache\.spark\.serializer\./];
+  if (!workload.version.assumed && !atLeast(workload.version, 4, 0))
+    yield ['spark.shuffle.manager', /^(sort|tungsten-sort|org\.apache\.spark\.shuffle\.sort\.SortShuffleManager)$/i];
+}
+
+function* tooLate(workload: Workload): Generator<RuleProblem> {
+  const { conf, version, kind, origins } = workload;
+  const isKnownImage = isOfficialImage(workload.executor.pod.spec?.containers?.[0]?.image);
+  const mounts = workload.executor.pod.spec?.containers?.[0]?.volumeMounts ?? [];
+  const hasClassPath = origins['spark.executor.extraClassPath'] || hasVariable(workload, /_CLASSPATH$/);
+  if (runsLocally(workload) || hasClassPath || mounts.some(({ mountPath }) => isWithin(mountPath, JARS_FOLDER))) return;
+  const fix = `put the jar in the image's ${JARS_FOLDER}`;
+
+  for (const [key, builtIn] of earlyClasses(workload)) {
+    const name = settingOf(workload, key);
+    if (name === undefined || builtIn.test(name)) continue;
+    const isCeleborn = name.includes('.celeborn.');
+    // Any other image may hold the class, unless the definition shows that it comes with the job.
+    if (!(isCeleborn ? sourceOf(/celeborn/, conf) : isKnownImage)) continue;
+    yield {
+      severity: isKnownImage ? 'error' : 'warning',
+      message: `executors of Spark ${version.text} load the class in ${key} before they have fetched any jar or package.`,
+      fix: key === 'spark.serializer' ? `${fix}.` : `${fix}, or move to Spark 4.0.`,
+      at: originOf(workload, key),
+    };
+  }
+  // SPARK-51537.
+  const hidesJars = /^3\.5\.\d/.test(version.text) && compareVersions(version.text, '3.5.6') < 0;
+  if (kind === 'connect' && hidesJars) {
+    yield {
+      severity: isKnownImage ? 'error' : 'warning',
+      message: `in Spark ${version.text} a client's tasks do not see the server's jars and packages, and so not Connect's own, unless the image has them.`,
+      fix: 'move to Spark 3.5.6 or later.',
+      at: [workload.props.sparkVersion === undefined ? 'image' : 'sparkVersion'],
+    };
+  }
+}
+
+export const jarNeededAtStart: Rule = {
+  id: 'jar-needed-at-start',
+  severity: 'error',
+  summary:
+    "Executors need a class before they get the workload's jars: a serializer, a shuffle manager such as Celeborn's before Spark 4, or Connect's own on 3.5.0 to 3.5.5. A warning where the image is not Spark's official one.",
+  workload: tooLate,
+};

@@ -1,0 +1,156 @@
+import { posix } from 'node:path';
+import { isDeferred } from '../../model/deferred';
+import { compareVersions, lineOf, type SparkVersion } from '../../model/version';
+import { isOfficialImage } from '../../spark/image';
+import { hadoopOf, javaOf, scalaOf } from '../../spark/releases';
+import { driverImage } from '../pods/view';
+import type { Rule } from '../rule';
+import { anyRunnable, type Path, type Runnable } from '../runnable';
+import { needsOf } from './libraries';
+
+/** A package, or a jar that is named as Maven names them. */
+interface Artifact {
+  /** Absent for a jar. */
+  readonly group?: string;
+  readonly name: string;
+  readonly version: string;
+  readonly at: Path;
+}
+
+interface Platform {
+  readonly spark: SparkVersion;
+  readonly image: string;
+}
+
+/** One way in which an artifact does not fit, and what to change in it. */
+interface Misfit {
+  readonly why: string;
+  readonly name?: (name: string) => string;
+  /** Null when no release is known that fits. */
+  readonly version?: string | null;
+  /** Whether it cannot load at all, as opposed to failing in some uses or on some builds of Spark. */
+  readonly isFatal: boolean;
+}
+
+type Check = (artifact: Artifact, platform: Platform) => Misfit | undefined;
+
+const SPARK_MODULE = /^spark-(avro|protobuf|connect|hadoop-cloud|hive|(sql|streaming|token-provider)-kafka-0-10)_2\.1\d$/;
+const HADOOP_MODULE = /^hadoop-(aws|azure|azure-datalake|aliyun|gcp|common|cloud-storage|client(-api|-runtime)?)$/;
+const NAMES_SPARK_LINE =
+  /^(iceberg-spark-(?:runtime-|extensions-)?|hudi-spark|paimon-spark-|nessie-spark-extensions-|delta-spark_)(\d\.\d)(?!\d)/;
+/** For each line of Spark: how Delta's versions for it start, and a release that fits. See Delta's releases.mdx. */
+const DELTA: Readonly<Record<string, readonly [versions: RegExp, name: string, version: string]>> = {
+  '3.5': [/^3\./, 'delta-spark_2.12', '3.3.3'],
+  '4.0': [/^4\.0\./, 'delta-spark_4.0_2.13', '4.4.1'],
+  '4.1': [/^4\.[1-3]\./, 'delta-spark_4.1_2.13', '4.4.1'],
+  '4.2': [/^4\.[4-9]\./, 'delta-spark_4.2_2.13', '4.4.1'],
+};
+
+const scala: Check = ({ name }, { spark, image }) => {
+  const [built, needed] = [/_(2\.1\d)$/.exec(name)?.[1], scalaOf(spark, image)];
+  if (built === undefined || needed === undefined || built === needed) return undefined;
+  return { why: `is built for Scala ${built}, not ${needed}`, name: (old) => old.replace(/2\.1\d$/, needed), isFatal: true };
+};
+
+const sparkModule: Check = ({ group, name, version }, { spark }) => {
+  const isSparks = group === undefined ? SPARK_MODULE.test(name) : group === 'org.apache.spark';
+  if (!isSparks || compareVersions(version, lineOf(spark)) === 0) return undefined;
+  const release = /^\d+\.\d+$/.test(spark.text) ? `${spark.text}.0` : spark.text;
+  return { why: `is part of Spark ${version}`, version: release, isFatal: parseInt(version, 10) !== spark.major };
+};
+
+const hadoopModule: Check = ({ name, version }, { spark, image }) => {
+  const hadoop = hadoopOf(spark);
+  if (!HADOOP_MODULE.test(name) || hadoop === undefined || compareVersions(version, hadoop) === 0) return undefined;
+  const isOtherLine = compareVersions(version, hadoop.replace(/\.\d+$/, '')) !== 0;
+  // Another image may have been built with a later patch, or with another Hadoop.
+  if (!isOtherLine && !isOfficialImage(image)) return undefined;
+  return { why: `is part of Hadoop ${version}, not ${hadoop}`, version: hadoop, isFatal: isOtherLine && isOfficialImage(image) };
+};
+
+const sparkLine: Check = ({ name }, { spark }) => {
+  const built = NAMES_SPARK_LINE.exec(name)?.[2];
+  if (built === undefined || built === lineOf(spark)) return undefined;
+  const rename = (old: string): string => old.replace(NAMES_SPARK_LINE, `$1${lineOf(spark)}`);
+  return { why: `is built for Spark ${built}`, name: rename, version: null, isFatal: parseInt(built, 10) !== spark.major };
+};
+
+const delta: Check = ({ name, version }, { spark }) => {
+  const [versions, fitting, release] = DELTA[lineOf(spark)] ?? [];
+  if (!/^delta-(spark|core)_2\.1\d$/.test(name) || !fitting || versions?.test(version)) return undefined;
+  return {
+    why: 'is a release for another line of Spark',
+    name: () => fitting,
+    version: release,
+    isFatal: parseInt(version, 10) !== spark.major,
+  };
+};
+
+const icebergJava: Check = ({ name, version }, { spark, image }) => {
+  const java = javaOf(spark, image) ?? Infinity;
+  if (!name.startsWith('iceberg-') || java >= 17 || compareVersions(version, '1.11') < 0) return undefined;
+  return { why: `needs Java 17, and the image has Java ${java}`, version: '1.10.2', isFatal: true };
+};
+
+const gcsConnector: Check = ({ name, version }, { spark }) => {
+  const hadoop = hadoopOf(spark) ?? '0';
+  const isOld = name !== 'gcs-connector' || compareVersions(version, '3.1.22') < 0;
+  if (!name.startsWith('gcs-connector') || !isOld || compareVersions(hadoop, '3.5') < 0) return undefined;
+  return {
+    why: `cannot read Hadoop ${hadoop}'s default for fs.gs.block.size`,
+    name: () => 'gcs-connector',
+    version: '3.1.22',
+    isFatal: false,
+  };
+};
+
+const CHECKS = [sparkModule, hadoopModule, sparkLine, delta, icebergJava, gcsConnector, scala];
+
+function artifactsOf({ conf, origins }: Runnable): Artifact[] {
+  const itemsOf = (key: string): string[] =>
+    (origins[key] ? (conf[key]?.split(',') ?? []) : []).filter((item) => !isDeferred(item));
+  const packages = itemsOf('spark.jars.packages').flatMap((item) => {
+    const [group, name, version] = item.trim().split(':');
+    return name && version && /^(hadoop\d-)?\d/.test(version)
+      ? [{ group, name, version: version.replace(/^hadoop\d-/, ''), at: origins['spark.jars.packages'] ?? [] }]
+      : [];
+  });
+  const jars = itemsOf('spark.jars').flatMap((item) => {
+    const [, name, version] =
+      /^([\w.-]+?)-(\d+\.\d+(?:\.\d+)*)(?:-[\w-]+)?\.jar$/.exec(posix.basename(item.replace(/[?#].*/, ''))) ?? [];
+    return name && version ? [{ name, version, at: origins['spark.jars'] ?? [] }] : [];
+  });
+  return [...packages, ...jars];
+}
+
+function describe({ group, name, version }: Omit<Artifact, 'at'>): string {
+  return group === undefined ? `${name}-${version}.jar` : `${group}:${name}:${version}`;
+}
+
+function replacement(artifact: Artifact, misfits: readonly Misfit[]): string {
+  const name = misfits.reduce((old, misfit) => misfit.name?.(old) ?? old, artifact.name);
+  const version = misfits.findLast((misfit) => misfit.version !== undefined)?.version;
+  return version === null ? `a release of ${name}` : describe({ ...artifact, name, version: version ?? artifact.version });
+}
+
+export const incompatiblePackage: Rule = {
+  id: 'incompatible-package',
+  severity: 'warning',
+  summary:
+    'A package or a jar is built for another Spark, Scala, Hadoop or Java than the image has, and fails when it is used. An error where it cannot load and the settings or files show that it is used. Skipped when the version is only assumed.',
+  ...anyRunnable(function* (runnable) {
+    if (runnable.version.assumed) return;
+    const platform = { spark: runnable.version, image: driverImage(runnable) };
+    for (const artifact of artifactsOf(runnable)) {
+      const misfits = CHECKS.flatMap((check) => check(artifact, platform) ?? []);
+      if (misfits.length === 0) continue;
+      const isUsed = needsOf(runnable).some(({ artifacts }) => artifacts.test(artifact.name));
+      yield {
+        severity: isUsed && misfits.some(({ isFatal }) => isFatal) ? 'error' : 'warning',
+        message: `${describe(artifact)} does not fit Spark ${runnable.version.text}: it ${misfits.map(({ why }) => why).join(', and it ')}.`,
+        fix: `use ${replacement(artifact, misfits)}.`,
+        at: artifact.at,
+      };
+    }
+  }),
+};

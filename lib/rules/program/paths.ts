@@ -1,0 +1,68 @@
+import { isDeferred } from '../../model/deferred';
+import { describePath } from '../../model/problem';
+import type { Workload } from '../../model/workload';
+import { isOpenEnded, type ProgramFile, programFiles } from '../../spark/delivery/files';
+import { isOfficialImage } from '../../spark/image';
+import { isWithin, mountAt, workFolderOf } from '../../spark/mounts';
+import { driverImage } from '../pods/view';
+import type { Rule, RuleProblem } from '../rule';
+import { hasPlaceholder } from './placeholder';
+
+const LAPTOP_PATH = /^(file:\/*)?(\/Users\/|~|[a-z]:[\\/])/i;
+
+function wayIn({ at }: ProgramFile): string {
+  const inImage = "put it in the image and write 'local:///its/path', or give a URL.";
+  return at[0] === 'main' && at[1] !== 'jar'
+    ? `write main: { ${at[1]}: { file } }, which ships a script; or ${inImage}`
+    : inImage;
+}
+
+/** Whether something may put a file at this path of the official image: the image itself, a volume, or a dependency. */
+function mayExist({ path = '' }: ProgramFile, { driver: { pod } }: Workload, files: readonly ProgramFile[]): boolean {
+  const isFetched = files.some(
+    ({ list, name, alias = name, path: source }) =>
+      list !== 'main' && source !== path && isWithin(path, `${workFolderOf(pod)}/${alias}`),
+  );
+  return isFetched || mountAt(pod, path) !== undefined || /^\/opt\/spark\/(?!work-dir)/.test(path);
+}
+
+function problemOf(file: ProgramFile, workload: Workload, files: readonly ProgramFile[]): RuleProblem | undefined {
+  const { uri, scheme, at } = file;
+  const place = describePath(at);
+  const isKnownImage = isOfficialImage(driverImage(workload));
+  const [, slashes] = /^(?:local|file):(\/\/|)(?!localhost\/)[^/]/i.exec(uri) ?? [];
+  if (slashes !== undefined) {
+    const effect = slashes === '' ? 'cannot read it' : 'takes its first folder for a host';
+    const severity = slashes === '' || (isKnownImage && !mayExist(file, workload, files)) ? 'error' : 'warning';
+    return {
+      severity,
+      message: `${place} has a ${scheme}: URI without three slashes, and Spark ${effect}.`,
+      fix: `start it with '${scheme}:///'.`,
+      at,
+    };
+  }
+  const isOfLaptop = LAPTOP_PATH.test(uri);
+  // In cluster mode a bare path is the submitter's, and has a rule of its own.
+  if (workload.deployMode === 'cluster' && /^(file|)$/.test(scheme)) return undefined;
+  if (!isOfLaptop && (scheme !== '' || uri.startsWith('/'))) return undefined;
+  if (mayExist(file, workload, files)) return undefined;
+  const what = isOfLaptop
+    ? "a path of your own machine, which the driver's pod does not see"
+    : `a relative path, which the driver looks for in ${workFolderOf(workload.driver.pod)} of its pod`;
+  return { severity: isKnownImage ? 'error' : 'warning', message: `${place} is ${what}.`, fix: wayIn(file), at };
+}
+
+export const fileNotInPod: Rule = {
+  id: 'file-not-in-pod',
+  severity: 'error',
+  summary:
+    "A main file or a dependency is a relative path, a path of your own machine, or a `local:` URI with too few slashes. A warning where the image is not Spark's official one, and so may hold the file.",
+  *workload(workload) {
+    const files = programFiles(workload);
+    for (const file of files) {
+      const isKnown = !isOpenEnded(file.uri) && !isDeferred(file.uri) && !hasPlaceholder(file.uri);
+      const problem = isKnown ? problemOf(file, workload, files) : undefined;
+      if (problem) yield problem;
+    }
+  },
+};

@@ -1,0 +1,58 @@
+import { describePath } from '../../model/problem';
+import { podsOf } from '../pods/view';
+import type { Rule } from '../rule';
+import { anyRunnable } from '../runnable';
+import { hasPlaceholder } from './placeholder';
+import { type Text, textsOf } from './texts';
+
+// `$NAME`, `$(NAME)`, `${NAME}`, and Spark's `${env:NAME}` and Hadoop's `${env.NAME}`. After `$$` it is meant as text.
+const REFERENCE = /\$\$|\$(?:(\w+)|\(([-.\w]+)\)|\{(?:env[:.])?(\w+)\})/g;
+
+/** The one form that is expanded in a place, if any, and what to write. */
+interface Place {
+  readonly expands?: RegExp;
+  readonly fix: (name: string) => string;
+}
+
+const EXPANDED_ARGUMENT: Place = { expands: /^\$\(/, fix: (name) => `write $(${name}).` };
+const ARGUMENT: Place = { fix: (name) => `write the argument as { expand: '...$(${name})...' }.` };
+const HADOOP_SETTING: Place = { expands: /^\$\{env\./, fix: (name) => `write \${env.${name}}, which Hadoop fills in.` };
+const SPARK_SETTING: Place = {
+  expands: /^\$\{env[:.]/,
+  fix: () => 'give the value itself, or the { secret, key } that the variable has.',
+};
+const VARIABLE: Place = { fix: () => 'give the whole value; or define this variable in pod, where Kubernetes expands $(NAME).' };
+const JAVA_OPTION: Place = { expands: /^\$\{env:/, fix: () => 'give the value itself, or have the program read the variable.' };
+
+function placeOf({ at, name }: Text): Place | undefined {
+  const [prop, inner] = at;
+  if (prop === 'args') return at.at(-1) === 'expand' ? EXPANDED_ARGUMENT : ARGUMENT;
+  if (prop === 'hadoopConf' || (prop === 'sparkConf' && name.startsWith('spark.hadoop.'))) return HADOOP_SETTING;
+  // These become variables of a pod, which Kubernetes expands.
+  if (prop === 'sparkConf') return /Env\.|^spark\.executor\.\w+(JavaOptions|Path)$/.test(name) ? undefined : SPARK_SETTING;
+  if (inner === 'javaOptions') return JAVA_OPTION;
+  return prop === 'env' || inner === 'env' ? VARIABLE : undefined;
+}
+
+export const unexpandedVariable: Rule = {
+  id: 'unexpanded-variable',
+  severity: 'warning',
+  summary:
+    "An argument, a setting, a Java option or a variable names one of the pod's variables in a form that nothing expands there, so the program gets the name and not the value.",
+  ...anyRunnable(function* (runnable) {
+    for (const item of textsOf(runnable)) {
+      const place = item.text.includes('$') ? placeOf(item) : undefined;
+      if (place === undefined || hasPlaceholder(item.text)) continue;
+      const defined = podsOf(runnable).flatMap(({ containers }) => containers[0].env?.map(({ name }) => name) ?? []);
+      for (const [whole, ...names] of item.text.matchAll(REFERENCE)) {
+        const name = names.find((found) => found !== undefined);
+        if (name === undefined || !defined.includes(name) || place.expands?.test(whole)) continue;
+        yield {
+          message: `${describePath(item.at)} holds ${whole}, which stays as it is written.`,
+          fix: place.fix(name),
+          at: item.at,
+        };
+      }
+    }
+  }),
+};

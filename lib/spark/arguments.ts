@@ -1,0 +1,57 @@
+import { isPlain } from '../model/data';
+import { deferChoice, markEscaped } from '../model/deferred';
+import { escapeExpansion, secretStandIn } from '../model/escape';
+import type { EnvVar } from '../model/props/kubernetes';
+import { secretPlacesIn } from './deferred-secret';
+import type { Draft } from './draft';
+
+/** `$(NAME)`, and `$$`, which keeps what follows it from being one. */
+export const EXPANSION = /\$\$|\$\(([-.\w]+)\)/g;
+const SET_BY_SPARK = /^SPARK_(DRIVER_(BIND_ADDRESS|POD_NAME|NAMESPACE)|APPLICATION_ID|USER|CONF_DIR|LOCAL_DIRS)$/;
+
+/** The variable and those that its value is made from. Undefined stands for one that the template does not define. */
+function sourcesOf(name: string, env: readonly EnvVar[]): (EnvVar | undefined)[] {
+  const index = env.findLastIndex((variable) => variable.name === name);
+  const inner = [...(env[index]?.value ?? '').matchAll(EXPANSION)].flatMap(([, other]) => other ?? []);
+  return [env[index], ...inner.flatMap((other) => sourcesOf(other, env.slice(0, index)))];
+}
+
+function mayGetUnlistedSecrets(draft: Draft): boolean {
+  const { driver } = draft.props.operatorSpec ?? {};
+  const byOperator =
+    isPlain(driver) && /secret/i.test(JSON.stringify([driver.env, driver.envFrom, driver.envSecretKeyRefs && 'secret']));
+  return byOperator || (draft.container('driver').envFrom ?? []).some(({ secretRef }) => secretRef);
+}
+
+/** `$(NAME)`, which Kubernetes expands, or a stand-in where that would put a secret on the command line. */
+function referenceTo(name: string, draft: Draft): string {
+  const { settings } = draft;
+  const plain = `$(${name})`;
+  if (settings.has(`spark.kubernetes.driver.secretKeyRef.${name}`)) return secretStandIn(name);
+  if (settings.has(`spark.kubernetes.driverEnv.${name}`) || SET_BY_SPARK.test(name)) return plain;
+  const sources = sourcesOf(name, draft.container('driver').env ?? []);
+  if (sources.some((source) => (source ? source.valueFrom?.secretKeyRef : mayGetUnlistedSecrets(draft))))
+    return secretStandIn(name);
+  const ifAnySecret = secretPlacesIn(sources);
+  return ifAnySecret.length === 0 ? plain : deferChoice({ ifAnySecret, text: secretStandIn(name), otherwise: plain });
+}
+
+export interface ContainerArguments {
+  readonly args: readonly string[];
+  /** Whether a stand-in is among them for certain. */
+  readonly hasSecrets: boolean;
+}
+
+/** The program's arguments as the driver's container takes them. Needs the finished template. */
+export function containerArguments(draft: Draft): ContainerArguments {
+  let hasSecrets = false;
+  const guard = (whole: string, name: string | undefined): string => {
+    const reference = name === undefined ? whole : referenceTo(name, draft);
+    hasSecrets ||= reference === secretStandIn(name ?? '');
+    return reference;
+  };
+  const args = (draft.props.args ?? []).map((argument) =>
+    typeof argument === 'string' ? escapeExpansion(argument, 'a') : markEscaped(argument.expand, 'a').replace(EXPANSION, guard),
+  );
+  return { args, hasSecrets };
+}

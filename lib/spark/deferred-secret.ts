@@ -1,0 +1,40 @@
+import { type Dictionary, stableJson } from '../model/data';
+import { deferChoice, deferredToken, deferredUses, deferredValues, deferredVariable, isSecrecyChoice } from '../model/deferred';
+import type { DeferredSecret } from '../model/workload';
+import type { Draft } from './draft';
+import { SCRIPTS } from './shell';
+
+export function deferredSecretName(workload: string): string {
+  return `${workload}-deferred`;
+}
+
+/** The ids of the deferred values in places where a secret may go. */
+export function secretPlacesIn(value: unknown): number[] {
+  const uses = deferredUses(stableJson(value)).filter(({ codes }) => /^[va]/.test(codes));
+  return [...new Set(uses.map(({ id }) => id))];
+}
+
+// The start hook, for a pod that has no file for it. Bash expands BASH_ENV before it reads that file.
+function hookVariables(ifAnySecret: readonly number[]): Dictionary<string> {
+  return {
+    BASH_ENV: deferChoice({ ifAnySecret, text: '$(file=$(mktemp) && printenv SPARK_START_HOOK >"$file" && echo "$file")' }),
+    SPARK_START_HOOK: deferChoice({ ifAnySecret, text: SCRIPTS['reveal-secrets.sh'] }),
+  };
+}
+
+/**
+ * Whether a deferred value is a secret is known only later, so a workload that has any where a secret may go gets a
+ * Secret to hold them. If one is on the command line that Secret also brings the start hook, as the pod's template must
+ * be the same either way.
+ */
+export function provideDeferredSecret(draft: Draft, name: string, commandLine: readonly string[]): DeferredSecret | undefined {
+  const ids = deferredValues().length === 0 ? [] : secretPlacesIn([commandLine, draft.templates]);
+  if (ids.length === 0) return undefined;
+  draft.patchContainer('both', { envFrom: [{ secretRef: { name: deferredSecretName(name) } }] });
+  const values = Object.fromEntries(ids.map((id, index) => [deferredVariable(index), deferredToken(id)]));
+  const shown = deferredUses(commandLine.join('')).flatMap(({ id }) => {
+    const value = deferredValues()[id];
+    return isSecrecyChoice(value) ? value.ifAnySecret : [id];
+  });
+  return { ids, data: { ...values, ...(shown.length > 0 && hookVariables(shown)) } };
+}

@@ -1,0 +1,63 @@
+import { posix } from 'node:path';
+import type { Workload } from '../../model/workload';
+import { DEPENDENCY_KEYS, NO_RESOURCE } from '../features/program';
+import { workFolderOf } from '../mounts';
+
+export const FILE_LISTS = ['jars', 'pyFiles', 'files', 'archives'] as const;
+export type FileList = (typeof FILE_LISTS)[number];
+
+/** The main file, or a dependency. Messages show only its scheme or its name, as the rest may hold a login. */
+export interface ProgramFile {
+  readonly list: FileList | 'main';
+  readonly uri: string;
+  /** Empty for a bare path. */
+  readonly scheme: string;
+  /** Where the driver finds it. Undefined for one that is fetched. */
+  readonly path?: string;
+  readonly name: string;
+  /** What follows `#`: its name in the working folder. */
+  readonly alias?: string;
+  readonly at: readonly string[];
+}
+
+export function schemeOf(uri: string): string {
+  return /^([a-z][a-z\d+.-]*):/i.exec(uri)?.[1]?.toLowerCase() ?? '';
+}
+
+/** Whether the URI starts with a value that is not known yet, and so may turn out to have any scheme. */
+export function isOpenEnded(uri: string): boolean {
+  return /^[$<{@]/.test(uri);
+}
+
+function programFile(list: ProgramFile['list'], uri: string, at: readonly string[], workFolder: string): ProgramFile {
+  const [location = '', alias] = uri.split('#');
+  const scheme = schemeOf(uri);
+  const isInPod = /^(local|file|)$/.test(scheme) && !isOpenEnded(uri);
+  const path = isInPod ? posix.resolve(workFolder, location.replace(/^\w+:(\/\/[^/]*)?/, '')) : undefined;
+  return { list, uri, scheme, path, name: posix.basename(location.replace(/\?.*/, '')), alias, at };
+}
+
+/** The files that Spark opens before the program starts, the main one first. */
+export function programFiles({ props: { main }, conf, origins, driver }: Workload): ProgramFile[] {
+  const workFolder = workFolderOf(driver.pod);
+  const mainFiles = (['jar', 'python', 'r'] as const).flatMap((prop) => {
+    const uri = main?.[prop];
+    return typeof uri === 'string' && uri !== NO_RESOURCE ? [programFile('main', uri, ['main', prop], workFolder)] : [];
+  });
+  const dependencies = FILE_LISTS.flatMap((list) => {
+    const key = DEPENDENCY_KEYS[list];
+    const uris = (conf[key]?.split(',') ?? []).map((uri) => uri.trim()).filter(Boolean);
+    return uris.map((uri) => programFile(list, uri, origins[key] ?? [], workFolder));
+  });
+  return [...mainFiles, ...dependencies];
+}
+
+/** Whether a file is opened through Hadoop, as all are but those of the pod and of a web server. */
+export function isOnHadoop({ scheme }: ProgramFile): boolean {
+  return !/^(local|file|https?|ftp|ivy|)$/.test(scheme);
+}
+
+/** Whether PySpark puts the file on the path of executors (`PACKAGE_EXTENSIONS` in pyspark/core/context.py). */
+export function isImportable({ name }: ProgramFile): boolean {
+  return /\.(py|zip|egg|jar)$/i.test(name);
+}

@@ -1,0 +1,164 @@
+/**
+ * Who opens each of a program's files, and with what. All of it follows prepareSubmitEnvironment in SparkSubmit.scala.
+ *
+ * - The submitter, in cluster mode, resolves packages and looks dependencies up: see submitter.ts.
+ * - The driver fetches every file before the program starts. With `submitInDriver`, as always in cluster mode, it has
+ *   its packages by then, copies each dependency into its working folder, and serves what it fetched to executors.
+ * - Executors get `file:` URIs from the driver and open any other themselves, with only the image's connectors. Of
+ *   `local:` URIs they use only jars.
+ *
+ * A list that Spark gets right is passed on as it is, because finished jobs hold it in their templates.
+ */
+import { posix } from 'node:path';
+import type { Dictionary } from '../../model/data';
+import { atLeast } from '../../model/version';
+import type { Workload } from '../../model/workload';
+import { DEPENDENCY_KEYS, NO_RESOURCE } from '../features/program';
+import { JARS_FOLDER } from '../image';
+import { workFolderOf } from '../mounts';
+import { isOn } from '../settings';
+import { FILE_LISTS, type FileList, isImportable, type ProgramFile, programFiles } from './files';
+import { connectorSource } from './stores';
+import { cannotOpen, lacksPath, type Submitter, submitterOf } from './submitter';
+
+const SUBMIT_IN_DRIVER = 'spark.kubernetes.submitInDriver';
+const IVY_SETTINGS = 'spark.jars.ivySettings';
+const KEYTAB = 'spark.kerberos.keytab';
+/** Fields of the operators' resources that name files, in ways that cannot be followed here. */
+const OPERATOR_FILE_FIELDS = ['deps', 'jars', 'pyFiles', 'mainApplicationFile'];
+
+/** What to hand to Spark, so that each file arrives. */
+export interface Delivery {
+  /** For the first process: the submitter, or the driver in client mode. */
+  readonly conf: Dictionary<string>;
+  /** For the driver's own command line in cluster mode, which the submitter does not read. */
+  readonly driverOnly: Dictionary<string>;
+  readonly resource: string | undefined;
+}
+
+/** A workload's files on their way. */
+interface Route {
+  readonly workload: Workload;
+  readonly submitter: Submitter | undefined;
+  readonly files: readonly ProgramFile[];
+  readonly mainJar: ProgramFile | undefined;
+  readonly submitsInDriver: boolean;
+}
+
+function needsPackages({ scheme }: ProgramFile, { conf }: Workload): boolean {
+  return connectorSource(scheme, conf) === 'packages';
+}
+
+export function routeOf(workload: Workload, submitter = submitterOf(workload)): Route {
+  const files = programFiles(workload);
+  const wantsPackagesEarly = files.some((file) => needsPackages(file, workload));
+  return {
+    workload,
+    submitter,
+    files,
+    mainJar: files.find(({ list }) => list === 'main' && workload.language === 'jvm'),
+    submitsInDriver: submitter !== undefined || isOn(workload.conf, SUBMIT_IN_DRIVER, wantsPackagesEarly),
+  };
+}
+
+/** Whether files come in that only the submitter knows of, which a corrected list would lose. */
+export function isLeftAsDeclared({ workload: { kind, props }, submitter, files }: Route): boolean {
+  const isUploaded = ({ path, scheme }: ProgramFile): boolean => path !== undefined && scheme !== 'local';
+  if (submitter === undefined) return false;
+  return kind === 'profile' || files.some(isUploaded) || OPERATOR_FILE_FIELDS.some((field) => props.operatorSpec?.[field]);
+}
+
+/** Whether the driver would delete a file in order to copy it to where it is. */
+export function isCopiedOntoItself({ path, name, alias = name }: ProgramFile, { workload, submitsInDriver }: Route): boolean {
+  return submitsInDriver && path === posix.join(workFolderOf(workload.driver.pod), alias);
+}
+
+/** Whether a `local:` file would stay on the driver. From 4.1 the driver serves the copies that it makes, but for archives. */
+export function missesExecutors(file: ProgramFile, { workload, submitsInDriver }: Route): boolean {
+  const { version, props, language, kind } = workload;
+  if (file.scheme !== 'local') return false;
+  if (file.list === 'archives') return true;
+  if (submitsInDriver && atLeast(version, 4, 1) && !version.assumed) return false;
+  if (file.list === 'pyFiles') return isImportable(file) && (language === 'python' || kind === 'connect');
+  // `spark.files` keeps Spark's meaning, in which such a file is opened by its path.
+  return file.list === 'files' && Boolean(props.dependencies?.files?.includes(file.uri));
+}
+
+function correctedUri(file: ProgramFile, route: Route): string {
+  const uri = missesExecutors(file, route) ? file.uri.replace(/^local:/i, 'file:') : file.uri;
+  // An archive's alias names its folder, so it is the user's to choose.
+  if (!isCopiedOntoItself(file, route) || file.list === 'archives') return uri;
+  const elsewhere = posix.relative(workFolderOf(route.workload.driver.pod), `/tmp/${file.name}`);
+  return `${uri.replace(/#.*/, '')}#${elsewhere}`;
+}
+
+/** Before Spark 4 the driver names the main jar to executors by its own URI, which they have no connector for yet. */
+function hidesMainJar({ workload, mainJar, submitsInDriver }: Route): boolean {
+  const mayBeOld = workload.version.assumed || !atLeast(workload.version, 4, 0);
+  return mainJar !== undefined && submitsInDriver && mayBeOld && needsPackages(mainJar, workload);
+}
+
+/** The list that the driver would be given. */
+function passedOn(list: FileList, { files, mainJar, submitter }: Route): ProgramFile[] {
+  const declared = files.filter((file) => file.list === list);
+  const addsMain = list === 'jars' && submitter !== undefined && (submitter.runsSparkSubmit || declared.length === 0);
+  return addsMain && mainJar ? [...declared, mainJar] : declared;
+}
+
+/** The list that the driver needs. */
+function needed(list: FileList, route: Route): ProgramFile[] {
+  const { workload, mainJar, submitsInDriver } = route;
+  const files = passedOn(list, route);
+  if (list !== 'jars' || mainJar === undefined) return files;
+  const others = files.filter(({ uri }) => uri !== mainJar.uri);
+  if (hidesMainJar(route)) return [mainJar, ...others];
+  // With `submitInDriver`, Spark 4 takes it that a submitter has listed the main jar.
+  const isOnClassPath =
+    posix.dirname(mainJar.path ?? '') === JARS_FOLDER || workload.conf['spark.executor.extraClassPath']?.includes(mainJar.name);
+  const isForgotten = submitsInDriver && atLeast(workload.version, 4, 0) && others.length === files.length && !isOnClassPath;
+  return isForgotten ? [...files, mainJar] : files;
+}
+
+/** The settings of the lists that would go wrong. */
+function correctedLists(route: Route): Record<string, string> {
+  const corrected: Record<string, string> = {};
+  for (const list of FILE_LISTS) {
+    const uris = needed(list, route).map((file) => correctedUri(file, route));
+    const given = passedOn(list, route).map(({ uri }) => uri);
+    if (uris.join() !== given.join() || (list === 'jars' && hidesMainJar(route))) corrected[DEPENDENCY_KEYS[list]] = uris.join();
+  }
+  return corrected;
+}
+
+/** The settings that the submitter must not see, with their values for the driver. */
+function pastSubmitter(route: Route, submitter: Submitter, corrected: Dictionary<string>): Record<string, string> {
+  const { workload, files } = route;
+  const { conf } = workload;
+  const lacksIvySettings = submitter.runsSparkSubmit && lacksPath(submitter, workload, conf, conf[IVY_SETTINGS]);
+  if (lacksIvySettings || files.some((file) => cannotOpen(submitter, workload, file))) {
+    const jars = passedOn('jars', route).map(({ uri }) => uri);
+    const all: Dictionary<string> = { ...conf, [DEPENDENCY_KEYS.jars]: jars.join(), ...corrected };
+    const keys = [...Object.values(DEPENDENCY_KEYS), IVY_SETTINGS];
+    return Object.fromEntries(Object.entries(all).filter(([key, value]) => keys.includes(key) && value !== ''));
+  }
+  // A submitter would look for a `file:` URI on its own disk, and spark-submit would list the main jar once more.
+  const isForDriver = ([key, value]: [string, string]): boolean =>
+    /(^|,)file:/.test(value) || (key === DEPENDENCY_KEYS.jars && submitter.runsSparkSubmit);
+  return Object.fromEntries(Object.entries(corrected).filter(isForDriver));
+}
+
+export function deliveryOf(workload: Workload, submitter = submitterOf(workload)): Delivery {
+  const route = routeOf(workload, submitter);
+  const isLeft = isLeftAsDeclared(route);
+  const corrected = isLeft ? {} : correctedLists(route);
+  const resource = !isLeft && hidesMainJar(route) ? NO_RESOURCE : workload.program?.resource;
+  const conf = { ...workload.conf, ...corrected };
+  if (submitter === undefined)
+    return { conf: route.submitsInDriver ? { [SUBMIT_IN_DRIVER]: 'true', ...conf } : conf, driverOnly: {}, resource };
+
+  const driverOnly = isLeft ? {} : pastSubmitter(route, submitter, corrected);
+  for (const key in driverOnly) Reflect.deleteProperty(conf, key);
+  // Any other keytab is one for the submitter to read and upload (KerberosConfDriverFeatureStep.scala).
+  if (lacksPath(submitter, workload, conf, conf[KEYTAB])) conf[KEYTAB] = `local://${conf[KEYTAB]?.replace(/^file:\/*/, '/')}`;
+  return { conf, driverOnly, resource };
+}

@@ -1,0 +1,58 @@
+import type { Dictionary } from '../../model/data';
+import type { BackendName } from '../../model/props/workloads';
+import type { Workload } from '../../model/workload';
+import { sparkContainer } from '../draft';
+import { DEPENDENCY_KEYS } from '../features/program';
+import { isApiVolume, volumeAt } from '../mounts';
+import { isOnHadoop, type ProgramFile } from './files';
+import { connectorSource, storeOf } from './stores';
+
+/** The process that makes the driver's pod in cluster mode. */
+export interface Submitter {
+  /** spark-submit resolves packages, looks up each dependency on Hadoop, and adds the main jar to `spark.jars`. */
+  readonly runsSparkSubmit: boolean;
+  /** 'job' runs the job's image, and is given its variables and API volumes when it needs them. */
+  readonly surroundings: 'job' | 'operator' | 'unknown';
+}
+
+const SUBMITTERS: Readonly<Record<BackendName, Submitter>> = {
+  native: { runsSparkSubmit: true, surroundings: 'job' },
+  kubeflow: { runsSparkSubmit: true, surroundings: 'operator' },
+  // SparkAppSubmissionWorker.java, which sets `spark.jars` to the main jar only if it is unset.
+  apache: { runsSparkSubmit: false, surroundings: 'operator' },
+};
+
+/** Whoever runs a command or uses a profile. */
+export const USERS_SUBMITTER: Submitter = { runsSparkSubmit: true, surroundings: 'unknown' };
+
+/** Undefined in client mode. */
+export function submitterOf({ kind, backend, deployMode }: Workload): Submitter | undefined {
+  if (deployMode === 'client') return undefined;
+  return kind === 'profile' ? USERS_SUBMITTER : SUBMITTERS[backend];
+}
+
+/** Whether spark-submit has anything to fetch or look up, and so needs the driver's credentials. */
+export function reachesOut(conf: Dictionary<string>): boolean {
+  return Object.values(DEPENDENCY_KEYS).some((key) => conf[key]?.split(',').some((item) => !item.startsWith('local:')));
+}
+
+/** Whether a path is on one of the driver's volumes, and the submitter, given these settings, has not got that one. */
+export function lacksPath({ surroundings }: Submitter, { driver }: Workload, conf: Dictionary<string>, path = ''): boolean {
+  const plain = path.replace(/^file:\/*/, '/');
+  const volume = volumeAt(driver.pod, plain);
+  if (volume === undefined || surroundings === 'unknown') return false;
+  const isShared = volumeAt(driver.template, plain) !== undefined && isApiVolume(volume) && reachesOut(conf);
+  return surroundings === 'operator' || !isShared;
+}
+
+/** Whether the submitter would fail to look a dependency up, for want of a connector or of its settings. */
+export function cannotOpen({ runsSparkSubmit, surroundings }: Submitter, workload: Workload, file: ProgramFile): boolean {
+  if (!runsSparkSubmit || surroundings === 'unknown' || file.list === 'main' || !isOnHadoop(file)) return false;
+  const { conf, driverSettings, driver } = workload;
+  const store = storeOf(file.scheme);
+  if (surroundings === 'operator')
+    return store !== undefined || (sparkContainer(driver.pod).env ?? []).some(({ name }) => name === 'HADOOP_CONF_DIR');
+  // Packages join the submitter's class path only after the look-up, and the driver's class path never does.
+  const source = connectorSource(file.scheme, conf);
+  return source === 'packages' || source === 'classPath' || Object.keys(driverSettings).some((key) => store?.settings.test(key));
+}

@@ -1,0 +1,39 @@
+import type { Volume } from '../../model/props/pods';
+import { type Intent, type Role, ROLES } from '../../model/workload';
+import type { Draft } from '../draft';
+import { mountAt } from '../mounts';
+import { mountVolume } from './pods';
+
+const HADOOP_FILES = 'spark.kubernetes.hadoop.configMapName';
+export const KRB5_FILE = 'spark.kubernetes.kerberos.krb5.configMapName';
+export const TOKENS_SECRET = 'spark.kubernetes.kerberos.tokenSecret.name';
+export const TOKENS_KEY = 'spark.kubernetes.kerberos.tokenSecret.itemKey';
+/** Settings that Spark acts on only when it builds the driver's pod. */
+export const HADOOP_FILE_KEYS = [HADOOP_FILES, KRB5_FILE, TOKENS_SECRET, TOKENS_KEY];
+
+const HADOOP_FOLDER = '/opt/hadoop/conf';
+const TOKENS_FOLDER = '/mnt/secrets/hadoop-credentials';
+
+/** Leaves alone a pod that has been given the files in another way. */
+function provide(draft: Draft, role: Role, name: string, volume: Volume, variable?: { name: string; value: string }): void {
+  const hasVariable = draft.container(role).env?.some((other) => other.name === variable?.name);
+  if (hasVariable || mountAt(draft.templates[role], volume.path)) return;
+  mountVolume(draft, role, name, volume);
+  if (variable) draft.patchContainer(role, { env: [variable] });
+}
+
+/** Does for client mode what Spark's HadoopConf and KerberosConf feature steps do in cluster mode, at the same paths. */
+export function hadoopFiles(draft: Draft, { deployMode }: Pick<Intent, 'deployMode'>): void {
+  if (deployMode !== 'client') return;
+  const [hadoop, krb5, secret, key] = HADOOP_FILE_KEYS.map((setting) => draft.settings.get(setting));
+  if (hadoop !== undefined) {
+    const variable = { name: 'HADOOP_CONF_DIR', value: HADOOP_FOLDER };
+    for (const role of ROLES) provide(draft, role, 'hadoop-properties', { configMap: hadoop, path: HADOOP_FOLDER }, variable);
+  }
+  if (krb5 !== undefined)
+    provide(draft, 'driver', 'krb5-file', { configMap: krb5, path: '/etc/krb5.conf', subPath: 'krb5.conf' });
+  if (secret !== undefined && key !== undefined) {
+    const variable = { name: 'HADOOP_TOKEN_FILE_LOCATION', value: `${TOKENS_FOLDER}/${key}` };
+    provide(draft, 'driver', 'hadoop-secret', { secret, path: TOKENS_FOLDER }, variable);
+  }
+}

@@ -1,0 +1,42 @@
+import type { Intent } from '../../model/workload';
+import type { Draft } from '../draft';
+
+export const API_SERVER_HOST = 'kubernetes.default.svc';
+
+/** See "IPv4 and IPv6" in Spark's running-on-kubernetes.md. The driver hands its preference on to executors. */
+export function ipFamily(draft: Draft, { deployMode }: Pick<Intent, 'deployMode'>): void {
+  const { settings, props } = draft;
+  if (props.ipFamily !== 'IPv6') return;
+  draft.patchContainer('both', { env: [{ name: 'SPARK_PREFER_IPV6', value: 'true' }] });
+  if (deployMode === 'cluster') settings.set('spark.kubernetes.driver.service.ipFamilies', 'IPv6', ['ipFamily']);
+  // Spark 4.3 and the Apache operator turn this on, and executors would get the driver's address without brackets.
+  settings.fallback('spark.kubernetes.executor.useDriverPodIP', false);
+}
+
+function variableOf(draft: Draft, name: string): { value?: string } | undefined {
+  const { settings } = draft;
+  const setting = settings.get(`spark.kubernetes.driverEnv.${name}`);
+  if (setting !== undefined) return { value: setting };
+  if (settings.has(`spark.kubernetes.driver.secretKeyRef.${name}`)) return {};
+  return draft.container('driver').env?.find((variable) => variable.name === name);
+}
+
+/** Whether a list in NO_PROXY exempts the API server, as the driver's client reads it: by the end of the host's name. */
+export function exemptsApiServer(list: string): boolean {
+  return list.split(',').some((entry) => entry.trim() !== '' && API_SERVER_HOST.endsWith(entry.trim().replace(/^\*/, '')));
+}
+
+/** The driver's Kubernetes client (fabric8's Config.java) reads only the upper-case variables. */
+export function proxyExemption(draft: Draft): void {
+  const { settings } = draft;
+  if (!['HTTPS_PROXY', 'ALL_PROXY'].some((name) => variableOf(draft, name))) return;
+  const stated = variableOf(draft, 'NO_PROXY');
+  // A list that cannot be seen may well be right, and a rule says so.
+  if (stated ? stated.value === undefined || exemptsApiServer(stated.value) : draft.container('driver').envFrom) return;
+  const key = 'spark.kubernetes.driverEnv.NO_PROXY';
+  if (settings.has(key)) return settings.append(key, [API_SERVER_HOST], ',', ['sparkConf', key]);
+  const others = (stated ?? variableOf(draft, 'no_proxy'))?.value;
+  draft.patchContainer('driver', {
+    env: [{ name: 'NO_PROXY', value: others ? `${others},${API_SERVER_HOST}` : API_SERVER_HOST }],
+  });
+}

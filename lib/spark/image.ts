@@ -1,0 +1,15 @@
+/** The user and group `spark` of the official image. */
+export const SPARK_UID = 185;
+/** Where the official image, and one from `docker-image-tool.sh`, start. */
+export const WORK_FOLDER = '/opt/spark/work-dir';
+export const JARS_FOLDER = '/opt/spark/jars';
+
+/** Whether this is one of the images that the Spark project publishes, whose contents are known. */
+export function isOfficialImage(image: string | undefined): boolean {
+  return /^(docker\.io\/)?(apache\/|library\/)?spark(-py|-r)?([:@]|$)/.test(image ?? '');
+}
+
+/** Whether the official image's password file has this user. */
+export function isNamedUser(user: number): boolean {
+  return [0, SPARK_UID, 65_534].includes(user);
+}

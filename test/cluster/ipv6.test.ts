@@ -1,0 +1,53 @@
+// The emitted driver on this machine's ::1, with an executor in a process of its own. Few test clusters have IPv6.
+import { spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { networkInterfaces, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { envOf, launchOf } from '../support/launch';
+import { job } from '../support/synth';
+import { python, reportIn, TOTAL } from './support/python';
+import { settings, testIf } from './support/settings';
+
+const ADDRESS = '::1';
+const addresses = Object.values(networkInterfaces()).flat();
+const testWithIpv6 = testIf(
+  [settings.sparkHome, 'SPARK_TEST_SPARK_HOME is not set'],
+  [addresses.some((entry) => entry?.address === ADDRESS), `this machine has no ${ADDRESS}`],
+);
+const folder = mkdtempSync(join(tmpdir(), 'spark-ipv6-'));
+
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+/** Does what the kubelet and the entry point do, but for the master. */
+function runDriver(props: object): string {
+  const script = join(folder, 'main.py');
+  writeFileSync(script, python('report(total=total(), host=sc.getConf().get("spark.driver.host"))').python.inline);
+  const { driverPod } = launchOf(job({ main: { python: script }, executor: { memory: '512m' }, ...props }));
+  const args = driverPod.spec.containers[0].args
+    .slice(1)
+    .map((word: string) => word.replace('$(SPARK_DRIVER_BIND_ADDRESS)', ADDRESS));
+  const { stdout, stderr } = spawnSync(
+    join(settings.sparkHome!, 'bin/spark-submit'),
+    ['--master', 'local-cluster[1,1,1024]', '--conf', `spark.driver.bindAddress=${ADDRESS}`, ...args],
+    {
+      cwd: folder,
+      encoding: 'utf8',
+      env: {
+        ...process.env,
+        SPARK_HOME: settings.sparkHome,
+        SPARK_SCALA_VERSION: '2.13',
+        SPARK_LOCAL_HOSTNAME: `[${ADDRESS}]`,
+        SPARK_PREFER_IPV6: envOf(driverPod).SPARK_PREFER_IPV6,
+      },
+    },
+  );
+  return stdout + stderr;
+}
+
+testWithIpv6('a driver on an IPv6 address gets the answer from its executor', () => {
+  expect(reportIn(runDriver({ ipFamily: 'IPv6' }))).toEqual({ total: TOTAL, host: expect.stringMatching(/^\[[0:]+1]$/) });
+});
+
+testWithIpv6('without ipFamily it does not start', () => {
+  expect(runDriver({})).toContain('IPv6 IP enclosed in []');
+});
