@@ -41,8 +41,7 @@ const TSCONFIG = `{
 }
 `;
 
-// The cdk8s command would follow a failed app's findings with a stack trace of its own.
-const SYNTH = 'node --stack-trace-limit=0 node_modules/cdk8s-cli/bin/cdk8s synth --no-check-upgrade';
+const SYNTH = 'cdk8s synth --no-check-upgrade';
 
 export function templateOf(engine: Engine, name: string, isEsm: boolean): Template {
   const importWorkloads = `import { workloads } from './workloads${isEsm ? '.js' : ''}';`;

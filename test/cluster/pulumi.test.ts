@@ -148,23 +148,26 @@ const QUICK = { python: { inline: 'print("DONE")' } };
 const uidsIn = (sandbox: Sandbox) =>
   sandbox.items('jobs,roles,rolebindings,secrets').map(({ kind, metadata }) => `${kind} ${metadata.uid}`);
 
-testIf(needsPulumi)('a job that is made late stops the update, and stating its namespace moves it: nothing is deleted', async () => {
-  const sandbox = new Sandbox();
-  const pulumi = newStack(sandbox);
-  const props = jobProps({ main: QUICK });
-  pulumi(UP, { props, unstated: true });
-  await sandbox.result('job');
-  const before = uidsIn(sandbox);
-  expect(before).toHaveLength(4);
+testIf(needsPulumi)(
+  'a job that is made late stops the update, and stating its namespace moves it: nothing is deleted',
+  async () => {
+    const sandbox = new Sandbox();
+    const pulumi = newStack(sandbox);
+    const props = jobProps({ main: QUICK });
+    pulumi(UP, { props, unstated: true });
+    await sandbox.result('job');
+    const before = uidsIn(sandbox);
+    expect(before).toHaveLength(4);
 
-  for (const late of ['await', 'apply'])
-    expect(() => pulumi(UP, { props, late })).toThrow('was made after the definition had returned');
-  expect(uidsIn(sandbox)).toEqual(before);
+    for (const late of ['await', 'apply'])
+      expect(() => pulumi(UP, { props, late })).toThrow('was made after the definition had returned');
+    expect(uidsIn(sandbox)).toEqual(before);
 
-  pulumi(UP, { props });
-  expect(pulumi(['stack', 'export'])).toContain(`::spark/${sandbox.name}/job"`);
-  expect(uidsIn(sandbox)).toEqual(before);
-});
+    pulumi(UP, { props });
+    expect(pulumi(['stack', 'export'])).toContain(`::spark/${sandbox.name}/job"`);
+    expect(uidsIn(sandbox)).toEqual(before);
+  },
+);
 
 testIf(needsPulumi, needsBackend('kubeflow'))(
   "kubeflow: wait does not take the last run's end for this one's, and a job that was cleaned up runs again",

@@ -27,3 +27,14 @@ test('a program can catch it, and a later crash keeps its trace', () => {
   expect(stdout).toContain('file-not-in-pod');
   expect(stderr).toMatch(/SyntaxError[^]*\n +at /);
 });
+
+test('npm run synth adds no trace either', () => {
+  const app = `node -e 'eval(process.env.PROGRAM)'`;
+  const { status, stderr } = spawnSync(process.execPath, ['scripts/synth.mjs', '--app', app, '--output', outdir], {
+    encoding: 'utf8',
+    env: { ...process.env, PROGRAM: `${PROGRAM}app.synth();` },
+  });
+  expect(status).toBe(1);
+  expect(stderr).toContain('file-not-in-pod');
+  expect(stderr).not.toMatch(/^ +at /m);
+});
