@@ -12,11 +12,13 @@ import {
   type WorkloadProps,
 } from '../model/workload';
 import { containerArguments } from './arguments';
+import { filesToStage, routeOf } from './delivery';
+import type { ProgramFile } from './delivery/files';
 import { containerName, Draft, sparkContainer, withSparkContainer } from './draft';
 import { executorCountOf } from './executor-count';
 import { FEATURES } from './features';
 import { DRIVER_ACCOUNT_KEY } from './features/membership';
-import { programOf } from './features/program';
+import { DEPENDENCY_KEYS, programOf } from './features/program';
 import { withScheduler } from './gang';
 import { memoryOf } from './memory';
 import { claimsOf, podResources } from './resources';
@@ -69,6 +71,12 @@ export function planRole(
   };
 }
 
+function toStage({ settings, templates }: Draft, intent: Intent): ProgramFile[] {
+  if (!settings.has(DEPENDENCY_KEYS.files) && !settings.has(DEPENDENCY_KEYS.pyFiles)) return [];
+  const { conf } = settings.split();
+  return filesToStage(routeOf({ ...intent, conf, origins: settings.origins, driver: { pod: templates.driver } }));
+}
+
 /** Works out the settings, pods and sizes of a definition. */
 export function resolveWorkload(definition: Definition): Workload {
   const intent = intentOf(definition);
@@ -76,7 +84,7 @@ export function resolveWorkload(definition: Definition): Workload {
   for (const feature of FEATURES) feature(draft, intent);
   const commandLine = containerArguments(draft);
   const program = programOf(intent, commandLine.args);
-  const deferredSecret = completeStart(draft, intent.name, commandLine);
+  const deferredSecret = completeStart(draft, intent.name, commandLine, toStage(draft, intent));
 
   const { conf, driverSettings } = draft.settings.split();
   const { origins, conflicts } = draft.settings;

@@ -1,6 +1,8 @@
 import type { DeferredSecret } from '../model/workload';
 import type { ContainerArguments } from './arguments';
 import { provideDeferredSecret } from './deferred-secret';
+import type { ProgramFile } from './delivery/files';
+import { stagingVariables } from './delivery/staging';
 import type { Draft } from './draft';
 import { confArguments, provideSecretSettings, REDACTION_KEY } from './driver-settings';
 import { carriedFile } from './pod-parts';
@@ -20,7 +22,12 @@ function addStartHook(draft: Draft, script: string): void {
 }
 
 /** Gives the driver what its command line needs: the values of secrets, and the hook that puts them in. Done last. */
-export function completeStart(draft: Draft, name: string, { args, hasSecrets }: ContainerArguments): DeferredSecret | undefined {
+export function completeStart(
+  draft: Draft,
+  name: string,
+  { args, hasSecrets }: ContainerArguments,
+  toStage: readonly ProgramFile[] = [],
+): DeferredSecret | undefined {
   const { settings, props } = draft;
   // Spark's own pattern hides the command line by a word that the hook adds.
   if (hasSecrets && settings.has(REDACTION_KEY)) settings.append(REDACTION_KEY, ['sun.java.command'], '|', ['args']);
@@ -32,11 +39,15 @@ export function completeStart(draft: Draft, name: string, { args, hasSecrets }: 
   // A variable of the pod would hide the hook that the deferred Secret may bring.
   const hidesSecretsHook =
     deferredSecret?.data.BASH_ENV && draft.container('driver').env?.some(({ name }) => name === 'BASH_ENV');
+  const steps: string[] = [];
+  if (toStage.length > 0) {
+    draft.patchContainer('driver', { env: stagingVariables(toStage) });
+    steps.push(SCRIPTS['stage-files.sh']);
+  }
   if (props.exitWhenDone) {
     draft.patchPod('driver', carriedFile('exit', 'ExitWhenDone.java', SCRIPTS['ExitWhenDone.java']).patch);
-    addStartHook(draft, SCRIPTS['reveal-secrets.sh'] + SCRIPTS['exit-when-done.sh']);
-  } else if (hasStandIns || hidesSecretsHook) {
-    addStartHook(draft, SCRIPTS['reveal-secrets.sh']);
+    steps.push(SCRIPTS['exit-when-done.sh']);
   }
+  if (steps.length > 0 || hasStandIns || hidesSecretsHook) addStartHook(draft, [SCRIPTS['reveal-secrets.sh'], ...steps].join(''));
   return deferredSecret;
 }

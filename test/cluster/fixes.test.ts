@@ -2,7 +2,18 @@
 import { join } from 'node:path';
 import { SparkJob, type SparkJobProps } from 'spark-constructs';
 import { findingsOf } from '../support/synth';
-import { ANSWER, IMAGES, MIRROR, needsImage, needsPrograms, PLACES, program, programSandbox, s3Props } from './support/programs';
+import {
+  ANSWER,
+  IMAGES,
+  IN_WORKING_FOLDER,
+  MIRROR,
+  needsImage,
+  needsPrograms,
+  PLACES,
+  program,
+  programSandbox,
+  s3Props,
+} from './support/programs';
 import { reportIn } from './support/python';
 import { testIf } from './support/settings';
 
@@ -57,9 +68,15 @@ const CASES: Record<string, Case> = {
   },
   'an archive in the working folder': {
     rule: 'dependency-not-delivered',
-    bad: withDependencies(inImage, { archives: ['local:///opt/spark/work-dir/data.zip'] }),
-    reason: /FileNotFoundException: \/opt\/spark\/work-dir\/data\.zip/,
-    fixed: () => withDependencies(inImage, { archives: ['local:///opt/spark/work-dir/data.zip#data'] }),
+    bad: { ...withDependencies(inImage, { archives: ['local:///opt/programs/data.zip'] }), ...IN_WORKING_FOLDER },
+    reason: /FileNotFoundException: \/opt\/programs\/data\.zip/,
+    fixed: () => ({ ...inImage, ...IN_WORKING_FOLDER }),
+  },
+  'a file with an alias': {
+    rule: 'dependency-not-delivered',
+    bad: withDependencies(jvm, { files: [`${PLACES.URL}/rate.txt#other.txt`] }),
+    reason: /URI has a fragment component/,
+    fixed: () => jvm,
   },
   'a wheel': {
     rule: 'dependency-not-delivered',

@@ -4,6 +4,7 @@ import { synth } from '../support/synth';
 import {
   ANSWER,
   IMAGES,
+  IN_WORKING_FOLDER,
   type Language,
   needsImage,
   needsPrograms,
@@ -44,7 +45,7 @@ for (const [index, [title, way]] of Object.entries(WAYS).entries()) {
 
   testIf(...needs)(`${title}: ${second} on a home-made image, under a user with no name and a read-only root`, async () => {
     const hardening = { user: 4321, group: 4321, readOnlyRoot: true };
-    await expectAnswer(second, { ...way, ...IMAGES.homeMade, hardening }, 'local:///opt/spark/work-dir');
+    await expectAnswer(second, { ...way, ...IMAGES.homeMade, ...IN_WORKING_FOLDER, hardening });
   });
 
   testIf(...needs)(`${title}: ${first} under a user that the cluster assigns`, async () => {

@@ -5,6 +5,7 @@ import { requestsFrom } from './support/audit';
 import {
   ANSWER,
   IMAGES,
+  IN_WORKING_FOLDER,
   type Language,
   needsImage,
   needsPrograms,
@@ -18,12 +19,12 @@ import { reportIn } from './support/python';
 import { settings, testIf } from './support/settings';
 
 const HADOOP = { '4.0': '3.4.1', '3.5': '3.3.4' };
-const SOURCES = { ...PLACES, 'working folder': 'local:///opt/spark/work-dir' };
 
-function propsOf(language: Language, source: keyof typeof SOURCES, line: keyof typeof HADOOP): SparkJobProps {
-  if (source !== 'S3') return program(language, SOURCES[source]);
+function propsOf(language: Language, source: keyof typeof PLACES | 'working folder', line: keyof typeof HADOOP): SparkJobProps {
+  if (source === 'working folder') return { ...program(language, PLACES.image), ...IN_WORKING_FOLDER };
+  if (source !== 'S3') return program(language, PLACES[source]);
   const connector = `org.apache.hadoop:hadoop-aws:${HADOOP[line]}`;
-  return { ...program(language, SOURCES.S3, [connector]), ...s3Props(language === 'JVM' ? 'variables' : 'settings', line) };
+  return { ...program(language, PLACES.S3, [connector]), ...s3Props(language === 'JVM' ? 'variables' : 'settings', line) };
 }
 
 for (const line of ['4.0', '3.5'] as const) {

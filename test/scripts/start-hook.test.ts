@@ -1,8 +1,9 @@
 // The driver's container, started through an entry point that logs its arguments.
 import * as pulumi from '@pulumi/pulumi';
+import { dirname } from 'node:path';
 import { deferred } from 'spark-constructs/pulumi';
 import { expand } from '../support/expand';
-import { launchOf, WAYS } from '../support/launch';
+import { envOf, launchOf, WAYS } from '../support/launch';
 import { asSynthesized, registered } from '../support/pulumi';
 import { PRINT_WORDS, Shell, words } from '../support/shell';
 import { confOf, job, only, synth } from '../support/synth';
@@ -109,4 +110,24 @@ test("exitWhenDone takes the place of the JVM's main class, and of no argument",
   ]);
   expect(java.at(-1)).toBe(main);
   expect(only(objects, 'Job').spec.template.metadata.annotations['spark-constructs/exit']).toContain('class ExitWhenDone');
+});
+
+test('files of the working folder are copied to where Spark is told that they are', () => {
+  const files = ['a%20b.txt', '-c$(HOME)'].map((name) => `local:///opt/spark/work-dir/${name}`);
+  const { driverPod, driver } = launchOf(job({ dependencies: { files } }));
+  const { SPARK_STAGED_FILES, SPARK_STAGING_FOLDER } = envOf(driverPod);
+  expect(expand(driver['spark.files']!, {})).toBe(
+    `file://${SPARK_STAGING_FOLDER}/a%20b.txt,file://${SPARK_STAGING_FOLDER}/-c$(HOME)`,
+  );
+
+  const shell = new Shell();
+  const folder = dirname(shell.write('a b.txt', 'first,'));
+  shell.write('-c$(HOME)', 'second');
+  const submit = shell.standIn('spark-submit', 'cd staged && cat "a b.txt" ./-c*');
+  const { stdout } = shell.run(['env', '-C', folder, submit], {
+    BASH_ENV: shell.write('start.sh', driverPod.metadata.annotations['spark-constructs/start']),
+    SPARK_STAGED_FILES: expand(SPARK_STAGED_FILES, { HOME: '/' }),
+    SPARK_STAGING_FOLDER: 'staged',
+  });
+  expect(stdout).toBe('first,second');
 });

@@ -68,7 +68,7 @@ describe.each(Object.entries(WAYS))('%s', (_title, way) => {
     const { driver, submitter } = launch(way, { main: { ...JVM_MAIN, jar: `${WORK}/etl.jar` }, dependencies });
     expect({ ...submitter, ...driver }).toMatchObject({
       'spark.jars': `${WORK}/a.jar#../../../tmp/a.jar,${WORK}/lib/b.jar,${WORK}/etl.jar#../../../tmp/etl.jar`,
-      'spark.files': 'file:///opt/spark/work-dir/c.txt#../../../tmp/c.txt',
+      'spark.files': 'file:///tmp/spark-constructs-staged/c.txt',
     });
   });
 

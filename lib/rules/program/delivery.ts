@@ -2,7 +2,7 @@ import { describePath } from '../../model/problem';
 import { atLeast, compareVersions } from '../../model/version';
 import type { Workload } from '../../model/workload';
 import { isCopiedOntoItself, isLeftAsDeclared, missesExecutors, routeOf } from '../../spark/delivery';
-import { isImportable, type ProgramFile } from '../../spark/delivery/files';
+import { isImportable, isPlainFile, type ProgramFile } from '../../spark/delivery/files';
 import { connectorSource, sourceOf, storeOf } from '../../spark/delivery/stores';
 import { lacksPath } from '../../spark/delivery/submitter';
 import { KRB5_FILE } from '../../spark/features/hadoop-files';
@@ -32,6 +32,12 @@ function lateConnector(workload: Workload, files: readonly ProgramFile[]): RuleP
   };
 }
 
+/** The driver turns what it has fetched or, from 4.1, copied into a `file:` URI. Before that it passes over `local:` ones. */
+function failsOnAlias(file: ProgramFile, submitsInDriver: boolean, { version }: Workload): boolean {
+  if (!submitsInDriver || !isPlainFile(file) || file.alias === undefined) return false;
+  return file.scheme !== 'local' || (atLeast(version, 4, 1) && !version.assumed);
+}
+
 function* undelivered(workload: Workload): Generator<RuleProblem> {
   const route = routeOf(workload);
   const { files, submitter } = route;
@@ -41,6 +47,12 @@ function* undelivered(workload: Workload): Generator<RuleProblem> {
       yield {
         message: `the archive ${name} is in the working folder, where Spark would delete it in order to unpack it under the same name.`,
         fix: "end its URI with '#folder', to name the folder.",
+        at,
+      };
+    } else if (failsOnAlias(file, route.submitsInDriver, workload)) {
+      yield {
+        message: `${name} is given another name after '#', which on Kubernetes only a jar or an archive can have: the driver would not start.`,
+        fix: "remove the '#' and what follows, and open the file by its own name.",
         at,
       };
     } else if (list === 'pyFiles' && !isImportable(file) && workload.language === 'python') {
@@ -75,7 +87,7 @@ export const dependencyNotDelivered: Rule = {
   id: 'dependency-not-delivered',
   severity: 'error',
   summary:
-    'A file cannot reach the process that needs it: an archive would be unpacked over itself, a connector in `jars` comes after the files that it must open, or the submitter lacks a volume. A warning for a wheel or a folder in `pyFiles`, which only the driver can import.',
+    'A file cannot reach the process that needs it: an archive would be unpacked over itself, a plain file has an alias, a connector in `jars` comes after the files that it must open, or the submitter lacks a volume. A warning for a wheel or a folder in `pyFiles`, which only the driver can import.',
   workload: undelivered,
 };
 

@@ -1,10 +1,13 @@
 import { posix } from 'node:path';
-import type { Workload } from '../../model/workload';
+import type { Intent, RolePlan, Workload } from '../../model/workload';
 import { DEPENDENCY_KEYS, NO_RESOURCE } from '../features/program';
 import { workFolderOf } from '../mounts';
 
 export const FILE_LISTS = ['jars', 'pyFiles', 'files', 'archives'] as const;
 export type FileList = (typeof FILE_LISTS)[number];
+
+/** As much of a workload as tells where its files go. It is known before the pods are finished. */
+export type Shipment = Intent & Pick<Workload, 'conf' | 'origins'> & { readonly driver: Pick<RolePlan, 'pod'> };
 
 /** The main file, or a dependency. Messages show only its scheme or its name, as the rest may hold a login. */
 export interface ProgramFile {
@@ -38,7 +41,7 @@ function programFile(list: ProgramFile['list'], uri: string, at: readonly string
 }
 
 /** The files that Spark opens before the program starts, the main one first. */
-export function programFiles({ props: { main }, conf, origins, driver }: Workload): ProgramFile[] {
+export function programFiles({ props: { main }, conf, origins, driver }: Shipment): ProgramFile[] {
   const workFolder = workFolderOf(driver.pod);
   const mainFiles = (['jar', 'python', 'r'] as const).flatMap((prop) => {
     const uri = main?.[prop];
@@ -60,4 +63,9 @@ export function isOnHadoop({ scheme }: ProgramFile): boolean {
 /** Whether PySpark puts the file on the path of executors (`PACKAGE_EXTENSIONS` in pyspark/core/context.py). */
 export function isImportable({ name }: ProgramFile): boolean {
   return /\.(py|zip|egg|jar)$/i.test(name);
+}
+
+/** Whether it goes through `SparkContext.addFile`, which fails on a `file:` URI with an alias (doFetchFile in Utils.scala). */
+export function isPlainFile({ list }: ProgramFile): boolean {
+  return list === 'files' || list === 'pyFiles';
 }

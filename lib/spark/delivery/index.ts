@@ -17,7 +17,8 @@ import { DEPENDENCY_KEYS, NO_RESOURCE } from '../features/program';
 import { JARS_FOLDER } from '../image';
 import { workFolderOf } from '../mounts';
 import { isOn } from '../settings';
-import { FILE_LISTS, type FileList, isImportable, type ProgramFile, programFiles } from './files';
+import { FILE_LISTS, type FileList, isImportable, isPlainFile, type ProgramFile, programFiles, type Shipment } from './files';
+import { stagedUri } from './staging';
 import { connectorSource } from './stores';
 import { cannotOpen, lacksPath, type Submitter, submitterOf } from './submitter';
 
@@ -38,18 +39,18 @@ export interface Delivery {
 
 /** A workload's files on their way. */
 interface Route {
-  readonly workload: Workload;
+  readonly workload: Shipment;
   readonly submitter: Submitter | undefined;
   readonly files: readonly ProgramFile[];
   readonly mainJar: ProgramFile | undefined;
   readonly submitsInDriver: boolean;
 }
 
-function needsPackages({ scheme }: ProgramFile, { conf }: Workload): boolean {
+function needsPackages({ scheme }: ProgramFile, { conf }: Shipment): boolean {
   return connectorSource(scheme, conf) === 'packages';
 }
 
-export function routeOf(workload: Workload, submitter = submitterOf(workload)): Route {
+export function routeOf(workload: Shipment, submitter = submitterOf(workload)): Route {
   const files = programFiles(workload);
   const wantsPackagesEarly = files.some((file) => needsPackages(file, workload));
   return {
@@ -78,16 +79,24 @@ export function missesExecutors(file: ProgramFile, { workload, submitsInDriver }
   const { version, props, language, kind } = workload;
   if (file.scheme !== 'local') return false;
   if (file.list === 'archives') return true;
+  // Spark cannot serve a file under another name.
+  if (file.alias !== undefined) return false;
   if (submitsInDriver && atLeast(version, 4, 1) && !version.assumed) return false;
   if (file.list === 'pyFiles') return isImportable(file) && (language === 'python' || kind === 'connect');
   // `spark.files` keeps Spark's meaning, in which such a file is opened by its path.
   return file.list === 'files' && Boolean(props.dependencies?.files?.includes(file.uri));
 }
 
+/** The plain files that Spark must be given copies of. A jar can take an alias instead, and an archive's is the user's to choose. */
+export function filesToStage(route: Route): ProgramFile[] {
+  if (isLeftAsDeclared(route)) return [];
+  return route.files.filter((file) => isPlainFile(file) && isCopiedOntoItself(file, route));
+}
+
 function correctedUri(file: ProgramFile, route: Route): string {
   const uri = missesExecutors(file, route) ? file.uri.replace(/^local:/i, 'file:') : file.uri;
-  // An archive's alias names its folder, so it is the user's to choose.
   if (!isCopiedOntoItself(file, route) || file.list === 'archives') return uri;
+  if (isPlainFile(file)) return stagedUri(file, route.workload) ?? uri;
   const elsewhere = posix.relative(workFolderOf(route.workload.driver.pod), `/tmp/${file.name}`);
   return `${uri.replace(/#.*/, '')}#${elsewhere}`;
 }
@@ -131,8 +140,13 @@ function correctedLists(route: Route): Record<string, string> {
 }
 
 /** The settings that the submitter must not see, with their values for the driver. */
-function pastSubmitter(route: Route, submitter: Submitter, corrected: Dictionary<string>): Record<string, string> {
-  const { workload, files } = route;
+function pastSubmitter(
+  workload: Workload,
+  route: Route,
+  submitter: Submitter,
+  corrected: Dictionary<string>,
+): Record<string, string> {
+  const { files } = route;
   const { conf } = workload;
   const lacksIvySettings = submitter.runsSparkSubmit && lacksPath(submitter, workload, conf, conf[IVY_SETTINGS]);
   if (lacksIvySettings || files.some((file) => cannotOpen(submitter, workload, file))) {
@@ -156,7 +170,7 @@ export function deliveryOf(workload: Workload, submitter = submitterOf(workload)
   if (submitter === undefined)
     return { conf: route.submitsInDriver ? { [SUBMIT_IN_DRIVER]: 'true', ...conf } : conf, driverOnly: {}, resource };
 
-  const driverOnly = isLeft ? {} : pastSubmitter(route, submitter, corrected);
+  const driverOnly = isLeft ? {} : pastSubmitter(workload, route, submitter, corrected);
   for (const key in driverOnly) Reflect.deleteProperty(conf, key);
   // Any other keytab is one for the submitter to read and upload (KerberosConfDriverFeatureStep.scala).
   if (lacksPath(submitter, workload, conf, conf[KEYTAB])) conf[KEYTAB] = `local://${conf[KEYTAB]?.replace(/^file:\/*/, '/')}`;

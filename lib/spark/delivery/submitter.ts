@@ -1,6 +1,6 @@
 import type { Dictionary } from '../../model/data';
 import type { BackendName } from '../../model/props/workloads';
-import type { Workload } from '../../model/workload';
+import type { Intent, Workload } from '../../model/workload';
 import { sparkContainer } from '../draft';
 import { DEPENDENCY_KEYS } from '../features/program';
 import { isApiVolume, volumeAt } from '../mounts';
@@ -26,7 +26,7 @@ const SUBMITTERS: Readonly<Record<BackendName, Submitter>> = {
 export const USERS_SUBMITTER: Submitter = { runsSparkSubmit: true, surroundings: 'unknown' };
 
 /** Undefined in client mode. */
-export function submitterOf({ kind, backend, deployMode }: Workload): Submitter | undefined {
+export function submitterOf({ kind, backend, deployMode }: Intent): Submitter | undefined {
   if (deployMode === 'client') return undefined;
   return kind === 'profile' ? USERS_SUBMITTER : SUBMITTERS[backend];
 }

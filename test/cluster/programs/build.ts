@@ -1,6 +1,6 @@
 // Builds the test programs. `npx tsx test/cluster/programs/build.ts FOLDER` lays them out as an image holds them.
 import { execFileSync } from 'node:child_process';
-import { copyFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, copyFileSync, cpSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
@@ -35,6 +35,6 @@ export function buildPrograms(folder: string, sparkHome: string): void {
 if (require.main === module) {
   const [root] = process.argv.slice(2);
   buildPrograms(join(root, 'opt/programs'), process.env.SPARK_TEST_SPARK_HOME!);
-  cpSync(join(root, 'opt/programs'), join(root, 'opt/spark/work-dir'), { recursive: true });
+  chmodSync(join(root, 'opt/programs'), 0o777);
   cpSync(join(root, 'opt/programs/serializer.jar'), join(root, 'opt/spark/jars/serializer.jar'));
 }

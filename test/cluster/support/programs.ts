@@ -23,6 +23,9 @@ export const ANSWER = { total: 84_430, onDriver: 21_000 };
 const BUCKET = 'spark-test-programs';
 export const PLACES = { image: 'local:///opt/programs', URL: `${settings.s3Endpoint}/${BUCKET}`, S3: `s3a://${BUCKET}` };
 
+/** The files are not in the image's own working folder, where tasks would find them even if they were never delivered. */
+export const IN_WORKING_FOLDER = { pod: { spec: { containers: [{ name: 'spark', workingDir: '/opt/programs' }] } } };
+
 export function needsPrograms(way: Partial<SparkJobProps> = {}): Need[] {
   return [
     needsBackend(way.backend),

@@ -96,7 +96,9 @@ function withoutDelivery(source: any, imported: any): string[] {
   }
   for (const key of FILE_LISTS) {
     const given: string[] = source.conf[key] ?? [];
-    const plain = (imported.conf[key] ?? []).map((uri: string) => uri.replace(/#\.\.\/.*/, ''));
+    const plain = (imported.conf[key] ?? []).map((uri: string) =>
+      uri.replace(/#\.\.\/.*/, '').replace('/tmp/spark-constructs-staged', '/opt/spark/work-dir'),
+    );
     const restored = plain.map((uri: string) => (given.includes(uri) ? uri : uri.replace(/^file:/, 'local:')));
     if (imported.conf[key])
       imported.conf[key] = restored.filter((uri: string) => given.includes(uri) || uri !== source.program.file);

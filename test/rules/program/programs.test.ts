@@ -163,7 +163,12 @@ finds('misplaced-secret', 'error', [
 
 finds('placeholder', 'warning', [['an object in a string', job({ args: [`s3a://${{}}/x`] }), '[object Object]']]);
 
+finds('dependency-not-delivered', 'error', [
+  ['a file with an alias', job({ dependencies: { files: ['https://example.com/a.txt#b.txt'] } }), "remove the '#'"],
+]);
+
 accepts({
+  'a file of the image with an alias, before Spark 4.1': job({ dependencies: { files: ['local:///a.txt#b.txt'] } }),
   'an absolute path in client mode': python('/opt/jobs/etl.py'),
   'a relative path on a volume': python('app/main.py', {
     volumes: { app: { configMap: 'app', path: '/opt/spark/work-dir/app' } },

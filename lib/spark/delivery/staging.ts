@@ -1,0 +1,24 @@
+import { escapeExpansion } from '../../model/escape';
+import type { EnvVar } from '../../model/props/kubernetes';
+import { sparkContainer } from '../draft';
+import type { ProgramFile, Shipment } from './files';
+
+const FOLDER = '/tmp/spark-constructs-staged';
+const NAMES = 'SPARK_STAGED_FILES';
+
+function nameOnDisk({ name }: ProgramFile): string {
+  return name.replace(/(%[\da-f]{2})+/gi, (codes) => Buffer.from(codes.replaceAll('%', ''), 'hex').toString());
+}
+
+/** What stage-files.sh needs in order to copy these files out of the working folder. */
+export function stagingVariables(files: readonly ProgramFile[]): EnvVar[] {
+  return [
+    { name: NAMES, value: escapeExpansion([...new Set(files.map(nameOnDisk))].join('/')) },
+    { name: 'SPARK_STAGING_FOLDER', value: FOLDER },
+  ];
+}
+
+/** Undefined if the driver makes no copies. */
+export function stagedUri({ name }: ProgramFile, { driver }: Shipment): string | undefined {
+  return sparkContainer(driver.pod).env?.some((variable) => variable.name === NAMES) ? `file://${FOLDER}/${name}` : undefined;
+}
