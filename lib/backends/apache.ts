@@ -1,8 +1,10 @@
+import { DEFAULT } from '../model/choices';
 import { type Dictionary, mergePatch, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import { mergePod } from '../model/pod-merge';
 import type { PodTemplate } from '../model/props/kubernetes';
 import { seconds } from '../model/units';
+import { forProps } from '../model/wording';
 import type { Workload } from '../model/workload';
 import { type Delivery, deliveryOf } from '../spark/delivery';
 import { containerName, sparkContainer } from '../spark/draft';
@@ -26,7 +28,7 @@ function programFields({ language, program }: Workload, { resource }: Delivery):
   return { mainClass: program?.class, jars: resource === NO_RESOURCE ? undefined : resource };
 }
 
-function restartConfig({ kind, props: { retries = 0, retryInterval } }: Workload): Dictionary | undefined {
+function restartConfig({ kind, props: { retries = DEFAULT.retries, retryInterval } }: Workload): Dictionary | undefined {
   const restartBackoffMillis = milliseconds(retryInterval);
   if (kind === 'stream') return { restartPolicy: 'Always', maxRestartAttempts: UNLIMITED_RESTARTS, restartBackoffMillis };
   return retries === 0 ? undefined : { restartPolicy: 'OnFailure', maxRestartAttempts: retries, restartBackoffMillis };
@@ -81,7 +83,7 @@ export const apache: Backend = {
       deployMode === 'client',
       'deployMode',
       "'client' is not supported by the Apache operator",
-      "remove deployMode, or use backend: 'native'.",
+      forProps("remove deployMode, or use backend: 'native'.", 'use cluster mode.'),
     ),
     ...refuse(
       props.schedule,

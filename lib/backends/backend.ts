@@ -1,5 +1,5 @@
 import type { Manifest, Permission } from '../model/manifest';
-import type { Problem } from '../model/problem';
+import { given, say, type WordedProblem, type Wording } from '../model/wording';
 import type { Amounts, PodResources, Workload } from '../model/workload';
 
 /** What one run needs besides its driver and executors. */
@@ -17,7 +17,7 @@ export interface Backend {
   /** The objects that run it, the main one last. */
   manifests(workload: Workload): Manifest[];
   /** What the workload asks for and this backend cannot do. */
-  refusals(workload: Workload): Problem[];
+  refusals(workload: Workload): WordedProblem[];
   /** The longest name that works, and what takes the rest of the room. */
   nameLimit(workload: Workload): { readonly length: number; readonly reason: string };
   /** Rights that the workload's account needs beyond those of any driver. */
@@ -26,6 +26,7 @@ export interface Backend {
 }
 
 /** Refuses a prop by name, if the condition holds. */
-export function refuse(condition: unknown, prop: string, why: string, fix: string): Problem[] {
-  return condition ? [{ message: `${prop} ${why}.`, fix, at: prop.split('.') }] : [];
+export function refuse(condition: unknown, prop: string, why: string, fix: Wording): WordedProblem[] {
+  const at = prop.split('.');
+  return condition ? [{ message: say`${given(at)} ${why}.`, fix, at }] : [];
 }

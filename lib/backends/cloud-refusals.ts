@@ -1,11 +1,11 @@
-import type { Problem } from '../model/problem';
+import type { WordedProblem } from '../model/wording';
 import type { Server, Workload } from '../model/workload';
 import { abfsHasWorkloadId } from '../spark/features/storage';
 import { refuse } from './backend';
 
 type Owner = Workload | Server;
 /** A warning where the definition does not tell whether the workload needs what is missing. */
-type CloudProblem = Problem & { readonly severity?: 'warning' };
+type CloudProblem = WordedProblem & { readonly severity?: 'warning' };
 
 function isSetByUser({ origins }: Owner, pattern: RegExp): boolean {
   return Object.keys(origins).some((key) => pattern.test(key));
@@ -31,7 +31,7 @@ function aksOnOldSpark(owner: Owner): CloudProblem[] {
   return usesAbfs ? problems : problems.map((problem) => ({ ...problem, severity: 'warning' }));
 }
 
-function gcsOnAnotherCloud(owner: Owner): Problem[] {
+function gcsOnAnotherCloud(owner: Owner): WordedProblem[] {
   const { storage, identity } = owner.props;
   return refuse(
     storage?.gcs && identity && identity.type !== 'gke' && !isSetByUser(owner, /^spark\.hadoop\.(fs\.gs|google\.cloud)\.auth\./),

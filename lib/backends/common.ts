@@ -1,3 +1,4 @@
+import { DEFAULT } from '../model/choices';
 import { type Dictionary, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import type { PodTemplate } from '../model/props/kubernetes';
@@ -38,14 +39,14 @@ export const KEEP_SUCCEEDED = 3;
 export const KEEP_FAILED = 1;
 
 /** The most failed attempts whose pods are still there beside a live one, when nothing but a run's deletion removes them. */
-export function keptAttempts({ props: { retries = 0, schedule } }: Workload): number {
+export function keptAttempts({ props: { retries = DEFAULT.retries, schedule } }: Workload): number {
   if (schedule === undefined) return retries;
   const { keepFailed = KEEP_FAILED, keepSucceeded = KEEP_SUCCEEDED } = schedule;
   return retries + keepFailed * (retries + 1) + keepSucceeded * retries;
 }
 
 /** The fields that a CronJob and a ScheduledSparkApplication share, all stated, as their defaults differ. */
-export function scheduleFields({ cron, timeZone = 'UTC', overlap = 'forbid', suspend }: Schedule): Dictionary {
+export function scheduleFields({ cron, timeZone = DEFAULT.timeZone, overlap = 'forbid', suspend }: Schedule): Dictionary {
   return { schedule: cron, timeZone, concurrencyPolicy: CONCURRENCY[overlap], suspend };
 }
 

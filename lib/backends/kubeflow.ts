@@ -1,7 +1,9 @@
+import { DEFAULT } from '../model/choices';
 import { type Dictionary, mergePatch, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import { mergePod } from '../model/pod-merge';
 import type { PodTemplate } from '../model/props/kubernetes';
+import { forProps } from '../model/wording';
 import type { Role, Workload } from '../model/workload';
 import { type Delivery, deliveryOf } from '../spark/delivery';
 import { sparkContainer } from '../spark/draft';
@@ -85,7 +87,7 @@ function dynamicAllocation({ executors, conf }: Workload, fields: Fields): Dicti
   };
 }
 
-function restartPolicy({ kind, props: { retries = 0, retryInterval } }: Workload): Dictionary {
+function restartPolicy({ kind, props: { retries = DEFAULT.retries, retryInterval } }: Workload): Dictionary {
   const interval = optionalSeconds(retryInterval) ?? RETRY_INTERVAL_SECONDS;
   const intervals = { onFailureRetryInterval: interval, onSubmissionFailureRetryInterval: interval };
   if (kind === 'stream') return { type: 'Always', ...intervals };
@@ -147,7 +149,7 @@ export const kubeflow: Backend = {
       deployMode === 'client',
       'deployMode',
       "'client' is not supported by the Kubeflow operator",
-      "remove deployMode, or use backend: 'native'.",
+      forProps("remove deployMode, or use backend: 'native'.", 'use cluster mode.'),
     ),
     ...refuse(
       !/^[a-z][^.]*$/.test(name),

@@ -1,4 +1,4 @@
-import type { Problem } from '../model/problem';
+import type { WordedProblem } from '../model/wording';
 import type { Amounts, RolePlan, Workload } from '../model/workload';
 import { hasPodGroup, isGang } from '../spark/gang';
 import { addAmounts } from '../spark/resources';
@@ -12,7 +12,7 @@ const NO_GANG = 'set scheduler.gang to false, which queues each pod alone';
  * A PodGroup that we emit outlives its runs. Without pods it holds its whole size in the queue, and with an ended
  * pod it lets the next one start at once.
  */
-function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Problem[] {
+function volcanoRefusals({ kind, backend, deployMode, props }: Workload): WordedProblem[] {
   const perRun = "use backend: 'kubeflow', which makes a group for each run";
   const holds = 'would hold its room in the queue while nothing runs';
   return [
@@ -45,7 +45,7 @@ function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Proble
   ];
 }
 
-function kueueRefusals({ kind, backend, executors }: Workload): Problem[] {
+function kueueRefusals({ kind, backend, executors }: Workload): WordedProblem[] {
   const hasBackends = kind === 'job' || kind === 'stream';
   if (backend !== 'kubeflow' || !hasBackends) {
     const why = "'kueue' admits a driver and its executors together only as a Kubeflow resource";
@@ -61,7 +61,7 @@ function placeholderUse({ resources: { requests } }: RolePlan): Amounts {
 }
 
 /** YuniKorn's placeholders are pods, and each stays until the real pod that takes its place exists. */
-function yunikornRefusals(workload: Workload): Problem[] {
+function yunikornRefusals(workload: Workload): WordedProblem[] {
   const { policy, driver, executor, executors } = workload;
   if (policy?.quota === undefined) return [];
   const { base, perExecutor, least } = footprintOf(workload);
@@ -80,7 +80,7 @@ function yunikornRefusals(workload: Workload): Problem[] {
 }
 
 /** Gangs that upstream cannot form for this workload. A queue alone works everywhere. */
-export function schedulerRefusals(workload: Workload): Problem[] {
+export function schedulerRefusals(workload: Workload): WordedProblem[] {
   if (hasPodGroup(workload)) return volcanoRefusals(workload);
   if (isGang(workload, 'kueue')) return kueueRefusals(workload);
   return isGang(workload, 'yunikorn') ? yunikornRefusals(workload) : [];

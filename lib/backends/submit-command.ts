@@ -1,3 +1,4 @@
+import { DEFAULT } from '../model/choices';
 import { type Dictionary, sortedEntries, withPrefix } from '../model/data';
 import { embedJson, escapeExpansion, quoteJavaOption, quoteShellWord } from '../model/escape';
 import { describePath } from '../model/problem';
@@ -114,7 +115,10 @@ function expandedArguments(workload: Workload, env: Dictionary<string>, { ignore
 }
 
 /** The workload as a call of `spark-submit`. */
-export function submitCommand(workload: Workload, { master, deployMode = 'client', folder = '.' }: SubmitOptions): SubmitCommand {
+export function submitCommand(
+  workload: Workload,
+  { master, deployMode = DEFAULT.submitMode, folder = '.' }: SubmitOptions,
+): SubmitCommand {
   const manager = managerOf(master);
   const driverIsPod = manager === 'kubernetes' && deployMode === 'cluster';
   const parts: Parts = {

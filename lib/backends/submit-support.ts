@@ -1,5 +1,6 @@
-import type { Problem } from '../model/problem';
+import { DEFAULT } from '../model/choices';
 import type { SubmitOptions } from '../model/props/submit';
+import type { WordedProblem } from '../model/wording';
 import { ROLES, type Workload } from '../model/workload';
 import { hasPodGroup, isGang } from '../spark/gang';
 
@@ -102,9 +103,9 @@ export function ignoredProps(workload: Workload, manager: Manager, driverIsPod: 
 export function submitRefusals(
   { language, props }: Workload,
   manager: Manager,
-  { deployMode = 'client' }: SubmitOptions,
-): Problem[] {
-  const problems: Problem[] = [];
+  { deployMode = DEFAULT.submitMode }: SubmitOptions,
+): WordedProblem[] {
+  const problems: WordedProblem[] = [];
   const fix = "use deployMode: 'client'.";
   if (deployMode === 'cluster' && manager === 'local') problems.push({ message: 'a local master has no cluster mode.', fix });
   if (deployMode === 'cluster' && manager === 'standalone' && language !== 'jvm')

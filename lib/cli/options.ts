@@ -1,5 +1,5 @@
 import { nearest } from '../model/nearest';
-import { problemsOf } from '../model/schema/kit';
+import { isValid } from '../model/schema/problems';
 import { word } from '../model/schema/values';
 import { RULES } from '../rules/registry';
 import { type Invocation, UsageError } from './command';
@@ -17,7 +17,6 @@ export function suppressOption({ values: { suppress = [] } }: Invocation, others
 }
 
 export function imageOption({ values: { image } }: Invocation): string | undefined {
-  if (image !== undefined && problemsOf(word, image).length > 0)
-    throw new UsageError('--image needs an image, such as apache/spark:4.0.4.');
+  if (image !== undefined && !isValid(word, image)) throw new UsageError('--image needs an image, such as apache/spark:4.0.4.');
   return image as string | undefined;
 }

@@ -1,4 +1,7 @@
-import { problemsOf, unknownKey } from '../model/schema/kit';
+import type { Path } from '../model/problem';
+import { unknownKey } from '../model/schema/expectation';
+import { problemsOf } from '../model/schema/problems';
+import { inPropWords, type Wording } from '../model/wording';
 import { planOptionsSchema } from '../plan/options';
 import type { PlanOptions } from '../plan/types';
 import { UsageError } from './command';
@@ -12,8 +15,8 @@ const PROPS = new Map([
   ['spot-price', 'spotPricePerHour'],
 ]);
 
-function refuse(flag: string, cause: string, fix: string): never {
-  throw new UsageError(`--node ${flag}: ${cause}\n    Fix: ${fix}`);
+function refuse(flag: string, cause: Wording, fix: Wording): never {
+  throw new UsageError(`--node ${flag}: ${inPropWords(cause)}\n    Fix: ${inPropWords(fix)}`);
 }
 
 function nodeOf(flag: string): [name: string, node: Record<string, string | number>] {
@@ -29,10 +32,9 @@ function nodeOf(flag: string): [name: string, node: Record<string, string | numb
     else node[prop] = /^[\d.]+$/.test(value) ? Number(value) : value;
   }
   name ??= `${node.cpu}cpu-${node.memory}`.replaceAll(' ', '');
-  const [problem] = problemsOf(planOptionsSchema, { nodes: { [name]: node } });
-  if (problem === undefined) return [name, node];
-  const key = [...PROPS].find(([, prop]) => prop === problem.at?.[2])?.[0] ?? 'it';
-  return refuse(flag, problem.message.replace(/^\S+/, key), problem.fix);
+  const keyAt = (at: Path): string => [...PROPS].find(([, prop]) => prop === at[2])?.[0] ?? 'it';
+  const [problem] = problemsOf(planOptionsSchema, { nodes: { [name]: node } }, keyAt);
+  return problem ? refuse(flag, problem.message, problem.fix) : [name, node];
 }
 
 /** The options of `plan()`, from `--node` flags. */

@@ -1,7 +1,7 @@
 import { ApiObject, Chart } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
 import { deferredValues, isDeferred } from '../model/deferred';
-import { describeFinding, type Finding } from '../rules/finding';
+import { describeFinding, type Finding, findingOf } from '../rules/finding';
 import { judge } from '../rules/judge';
 import type { Subject } from '../rules/rule';
 import { mark, markOf } from './marks';
@@ -56,7 +56,10 @@ function verdictOf(root: IConstruct): Verdict {
   let verdict = markOf(root, 'verdict') as Verdict | undefined;
   if (verdict === undefined) {
     const subjects = subjectsIn(root);
-    const all = [...judge([...subjects, ...neighboursOf(root, subjects)]), ...deferredInYaml(root, subjects[0]?.path ?? '')];
+    const all = [
+      ...judge([...subjects, ...neighboursOf(root, subjects)]).map(findingOf),
+      ...deferredInYaml(root, subjects[0]?.path ?? ''),
+    ];
     const errorsByPath = new Map<string, string[]>();
     for (const finding of all) {
       if (finding.severity === 'error')

@@ -1,5 +1,5 @@
 import type { IConstruct } from 'constructs';
-import { problemsOf } from '../model/schema/kit';
+import { problemsOf } from '../model/schema/problems';
 import type { RightSizing } from '../plan/right-size/types';
 import type { Plan, PlanOptions } from '../plan/types';
 import { failure, findings, subjectsIn } from './findings';

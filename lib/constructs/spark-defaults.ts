@@ -1,6 +1,6 @@
 import { Construct } from 'constructs';
 import type { WorkloadDefaults } from '../model/props/workloads';
-import { problemsOf } from '../model/schema/kit';
+import { problemsOf } from '../model/schema/problems';
 import { defaultsSchema } from '../model/schema/workloads';
 import { submitForJudgement } from './findings';
 import { mark } from './marks';

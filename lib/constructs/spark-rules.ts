@@ -1,6 +1,7 @@
 import { Construct } from 'constructs';
 import type { Suppressions } from '../model/props/values';
-import { choice, leaf, list, object, problemsOf } from '../model/schema/kit';
+import { choice, custom, list, object } from '../model/schema/kit';
+import { problemsOf } from '../model/schema/problems';
 import { flag, suppressions, word } from '../model/schema/values';
 import type { CustomRule } from '../rules/custom';
 import { submitForJudgement } from './findings';
@@ -25,10 +26,14 @@ export interface SparkRulesProps {
   readonly suppress?: Suppressions;
 }
 
-const check = leaf('a function', 'give (workload) => [{ message, fix }].', (value) => typeof value === 'function');
+const check = custom<CustomRule['check']>(
+  'a function',
+  'give (workload) => [{ message, fix }].',
+  (value) => typeof value === 'function',
+);
 const customRule = object<CustomRule>(
   { id: word, severity: choice('error', 'warning'), check },
-  { required: ['id', 'severity', 'check'] },
+  { required: { id: true, severity: true, check: true } },
 );
 const schema = object<SparkRulesProps>({ warningsAsErrors: flag, custom: list(customRule), suppress: suppressions });
 

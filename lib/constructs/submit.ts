@@ -2,7 +2,7 @@ import type { Construct } from 'constructs';
 import { managerOf, submitCommand } from '../backends/submit-command';
 import { submitRefusals } from '../backends/submit-support';
 import type { SubmitCommand, SubmitOptions } from '../model/props/submit';
-import { problemsOf } from '../model/schema/kit';
+import { problemsOf } from '../model/schema/problems';
 import { submitOptionsSchema } from '../model/schema/submit';
 import type { Workload } from '../model/workload';
 import { failure } from './findings';

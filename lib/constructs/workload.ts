@@ -5,7 +5,7 @@ import { workloadManifests } from '../backends';
 import { serverManifests } from '../backends/servers';
 import { define } from '../model/define';
 import type { NamedProps, RuntimeProps } from '../model/props/workloads';
-import { problemsOf } from '../model/schema/kit';
+import { problemsOf } from '../model/schema/problems';
 import { PROPS_SCHEMAS } from '../model/schema/workloads';
 import type { Server, ServerKind, Workload, WorkloadKind } from '../model/workload';
 import type { Subject } from '../rules/rule';

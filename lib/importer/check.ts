@@ -1,5 +1,5 @@
-import type { Problem } from '../model/problem';
-import type { Finding } from '../rules/finding';
+import type { WordedProblem } from '../model/wording';
+import type { Judgement } from '../rules/finding';
 import { judge } from '../rules/judge';
 import type { Subject } from '../rules/rule';
 import { carry } from './carry';
@@ -22,7 +22,7 @@ function faultsOf({ remarks }: Submission): SourceFinding[] {
 }
 
 /** Removes bad props that the rest does not depend on, such as a name with a placeholder, so that the rest is judged too. */
-function setAside(submission: Submission, problems: readonly Problem[]): boolean {
+function setAside(submission: Submission, problems: readonly WordedProblem[]): boolean {
   const props = problems.map(({ at }) => String(at?.[0]));
   if (!props.every((prop) => /^(name|namespace|metadata|schedule|sparkVersion|retries|retryInterval|cleanupAfter)$/.test(prop)))
     return false;
@@ -32,12 +32,12 @@ function setAside(submission: Submission, problems: readonly Problem[]): boolean
 }
 
 /** The library needs pod templates, which Spark 2 lacks. A source that does without them is fine. */
-function isAboutOurOutput({ rule }: Finding, { kind }: Submission): boolean {
+function isAboutOurOutput({ rule }: Judgement, { kind }: Submission): boolean {
   return rule === 'unsupported-by-version' && kind !== 'connect';
 }
 
 /** A field of the wrong type is removed before the rest is judged, and has its finding already. So has a missing one. */
-function followsFromFieldFault({ rule }: Finding, { remarks }: Submission, field: Field): boolean {
+function followsFromFieldFault({ rule }: Judgement, { remarks }: Submission, field: Field): boolean {
   if (rule !== 'invalid-pod' && rule !== 'invalid-props') return false;
   const holder = field.path.slice(
     0,
@@ -73,11 +73,10 @@ class Batch {
       const submission = this.ownerOf(finding.path);
       const { field, isOpen } = placeOf(submission, finding);
       if (isOpen || isAboutOurOutput(finding, submission) || followsFromFieldFault(finding, submission, field)) return [];
-      const message = finding.message.replace(/(?<=defined by )source#\d+/, (path) => {
+      return inSourceWords(submission, finding, field, (path) => {
         const { file, line } = this.ownerOf(path).root.source;
         return `${file}:${line}`;
       });
-      return inSourceWords(submission, { ...finding, message }, field);
     });
   }
 

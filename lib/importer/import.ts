@@ -1,4 +1,4 @@
-import type { Finding } from '../rules/finding';
+import { inPropWords } from '../model/wording';
 import { judge } from '../rules/judge';
 import { carry } from './carry';
 import type { Field } from './field';
@@ -16,21 +16,6 @@ import { inSourceWords } from './wording';
 const CONSTRUCTS = { job: 'SparkJob', connect: 'SparkConnectServer', defaults: 'SparkDefaults' } as const;
 
 const AS_IT_WAS = 'Imported as it was.';
-
-/** Errors with which a job still runs: they leak a secret or lose a setting. */
-const RUNS_ANYWAY = new Set([
-  'conflicting-settings',
-  'literal-secret',
-  'other-cluster-manager',
-  'overwritten-pod-field',
-  'prop-without-effect',
-  'unknown-variable',
-  'unsupported-by-version',
-  'unused-shuffle-volume',
-  'wrong-prefix',
-]);
-// The cases of those rules in which it does not.
-const FATAL_CASE = /pod is rejected|where Spark mounts|is YARN, so|a Connect server/;
 
 export interface ImportOptions {
   /** For jobs that name none. */
@@ -114,7 +99,7 @@ function importOne(submission: Submission, names: Names, options: ImportOptions)
     else notes.push(noteAt(field, `${message}${fault ? ` ${outcome ?? `Fix: ${fault.fix}`}` : ''}`));
   }
   const subject = subjectOf(submission, '');
-  const findings: Finding[] = judge([subject]);
+  const findings = judge([subject]);
   // What was handed on under `operatorSpec` has its remarks already.
   if (subject.workload?.props.operatorSpec)
     for (const { rule } of checkOperatorSpec(subject.workload)) suppress[rule] = AS_IT_WAS;
@@ -125,22 +110,22 @@ function importOne(submission: Submission, names: Names, options: ImportOptions)
       severity: 'error',
       path: '',
       at: ['name'],
+      stillRuns: false,
       message,
       fix: 'import them apart, or rename one.',
     });
   }
   for (const finding of findings) {
     const { field, isOpen } = placeOf(submission, finding);
-    const { rule, severity } = finding;
+    const { rule, stillRuns } = finding;
     // What is open has a note already. Its finding is left standing, to come up at synthesis until it is filled in.
     if (isOpen && (rule !== 'invalid-props' || refusals.length > 0 || source.type === 'spark-submit')) continue;
     const worded = inSourceWords(submission, finding, field);
-    const runs = severity === 'warning' || (RUNS_ANYWAY.has(rule) && !FATAL_CASE.test(finding.message));
-    if (!runs && (rule === 'invalid-props' || !options.suppress?.has(rule))) refusals.push(worded);
+    if (!stillRuns && (rule === 'invalid-props' || !options.suppress?.has(rule))) refusals.push(worded);
     else {
       suppress[rule] = AS_IT_WAS;
       const copied = rule === 'literal-secret' ? 'THE SECRET IS COPIED INTO THE CODE. ' : '';
-      notes.push(noteAt(field, `${copied}${rule} is suppressed: ${worded.message} Fix: ${finding.fix}`));
+      notes.push(noteAt(field, `${copied}${rule} is suppressed: ${worded.message} Fix: ${inPropWords(finding.fix)}`));
     }
   }
   if (refusals.length > 0) return { source, notes: [], refusals };

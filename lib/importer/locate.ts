@@ -1,4 +1,4 @@
-import type { Finding } from '../rules/finding';
+import type { Judgement } from '../rules/finding';
 import type { Field } from './field';
 import type { Path } from './read/types';
 import { IMAGE_KEY, type Submission } from './submission';
@@ -25,7 +25,7 @@ function isSamePlace(one: Field, other: Field): boolean {
 }
 
 /** Where a finding is in its source, and whether it is about something that the source leaves open. */
-export function placeOf(submission: Submission, { rule, at = [] }: Finding): { field: Field; isOpen: boolean } {
+export function placeOf(submission: Submission, { rule, at = [] }: Judgement): { field: Field; isOpen: boolean } {
   const { root, kind, unknowns, standIns, name } = submission;
   const field = locate(submission, at);
   if (field === undefined)

@@ -1,5 +1,6 @@
 import { backendOf } from '../backends';
 import { describePath } from '../model/problem';
+import { inPropWords } from '../model/wording';
 import type { Workload } from '../model/workload';
 import type { Subject } from '../rules/rule';
 import { checkSources } from './check';
@@ -60,7 +61,7 @@ function findingsIn(workload: Workload): Found[] {
 
 /** What `check` finds in a workload's resource, and would not find without its `operatorSpec`. */
 export function checkOperatorSpec(workload: Workload): Found[] {
-  const idOf = ({ rule, message }: Found): string => `${rule} ${message}`;
+  const idOf = ({ rule, message }: Found): string => `${rule} ${inPropWords(message)}`;
   const without = new Set(findingsIn({ ...workload, props: { ...workload.props, operatorSpec: undefined } }).map(idOf));
   return findingsIn(workload).filter((found) => !without.has(idOf(found)));
 }

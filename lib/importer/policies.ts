@@ -1,11 +1,10 @@
+import { POD_SECURITY_LEVELS } from '../model/choices';
 import { stableJson } from '../model/data';
 import type { Bounds, LimitRange, Quota } from '../model/props/namespace';
 import { MIB, millicores, quantity } from '../model/units';
 import type { NamespacePolicy } from '../model/workload';
 import { Field } from './field';
 import type { Source } from './read/types';
-
-const LEVELS = ['restricted', 'baseline', 'privileged'] as const;
 
 function sizeOf(amount: number | undefined): string | undefined {
   return amount !== undefined && amount >= 0 ? `${Math.floor(amount / MIB)}m` : undefined;
@@ -101,7 +100,7 @@ export function policiesOf(sources: readonly Source[]): Map<string, StatedPolicy
     const level = unambiguous(objects, 'Namespace')[0]?.at(['metadata', 'labels', 'pod-security.kubernetes.io/enforce']).text;
     const policy = {
       name: namespace || 'default',
-      podSecurity: LEVELS.find((known) => known === level),
+      podSecurity: POD_SECURITY_LEVELS.find((known) => known === level),
       quota: quotaOf(quotas),
       limitRange: limitRangeOf(unambiguous(objects, 'LimitRange')),
     };

@@ -1,9 +1,9 @@
 import { type SparkVersion, sparkVersionOf } from '../model/version';
 import type { Role } from '../model/workload';
 import type { Severity } from '../rules/finding';
+import { SOURCE_RULES, type SourceRule } from '../rules/source-rules';
 import type { Field } from './field';
 import { Props } from './props';
-import { SOURCE_RULES, type SourceRule } from '../rules/source-rules';
 
 export const IMAGE_KEY = 'spark.kubernetes.container.image';
 
@@ -72,8 +72,6 @@ export class Submission {
   onKubernetes = true;
   /** Whether it takes settings from somewhere unseen, so that none can be called missing. */
   isPartial = false;
-  /** Whether every setting and pod field is as it was when a CRD found no fault with its type. */
-  isTypeChecked = false;
   name: Field;
 
   constructor(

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { applyDefaults } from './defaults';
-import type { Problem } from './problem';
 import type { Main } from './props/program';
 import type { WorkloadDefaults } from './props/workloads';
-import { problemsOf } from './schema/kit';
+import { problemsOf } from './schema/problems';
 import { objectName, text } from './schema/values';
 import { PROPS_SCHEMAS } from './schema/workloads';
+import type { WordedProblem } from './wording';
 import type { Definition, NamespacePolicy, ServerDefinition, ServerKind, WorkloadKind, WorkloadProps } from './workload';
 
 // A script is escaped into annotations, of which an object may have 256 KiB, and kubectl keeps a copy in another.
@@ -19,12 +19,13 @@ export interface Surroundings {
 }
 
 export type Defined<T> =
-  { readonly definition: T; readonly problems?: never } | { readonly problems: readonly Problem[]; readonly definition?: never };
+  | { readonly definition: T; readonly problems?: never }
+  | { readonly problems: readonly WordedProblem[]; readonly definition?: never };
 
 /** The problem with a construct id that serves as a Kubernetes name, if there is one. */
-export function idProblems(id: string, schema = objectName): Problem[] {
-  return problemsOf(schema, id).map(({ message }) => ({
-    message: message.replace(/^props/, 'the id, which is the default name,'),
+export function idProblems(id: string, schema = objectName): WordedProblem[] {
+  return problemsOf(schema, id, () => 'the id, which is the default name,').map(({ message }) => ({
+    message,
     fix: `rename the construct, or set name: '${
       id
         .replace(/([a-z])([A-Z])/g, '$1-$2')
@@ -36,7 +37,7 @@ export function idProblems(id: string, schema = objectName): Problem[] {
   }));
 }
 
-function readScript(main: Main, problems: Problem[]): Main {
+function readScript(main: Main, problems: WordedProblem[]): Main {
   const language = main.python === undefined ? 'r' : 'python';
   const script = main[language];
   if (typeof script !== 'object') return main;
@@ -52,9 +53,7 @@ function readScript(main: Main, problems: Problem[]): Main {
       at,
     });
   }
-  problems.push(
-    ...problemsOf(text, inline).map((problem) => ({ ...problem, message: problem.message.replace(/^props/, 'the script'), at })),
-  );
+  problems.push(...problemsOf(text, inline, () => 'the script').map((problem) => ({ ...problem, at })));
   if (Buffer.byteLength(inline) > MAX_SCRIPT_BYTES) {
     problems.push({
       message: `the script has ${Buffer.byteLength(inline)} bytes; a manifest can carry ${MAX_SCRIPT_BYTES}.`,

@@ -11,6 +11,8 @@ export interface Problem {
   readonly at?: readonly (string | number)[];
 }
 
+export type Path = readonly (string | number)[];
+
 /** A path as it is written in TypeScript. */
 export function describePath(path: readonly PropertyKey[]): string {
   const steps = path.map((step) =>

@@ -1,6 +1,5 @@
 import type { Dictionary } from './data';
 import type { Replaced } from './defaults';
-import type { Problem } from './problem';
 import type { PodTemplate } from './props/kubernetes';
 import type { LimitRange, PodSecurityLevel, Quota } from './props/namespace';
 import type { PodProps } from './props/pods';
@@ -16,6 +15,7 @@ import type {
   SparkSubmitProfileProps,
 } from './props/workloads';
 import type { SparkVersion } from './version';
+import type { WordedProblem } from './wording';
 
 export type Role = 'driver' | 'executor';
 export const ROLES: readonly Role[] = ['driver', 'executor'];
@@ -130,7 +130,7 @@ export interface Workload extends Intent {
   /** For each setting that the user chose, the path of the prop. The others are the library's defaults. */
   readonly origins: Dictionary<readonly string[]>;
   /** Places where two props say different things. */
-  readonly conflicts: readonly Problem[];
+  readonly conflicts: readonly WordedProblem[];
   /** Absent for a profile, whose jobs bring their own. */
   readonly program?: Program;
   readonly driver: RolePlan;

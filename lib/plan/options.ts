@@ -1,7 +1,7 @@
 import { map, object } from '../model/schema/kit';
 import { nodeSizeShape, price } from '../model/schema/nodes';
 import { word } from '../model/schema/values';
-import type { PricedNode, PlanOptions } from './types';
+import type { PlanOptions, PricedNode } from './types';
 
 const node = object<PricedNode>(
   {
@@ -10,7 +10,7 @@ const node = object<PricedNode>(
     spotPricePerHour: price,
   },
   {
-    required: ['cpu', 'memory'],
+    required: { cpu: true, memory: true },
     hints: { cores: 'call it cpu.', price: 'call it pricePerHour.' },
     check: ({ pricePerHour, spotPricePerHour }) =>
       spotPricePerHour !== undefined && pricePerHour === undefined

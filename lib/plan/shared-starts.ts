@@ -1,3 +1,4 @@
+import { DEFAULT } from '../model/choices';
 import type { Schedule } from '../model/props/scheduling';
 import { dateOf, startMinutes, YEAR_MINUTES } from '../rules/start-times';
 
@@ -17,7 +18,7 @@ interface Group {
 function groupsOf(schedules: readonly Schedule[]): Map<Group, { first: number; times: number }> {
   // Each start moves its minute to a set with one more member, so the work is linear in the number of starts.
   const groupAt = new Map<number, Group>();
-  for (const [schedule, { cron, timeZone = 'UTC' }] of schedules.entries()) {
+  for (const [schedule, { cron, timeZone = DEFAULT.timeZone }] of schedules.entries()) {
     const grown = new Map<Group | undefined, Group>();
     for (const minute of startMinutes(cron, timeZone)) {
       const rest = groupAt.get(minute);
@@ -62,7 +63,7 @@ export function coincidences<T>(items: readonly T[], scheduleOf: (item: T) => Sc
   for (const item of items) {
     const schedule = scheduleOf(item);
     if (schedule === undefined || schedule.suspend) continue;
-    const key = `${schedule.timeZone ?? 'UTC'} ${schedule.cron}`;
+    const key = `${schedule.timeZone ?? DEFAULT.timeZone} ${schedule.cron}`;
     if (!byTimes.has(key)) byTimes.set(key, { schedule, members: [] });
     byTimes.get(key)?.members.push(item);
   }

@@ -3,14 +3,15 @@ import { submitForJudgement } from '../constructs/findings';
 import { checkedScope } from '../constructs/surroundings';
 import { type Dictionary, sortedEntries } from '../model/data';
 import type { NodePoolDeclaration, NodePoolFacts, NodePoolProps, NodeSize, Taint } from '../model/props/node-pool';
-import { object, problemsOf } from '../model/schema/kit';
+import { object } from '../model/schema/kit';
 import { nodeSizeShape, price } from '../model/schema/nodes';
 import { taints } from '../model/schema/pods';
+import { problemsOf } from '../model/schema/problems';
 import { flag, labels } from '../model/schema/values';
 import { SPOT_PROVIDERS } from '../spark/features/spot';
 import { allocatableOf } from '../spark/resources';
 
-const nodeSize = object<NodeSize>(nodeSizeShape, { required: ['cpu', 'memory'], hints: { cores: 'call it cpu.' } });
+const nodeSize = object<NodeSize>(nodeSizeShape, { required: { cpu: true, memory: true }, hints: { cores: 'call it cpu.' } });
 
 function hasSpotLabel(nodeLabels: Dictionary<string>): boolean {
   return Object.values(SPOT_PROVIDERS).some((provider) =>
@@ -21,7 +22,7 @@ function hasSpotLabel(nodeLabels: Dictionary<string>): boolean {
 const schema = object<NodePoolProps>(
   { labels, taints, node: nodeSize, pricePerHour: price, spot: flag },
   {
-    required: ['labels'],
+    required: { labels: true },
     check: (props) =>
       props.spot === false && hasSpotLabel(props.labels)
         ? { complaint: 'have spot: false, and a spot label', fix: 'remove one of them.' }

@@ -4,7 +4,8 @@ import type { Construct, IConstruct } from 'constructs';
 import { types } from 'node:util';
 import { mark, markOf } from '../constructs/marks';
 import { isStringifiedOutput } from '../model/deferred';
-import { STRINGIFIED_OUTPUT } from '../model/schema/kit';
+import { STRINGIFIED_OUTPUT } from '../model/schema/problems';
+import { describeFinding } from '../rules/finding';
 import { isDeployable } from './order';
 
 export interface Definition {
@@ -25,7 +26,7 @@ function stringifiedOutputs(deployables: readonly IConstruct[]): string[] {
     )
     .map(
       ({ node }) =>
-        `[${node.path}] invalid-props: this object ${STRINGIFIED_OUTPUT.complaint}.\n    Fix: ${STRINGIFIED_OUTPUT.fix}`,
+        `[${node.path}] ${describeFinding({ rule: 'invalid-props', message: `this object ${STRINGIFIED_OUTPUT.complaint}.`, fix: STRINGIFIED_OUTPUT.fix })}`,
     );
 }
 

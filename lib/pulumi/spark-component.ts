@@ -3,7 +3,8 @@ import type { ApiObject } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
 import { markOf } from '../constructs/marks';
 import type { Duration } from '../model/props/values';
-import { object, problemsOf } from '../model/schema/kit';
+import { object } from '../model/schema/kit';
+import { problemsOf } from '../model/schema/problems';
 import { dnsLabel, duration } from '../model/schema/values';
 import { seconds } from '../model/units';
 import { describeFinding } from '../rules/finding';
@@ -28,7 +29,7 @@ export interface SparkComponentOptions extends pulumi.ComponentResourceOptions {
 
 const ownOptions = object<Pick<SparkComponentOptions, 'namespace' | 'wait'>>({
   namespace: dnsLabel,
-  wait: object({ timeout: duration }, { required: ['timeout'] }),
+  wait: object<{ timeout: Duration }>({ timeout: duration }, { required: { timeout: true } }),
 });
 
 function checkOptions(name: string, { namespace, wait }: SparkComponentOptions): void {

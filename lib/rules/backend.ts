@@ -2,7 +2,7 @@ import { backendOf } from '../backends';
 import { cloudRefusals } from '../backends/cloud-refusals';
 import { UI_SUFFIX } from '../backends/exposure';
 import { schedulerRefusals } from '../backends/schedulers';
-import type { Problem } from '../model/problem';
+import type { WordedProblem } from '../model/wording';
 import type { Rule } from './rule';
 
 const LABEL_LENGTH = 63;
@@ -15,7 +15,7 @@ export const unsupportedByBackend: Rule = {
   server: cloudRefusals,
 };
 
-function* nameProblems(name: string, limit: { length: number; reason: string }, hasService: boolean): Generator<Problem> {
+function* nameProblems(name: string, limit: { length: number; reason: string }, hasService: boolean): Generator<WordedProblem> {
   const at = ['name'];
   if (name.length > limit.length) {
     yield {
@@ -54,6 +54,7 @@ export const unusableName: Rule = {
 export const conflictingSettings: Rule = {
   id: 'conflicting-settings',
   severity: 'error',
+  stillRuns: true,
   summary: 'One thing is given twice with different values, such as in a prop and in `sparkConf`.',
   workload: ({ conflicts }) => conflicts,
   server: ({ conflicts }) => conflicts,

@@ -1,3 +1,4 @@
+import { DEFAULT } from '../model/choices';
 import type { Schedule } from '../model/props/scheduling';
 import { dateOf, startMinutes, YEAR_MINUTES } from './start-times';
 
@@ -11,7 +12,7 @@ export interface Timetable<T> {
 export function timetablesOf<T>(entries: readonly { item: T; schedule: Schedule }[]): Timetable<T>[] {
   const timetables = new Map<string, Timetable<T>>();
   for (const { item, schedule } of entries) {
-    const { cron, timeZone = 'UTC' } = schedule;
+    const { cron, timeZone = DEFAULT.timeZone } = schedule;
     const id = `${timeZone} ${cron}`;
     if (!timetables.has(id)) timetables.set(id, { items: [], minutes: Int32Array.from(startMinutes(cron, timeZone)) });
     timetables.get(id)?.items.push(item);

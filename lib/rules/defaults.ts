@@ -1,7 +1,7 @@
 import { nameOf, stableJson } from '../model/data';
 import type { Replaced } from '../model/defaults';
-import { describePath } from '../model/problem';
 import type { Reference } from '../model/props/values';
+import { given, say } from '../model/wording';
 import type { Rule } from './rule';
 import { anyRunnable, listed, type Runnable } from './runnable';
 
@@ -63,7 +63,7 @@ export const lostDefault: Rule = {
       if (lost.length === 0 || (reported.has(id) && replaced.at.at(-1) !== 'javaOptions')) continue;
       reported.add(id);
       yield {
-        message: `${describePath(replaced.at)} replaces the list in defaults, so this workload loses ${listed(lost)}.`,
+        message: say`${given(replaced.at)} replaces the list in defaults, so this workload loses ${listed(lost)}.`,
         fix: 'repeat those items here, or suppress this rule if they are not wanted.',
         at: replaced.at,
       };

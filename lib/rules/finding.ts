@@ -1,4 +1,5 @@
 import type { Problem } from '../model/problem';
+import { inPropWords, type WordedProblem } from '../model/wording';
 
 /** An error cannot run as declared, or would leak a secret or lose a setting. A warning runs, but worse than hoped. */
 export type Severity = 'error' | 'warning';
@@ -11,7 +12,18 @@ export interface Finding extends Problem {
   readonly path: string;
 }
 
+/** A finding before it is put into words. */
+export interface Judgement extends WordedProblem, Pick<Finding, 'rule' | 'severity' | 'path'> {
+  /** Whether the job runs in spite of it. */
+  readonly stillRuns: boolean;
+}
+
+/** For someone who writes props. */
+export function findingOf({ rule, severity, path, message, fix, at }: Judgement): Finding {
+  return { rule, severity, path, message: inPropWords(message), fix: inPropWords(fix), at };
+}
+
 /** A finding as it reads after the place where it was found. */
-export function describeFinding({ rule, message, fix }: Pick<Finding, 'rule' | 'message' | 'fix'>): string {
-  return `${rule}: ${message}\n    Fix: ${fix}`;
+export function describeFinding({ rule, message, fix }: WordedProblem & Pick<Finding, 'rule'>): string {
+  return `${rule}: ${inPropWords(message)}\n    Fix: ${inPropWords(fix)}`;
 }

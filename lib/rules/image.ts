@@ -1,9 +1,10 @@
 import { isDeferred } from '../model/deferred';
+import type { Path } from '../model/problem';
 import { imageVersion } from '../model/version';
 import { podsOf } from './pods/view';
-import type { Rule } from './rule';
-import { anyRunnable, originOf, type Path, type Runnable } from './runnable';
 import { hasPlaceholder } from './program/placeholder';
+import type { Rule } from './rule';
+import { anyRunnable, originOf, type Runnable } from './runnable';
 
 /** The images that run Spark, as far as they are known now. */
 function imagesOf(runnable: Runnable): Map<string, Path | undefined> {

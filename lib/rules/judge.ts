@@ -1,15 +1,15 @@
 import { isDeferred } from '../model/deferred';
+import type { Manifest } from '../model/manifest';
 import { nearest } from '../model/nearest';
 import type { NamespacePolicy, Server, Workload } from '../model/workload';
-import type { Manifest } from '../model/manifest';
 import type { CheckedWorkload, CustomRule } from './custom';
-import type { Finding } from './finding';
+import type { Judgement } from './finding';
 import { RULES } from './registry';
 import type { Cluster, Declaration, NamespaceContents, Problems, Rule, RuleProblem, Subject, SuppressionSource } from './rule';
 import { SOURCE_RULES } from './source-rules';
 import { invalidProps, staleSuppression } from './structure';
 
-type Named = Pick<Rule, 'id' | 'severity'>;
+type Named = Pick<Rule, 'id' | 'severity' | 'stillRuns'>;
 
 interface Group {
   workloads: Workload[];
@@ -83,15 +83,24 @@ function customProblems(rule: CustomRule, workload: CheckedWorkload, path: strin
 
 /** Turns problems into findings, and keeps track of which suppressions were needed. */
 class Report {
-  readonly findings: Finding[] = [];
+  readonly findings: Judgement[] = [];
   private readonly used = new Map<SuppressionSource, Set<string>>();
 
-  add(subject: Subject, rule: Named, { message, fix, at, severity = rule.severity }: RuleProblem, path = subject.path): void {
+  add(subject: Subject, rule: Named, problem: RuleProblem, path = subject.path): void {
+    const { message, fix, at, severity = rule.severity, stillRuns = rule.stillRuns } = problem;
     const sources =
       rule === invalidProps ? [] : (subject.suppressions ?? []).filter(({ entries }) => entries[rule.id] !== undefined);
     for (const source of sources) this.used.set(source, (this.used.get(source) ?? new Set<string>()).add(rule.id));
     if (sources.length === 0)
-      this.findings.push({ rule: rule.id, severity: subject.warningsAsErrors ? 'error' : severity, path, message, fix, at });
+      this.findings.push({
+        rule: rule.id,
+        severity: subject.warningsAsErrors ? 'error' : severity,
+        path,
+        message,
+        fix,
+        at,
+        stillRuns: stillRuns || severity === 'warning',
+      });
   }
 
   addStaleSuppressions(subjects: readonly Subject[]): void {
@@ -121,7 +130,7 @@ function staleProblem(id: string, { customRules = [] }: Subject): RuleProblem {
 }
 
 /** Runs every rule on every subject. */
-export function judge(subjects: readonly Subject[]): Finding[] {
+export function judge(subjects: readonly Subject[]): Judgement[] {
   const report = new Report();
   const clusterOf = groupBy(subjects, ({ cluster }) => cluster);
   const membersOf = groupBy(subjects, ({ workload, server }) => (workload ?? server)?.policy);

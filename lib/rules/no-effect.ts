@@ -1,20 +1,21 @@
 import type { Dictionary } from '../model/data';
-import { describePath } from '../model/problem';
+import type { Path } from '../model/problem';
 import { seconds } from '../model/units';
 import { atLeast } from '../model/version';
+import { given, say, type Wording } from '../model/wording';
 import type { Workload } from '../model/workload';
 import { KRB5_FILE } from '../spark/features/hadoop-files';
 import { spotOf } from '../spark/features/spot';
 import { isOn } from '../spark/settings';
 import { declaredByCluster } from './platform/declared';
 import type { Rule, RuleProblem, Subject } from './rule';
-import { isUnknown, type Path, settingOf, writtenSettings } from './runnable';
+import { isUnknown, settingOf, writtenSettings } from './runnable';
 
 // Spark cuts its shutdown hooks off after this long, and only 4.0 can be told otherwise.
 const SHUTDOWN_SECONDS = 30;
 
-function idle(at: Path, why: string, fix = 'remove it.'): RuleProblem {
-  return { message: `${describePath(at)} has no effect ${why}.`, fix, at };
+function idle(at: Path, why: string, fix: Wording = 'remove it.'): RuleProblem {
+  return { message: say`${given(at)} has no effect ${why}.`, fix, at };
 }
 
 /** What was asked for will not happen. */
@@ -33,6 +34,7 @@ function* lostProps({ props, conf, origins, executors, driver }: Workload): Gene
 export const propWithoutEffect: Rule = {
   id: 'prop-without-effect',
   severity: 'error',
+  stillRuns: true,
   summary:
     'Another choice undoes a prop: `runId` on a schedule, `ui` with the UI off, `trackingTimeout` without tracking, or `stopTimeout` beside a grace period in `pod`.',
   workload: lostProps,

@@ -1,7 +1,8 @@
 import { type Footprint, footprintOf, serverFootprint } from '../backends/footprint';
 import { quotaAmounts } from '../backends/namespace';
-import { describePath } from '../model/problem';
+import type { Path } from '../model/problem';
 import { describeBytes, toCpuQuantity } from '../model/units';
+import { forProps, prop, say } from '../model/wording';
 import type { Amounts, NamespacePolicy, Workload } from '../model/workload';
 import { describeMemory } from '../spark/memory';
 import type { Rule, RuleProblem } from './rule';
@@ -17,15 +18,15 @@ export function knownFootprint(workload: Workload): Footprint {
 
 const NOUNS = { job: 'job', stream: 'stream', connect: 'server', profile: "profile's job" };
 
-/** The prop that sets a quota entry, and the entry's unit in words. */
-export function quotaEntry(name: string): { prop: string; show: (amount: number) => string; unit: string } {
+/** The path of the prop that sets a quota entry, and the entry's unit in words. */
+export function quotaEntry(name: string): { entry: Path; show: (amount: number) => string; unit: string } {
   const [, side, resource = name] = /^(requests|limits)\.(.*)$/.exec(name) ?? [];
-  const [prefix, limits] = side === 'limits' ? ['quota.limits', ' limits'] : ['quota', ''];
-  if (resource === 'cpu') return { prop: `${prefix}.cpu`, show: toCpuQuantity, unit: ` of CPU${limits}` };
-  if (resource === 'memory' || resource === 'storage')
-    return { prop: `${prefix}.${resource}`, show: describeBytes, unit: ` of ${resource}${limits}` };
-  if (resource.endsWith('/gpu')) return { prop: 'quota.gpus', show: String, unit: ' GPUs' };
-  return { prop: name === 'pods' ? 'quota.pods' : 'quota.objects', show: String, unit: ` ${name.replace('count/', '')}` };
+  const entry = side === 'limits' ? ['quota', 'limits', resource] : ['quota', resource];
+  const unitOf = (what: string): string => ` of ${what}${side === 'limits' ? ' limits' : ''}`;
+  if (resource === 'cpu') return { entry, show: toCpuQuantity, unit: unitOf('CPU') };
+  if (resource === 'memory' || resource === 'storage') return { entry, show: describeBytes, unit: unitOf(resource) };
+  if (resource.endsWith('/gpu')) return { entry: ['quota', 'gpus'], show: String, unit: ' GPUs' };
+  return { entry: ['quota', name === 'pods' ? 'pods' : 'objects'], show: String, unit: ` ${name.replace('count/', '')}` };
 }
 
 /** The entries of the namespace's quota that the use goes over. */
@@ -61,20 +62,16 @@ export const quotaExceeded: Rule = {
     if (policy?.quota === undefined) return;
     const footprint = knownFootprint(workload);
     for (const [name, allowed] of overQuota(policy, footprint.least)) {
-      const { prop, show, unit } = quotaEntry(name);
+      const { entry, show, unit } = quotaEntry(name);
       const fits = fittingExecutors(footprint, name, allowed);
       const at = executors.dynamic
         ? (origins['spark.dynamicAllocation.minExecutors'] ?? ['executor', 'instances', 'min'])
         : (origins['spark.executor.instances'] ?? ['executor', 'instances']);
-      const lower =
-        fits >= 1
-          ? `lower ${describePath(at)} from ${footprint.leastExecutors} to ${fits}, or `
-          : /cpu|memory|storage/.test(name)
-            ? 'ask for less, or '
-            : '';
+      const askForLess = /cpu|memory|storage/.test(name) ? 'ask for less, or ' : '';
+      const lower = fits >= 1 ? say`lower ${prop(...at)} from ${footprint.leastExecutors} to ${fits}, or ` : askForLess;
       yield {
         message: `this ${NOUNS[kind]} needs at least ${show(footprint.least[name] ?? 0)}${unit}; namespace "${policy.name}" allows ${show(allowed)}.${arithmetic(workload, footprint, name)}`,
-        fix: `${lower}raise ${prop}.`,
+        fix: say`${lower}raise ${prop(...entry)}.`,
         at,
       };
     }
@@ -82,24 +79,24 @@ export const quotaExceeded: Rule = {
   *server(server) {
     const use = serverFootprint(server);
     for (const [name, allowed] of overQuota(server.policy, use)) {
-      const { prop, show, unit } = quotaEntry(name);
+      const { entry, show, unit } = quotaEntry(name);
       yield {
         message: `this server needs ${show(use[name] ?? 0)}${unit}; namespace "${server.namespace}" allows ${show(allowed)}.`,
-        fix: `ask for less, or raise ${prop}.`,
+        fix: say`ask for less, or raise ${prop(...entry)}.`,
       };
     }
   },
 };
 
 function peakProblem(workload: Workload, footprint: Footprint, name: string, allowed: number): RuleProblem {
-  const { prop, show, unit } = quotaEntry(name);
+  const { entry, show, unit } = quotaEntry(name);
   const { max } = workload.executors;
   const [peak = 0, stranded = 0] = [footprint.peak[name], footprint.stranded[name]];
   const allows = `namespace "${workload.namespace}" allows ${show(allowed)}`;
   if (stranded > 0 && peak - stranded <= allowed) {
     return {
       message: `this job may hold ${show(peak)}${unit}, of which ${show(stranded)} is left by killed drivers until their pods are deleted; ${allows}. A later attempt could get no executors.`,
-      fix: `lower retries or the runs that the schedule keeps, set cleanupAfter, or raise ${prop}.`,
+      fix: say`lower retries or the runs that the schedule keeps, ${forProps('set cleanupAfter', 'give them a time to live')}, or raise ${prop(...entry)}.`,
       at: ['shuffle'],
     };
   }
@@ -108,7 +105,7 @@ function peakProblem(workload: Workload, footprint: Footprint, name: string, all
   const at = workload.origins['spark.dynamicAllocation.maxExecutors'] ?? ['executor', 'instances', 'max'];
   return {
     message: `this ${NOUNS[workload.kind]} ${size}; ${allows}. It will stop growing there, and crowd out its neighbours.`,
-    fix: `set ${describePath(at)} to ${fittingExecutors(footprint, name, allowed)}, or raise ${prop}.`,
+    fix: say`set ${prop(...at)} to ${fittingExecutors(footprint, name, allowed)}, or raise ${prop(...entry)}.`,
     at,
   };
 }

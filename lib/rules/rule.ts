@@ -1,13 +1,14 @@
 import type { Manifest } from '../model/manifest';
-import type { Problem } from '../model/problem';
 import type { Suppressions } from '../model/props/values';
+import type { WordedProblem } from '../model/wording';
 import type { NamespacePolicy, Server, Workload } from '../model/workload';
 import type { CustomRule } from './custom';
 import type { Severity } from './finding';
 
-export interface RuleProblem extends Problem {
+export interface RuleProblem extends WordedProblem {
   /** For a case that is milder or graver than the rule's usual one. */
   readonly severity?: Severity;
+  readonly stillRuns?: boolean;
 }
 
 export type Problems = Iterable<RuleProblem>;
@@ -46,7 +47,7 @@ export interface Subject {
   readonly policy?: NamespacePolicy;
   readonly declaration?: Declaration;
   /** Props that could not be understood. Nothing else is known about such a construct. */
-  readonly invalid?: readonly Problem[];
+  readonly invalid?: readonly WordedProblem[];
   readonly objects?: readonly Manifest[];
   /** Objects that its props name by a construct, and so are known to be in a certain namespace. */
   readonly references?: readonly {
@@ -58,7 +59,7 @@ export interface Subject {
     readonly isImported?: boolean;
   }[];
   /** What the checks for existing files find in its `operatorSpec`. */
-  readonly found?: readonly (Problem & { readonly rule: string; readonly severity: Severity })[];
+  readonly found?: readonly (WordedProblem & { readonly rule: string; readonly severity: Severity })[];
   /** The paths of the jobs that it was given as dependencies, and does not wait for. */
   readonly unawaited?: readonly string[];
   /** Equal for subjects that are written to the same file. */
@@ -76,6 +77,8 @@ export interface Rule {
   /** Stable for ever: users write it in `suppress`. */
   readonly id: string;
   readonly severity: Severity;
+  /** Its errors leak a secret or lose a setting, and the job runs all the same. `import` then takes it as it is. */
+  readonly stillRuns?: boolean;
   /** For the rule reference: what is found, and what it would do on a cluster. */
   readonly summary: string;
   workload?(workload: Workload, cluster: Cluster): Problems;

@@ -1,11 +1,10 @@
 import { isDeferred } from '../model/deferred';
-import { problemsOf, type Schema } from '../model/schema/kit';
+import type { Path } from '../model/problem';
 import type { Server, Workload } from '../model/workload';
 import type { Problems, Rule } from './rule';
 
 /** Anything that runs Spark's image. */
 export type Runnable = Workload | Server;
-export type Path = readonly (string | number)[];
 
 export function isServer(runnable: Runnable): runnable is Server {
   return runnable.kind === 'history' || runnable.kind === 'shuffle-service';
@@ -70,10 +69,6 @@ export const textSettings = shared((runnable) =>
 export function runsLocally(workload: Workload): boolean {
   const master = settingOf(workload, 'spark.kubernetes.driver.master') ?? settingOf(workload, 'spark.master');
   return master?.startsWith('local') ?? false;
-}
-
-export function isValid(schema: Schema, value: string): boolean {
-  return problemsOf(schema, value).length === 0;
 }
 
 /** `a, b and c`, cut short when there are many. */

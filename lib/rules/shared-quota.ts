@@ -1,5 +1,6 @@
 import { type Footprint, objectCounts, serverFootprint } from '../backends/footprint';
 import { quotaAmounts } from '../backends/namespace';
+import { prop, say } from '../model/wording';
 import type { Amounts, Workload } from '../model/workload';
 import { addAmounts } from '../spark/resources';
 import { heaviestMinute, type Timetable, timetablesOf } from './coincidence';
@@ -44,13 +45,13 @@ export const namespaceOverQuota: Rule = {
     for (const [name, allowed] of overQuota(policy, total)) {
       // One that is too large alone has its own finding.
       if (running.some(({ use }) => (use[name] ?? 0) > allowed)) continue;
-      const { prop, show, unit } = quotaEntry(name);
+      const { entry, show, unit } = quotaEntry(name);
       const users = running.filter(({ use }) => use[name]).map((resident) => `"${resident.name}"`);
       const who = objects[name] ? 'the definitions in it make' : `${listed(users)} always run, and together need at least`;
       yield {
         message: `namespace "${policy.name}" allows ${show(allowed)}${unit}, but ${who} ${show(total[name] ?? 0)}.`,
-        fix: `raise ${prop}, or move some of them to another namespace.`,
-        at: prop.split('.'),
+        fix: say`raise ${prop(...entry)}, or move some of them to another namespace.`,
+        at: entry,
       };
     }
   },
@@ -61,15 +62,15 @@ function deadlock(jobs: readonly Job[], when: string, name: string, room: number
   const drivers = jobs.reduce((total, { footprint }) => total + (footprint.base[name] ?? 0), 0);
   const smallest = jobs.reduce((least, { footprint }) => Math.min(least, footprint.perExecutor[name] ?? 0), Infinity);
   if (jobs.length < 2 || drivers + smallest <= room) return undefined;
-  const { prop, show, unit } = quotaEntry(name);
+  const { entry, show, unit } = quotaEntry(name);
   const names = listed(
     jobs.map(({ workload }) => `"${workload.name}"`),
     4,
   );
   return {
     message: `${jobs.length} jobs start ${when} (${names}). Their drivers alone ask for ${show(drivers)}${unit} of the ${show(room)} that the quota leaves, so all may wait for executors for ever.`,
-    fix: `${fix}, or raise ${prop}.`,
-    at: prop.split('.'),
+    fix: say`${fix}, or raise ${prop(...entry)}.`,
+    at: entry,
   };
 }
 

@@ -1,5 +1,5 @@
 import type { Dictionary } from '../model/data';
-import { describePath } from '../model/problem';
+import { given, say } from '../model/wording';
 import type { Rule, Subject } from './rule';
 import { listed } from './runnable';
 
@@ -35,7 +35,7 @@ export const duplicateName: Rule = {
           yield [
             subject,
             {
-              message: `the ${kind} "${name}" is also defined by ${other.path}.`,
+              message: say`the ${kind} "${name}" is also defined by ${{ construct: other.path }}.`,
               fix: 'give one of them another name.',
               at: ['name'],
             },
@@ -63,7 +63,7 @@ export const referenceElsewhere: Rule = {
         if (reported.has(`${kind}/${name}`)) continue;
         reported.add(`${kind}/${name}`);
         const where = namespace === undefined ? 'has no namespace' : `is in "${namespace}"`;
-        const message = `${describePath(at)} is the ${kind} "${name}", which ${where}; pods in "${owner.namespace}" cannot use it.`;
+        const message = say`${given(at)} is the ${kind} "${name}", which ${where}; pods in "${owner.namespace}" cannot use it.`;
         const fix = /^(External|Sealed)Secret$/.test(kind)
           ? `define it inside the SparkNamespace, or give it namespace: '${owner.namespace}'.`
           : `give the ${kind} metadata: { namespace: '${owner.namespace}' }.`;
@@ -97,7 +97,7 @@ export const wrongReferenceKind: Rule = {
         // External and Sealed Secrets make Secrets.
         if (wanted === undefined || kind.endsWith(wanted) || reported.has(`${prop}/${name}`)) continue;
         reported.add(`${prop}/${name}`);
-        const message = `${describePath(at)} is the ${kind} "${name}", but pods would look for a ${wanted} of that name.`;
+        const message = say`${given(at)} is the ${kind} "${name}", but pods would look for a ${wanted} of that name.`;
         yield [subject, { message, fix: `pass a ${wanted}.`, at }];
       }
     }

@@ -1,8 +1,9 @@
-import { describePath } from '../model/problem';
+import type { Path } from '../model/problem';
 import { atLeast } from '../model/version';
+import { given, say, type Wording } from '../model/wording';
 import { classifyKey } from '../spark/keys';
 import type { Rule, RuleProblem } from './rule';
-import { anyRunnable, isServer, type Path, type Runnable } from './runnable';
+import { anyRunnable, isServer, type Runnable } from './runnable';
 
 function versionPath({ props }: Runnable): Path {
   return [props.sparkVersion === undefined ? 'image' : 'sparkVersion'];
@@ -42,7 +43,7 @@ export const assumedVersion: Rule = {
   ...anyRunnable(function* (runnable) {
     for (const at of runnable.version.assumed ? versionBoundProps(runnable) : []) {
       yield {
-        message: `${describePath(at)} is set up for Spark ${runnable.version.text}, which is only assumed, and would not work on Spark 3.`,
+        message: say`${given(at)} is set up for Spark ${runnable.version.text}, which is only assumed, and would not work on Spark 3.`,
         fix: "set sparkVersion to the version in the image, such as '3.5.7'.",
         at,
       };
@@ -66,11 +67,12 @@ function* newerProps({ origins, version }: Runnable): Generator<[at: Path, since
 export const unsupportedByVersion: Rule = {
   id: 'unsupported-by-version',
   severity: 'error',
+  stillRuns: true,
   summary: 'A prop needs a later version of Spark. Spark 2 has no pod templates, and so cannot take most props.',
   ...anyRunnable(function* (runnable) {
     const { version } = runnable;
-    const needs = (what: string, since: string, effect: string, at: Path): RuleProblem => ({
-      message: `${what} needs Spark ${since}; ${version.text} ${effect}.`,
+    const needs = (what: Wording, since: string, effect: string, at: Path): RuleProblem => ({
+      message: say`${what} needs Spark ${since}; ${version.text} ${effect}.`,
       fix: `move to Spark ${since} or later.`,
       at,
     });
@@ -83,9 +85,10 @@ export const unsupportedByVersion: Rule = {
       );
       return;
     }
-    for (const [at, since] of newerProps(runnable)) yield needs(describePath(at), since, 'would ignore it', at);
+    for (const [at, since] of newerProps(runnable)) yield needs(given(at), since, 'would ignore it', at);
     if (isServer(runnable) || runnable.kind !== 'connect') return;
-    if (!atLeast(version, 3, 4)) yield needs('a Connect server', '3.4', 'has none', versionPath(runnable));
+    if (!atLeast(version, 3, 4))
+      yield { ...needs('a Connect server', '3.4', 'has none', versionPath(runnable)), stillRuns: false };
     else if (runnable.props.token && !atLeast(version, 4, 0))
       yield needs('token', '4.0', 'would ignore it and let every client in', ['token']);
   }),

@@ -1,9 +1,9 @@
 import { unlessEmpty } from '../model/data';
 import { embedJson } from '../model/escape';
 import { mergePod } from '../model/pod-merge';
-import type { Problem } from '../model/problem';
 import type { Affinity, PodTemplate } from '../model/props/kubernetes';
 import type { Scheduler } from '../model/props/scheduling';
+import type { WordedProblem } from '../model/wording';
 import { type Amounts, type Role, type RolePlan, ROLES, type Workload } from '../model/workload';
 import { addAmounts, quantitiesOf } from './resources';
 import { conflict } from './settings';
@@ -94,9 +94,9 @@ function kueue(workload: Workload, queue: string, role: Role): PodTemplate {
 const PATCHES: Readonly<Record<Scheduler['type'], typeof kueue>> = { volcano, yunikorn, kueue };
 
 /** Where the user has said something else than the scheduler needs. */
-function conflictsWith({ metadata, spec }: PodTemplate, workload: Workload, role: Role): Problem[] {
+function conflictsWith({ metadata, spec }: PodTemplate, workload: Workload, role: Role): WordedProblem[] {
   const { pod } = workload[role];
-  const found: Problem[] = [];
+  const found: WordedProblem[] = [];
   const differs = (what: string, settings: readonly string[], prop: readonly string[]): void => {
     const origin = settings.map((key) => workload.origins[key]).find((path) => path !== undefined);
     found.push(conflict(['scheduler'], origin ?? [role, ...prop], `the ${role}'s ${what}`));

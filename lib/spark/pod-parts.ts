@@ -1,3 +1,4 @@
+import { DEFAULT } from '../model/choices';
 import { type Dictionary, nameOf } from '../model/data';
 import { escapeExpansion } from '../model/escape';
 import { ROLE_LABEL, WORKLOAD_LABEL } from '../model/manifest';
@@ -18,7 +19,7 @@ export function fieldVar(name: string, fieldPath: string): EnvVar {
   return { name, valueFrom: { fieldRef: { fieldPath } } };
 }
 
-export function tolerationOf({ key, value, effect = 'NoSchedule' }: Taint): Toleration {
+export function tolerationOf({ key, value, effect = DEFAULT.effect }: Taint): Toleration {
   return value === undefined ? { key, operator: 'Exists', effect } : { key, operator: 'Equal', value, effect };
 }
 

@@ -1,3 +1,4 @@
+import { DEFAULT } from '../model/choices';
 import { mapValues } from '../model/data';
 import type { Container } from '../model/props/kubernetes';
 import { seconds } from '../model/units';
@@ -53,7 +54,7 @@ function shuffleService(draft: Draft, { props }: ServerDefinition, runtime: Pick
   const sweeper: Container = {
     name: 'remove-old-files',
     image: runtime.image,
-    imagePullPolicy: props.imagePullPolicy ?? 'IfNotPresent',
+    imagePullPolicy: props.imagePullPolicy ?? DEFAULT.imagePullPolicy,
     command: [...bashCommand('remove-old-files', SCRIPTS['remove-old-files.sh']), hostPath, String(seconds(retention))],
     resources: smallResources(runtime.policy, 10, 64),
     volumeMounts: draft.container('driver').volumeMounts?.filter(({ mountPath }) => mountPath === hostPath),

@@ -1,16 +1,16 @@
 import { type Dictionary, sortedEntries } from '../model/data';
 import { isDeferred } from '../model/deferred';
-import { describePath, type Problem } from '../model/problem';
 import type { SecretKey, Setting } from '../model/props/values';
 import { millicores, seconds, sparkMebibytes } from '../model/units';
+import { forProps, given, say, type WordedProblem } from '../model/wording';
 
 type Path = readonly string[];
 type Value = string | number | boolean;
 
-export function conflict(first: Path, second: Path, what: string): Problem {
+export function conflict(first: Path, second: Path, what: string): WordedProblem {
   return {
-    message: `${describePath(first)} and ${describePath(second)} give different values for ${what}; one would be lost.`,
-    fix: `remove ${describePath(second)}, or make them agree.`,
+    message: say`${given(first)} and ${given(second)} give different values for ${what}; one would be lost.`,
+    fix: say`remove ${forProps(given(second), 'one of them')}, or make them agree.`,
     at: second,
   };
 }
@@ -25,7 +25,7 @@ function meanTheSame(key: string, a: string, b: string): boolean {
 /** Spark's settings as they are gathered: the user's own first, then those of props, then the library's defaults. */
 export class Settings {
   readonly origins: Record<string, Path> = {};
-  readonly conflicts: Problem[] = [];
+  readonly conflicts: WordedProblem[] = [];
   private readonly values = new Map<string, string | SecretKey>();
 
   constructor(sparkConf?: Dictionary<Setting>, hadoopConf?: Dictionary<Setting>) {

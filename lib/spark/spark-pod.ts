@@ -1,7 +1,8 @@
+import { DEFAULT } from '../model/choices';
 import { type Dictionary, unlessEmpty, withPrefix } from '../model/data';
-import type { Problem } from '../model/problem';
 import type { Container, EnvVar, PodTemplate } from '../model/props/kubernetes';
 import { toQuantity } from '../model/units';
+import type { WordedProblem } from '../model/wording';
 import type { MemoryParts, Role } from '../model/workload';
 import { confVolumes, defaultLocalDirs, LOCAL_DIR_PREFIX } from './conf-volumes';
 import { sparkContainer } from './draft';
@@ -80,7 +81,7 @@ export function sparkPod(role: Role, template: PodTemplate, conf: Dictionary<str
         {
           ...container,
           image: own['container.image'] ?? conf['spark.kubernetes.container.image'],
-          imagePullPolicy: conf['spark.kubernetes.container.image.pullPolicy'] ?? 'IfNotPresent',
+          imagePullPolicy: conf['spark.kubernetes.container.image.pullPolicy'] ?? DEFAULT.imagePullPolicy,
           resources: resourcesOf(role, conf, memory, container),
           env: [...(container.env ?? []).filter(({ name }) => !addedEnv.some((other) => other.name === name)), ...addedEnv],
           volumeMounts,
@@ -97,7 +98,7 @@ export function podConflicts(
   template: PodTemplate,
   conf: Dictionary<string>,
   origins: Dictionary<readonly string[]>,
-): Problem[] {
+): WordedProblem[] {
   const env = Object.fromEntries((sparkContainer(template).env ?? []).map(({ name, value }) => [name, value ?? null]));
   const overwritten: [prefix: string, prop: string, values: Dictionary | undefined][] = [
     [`spark.kubernetes.${role}.label.`, 'labels', template.metadata?.labels],

@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import type { Manifest } from '../../model/manifest';
 import { mergePod } from '../../model/pod-merge';
 import type { Workload } from '../../model/workload';
@@ -8,7 +9,7 @@ import { submitter } from './submitter';
 
 /** A Job, or a CronJob when there is a schedule. */
 export function job(workload: Workload): Manifest {
-  const { retries = 0, deadline, cleanupAfter, schedule } = workload.props;
+  const { retries = DEFAULT.retries, deadline, cleanupAfter, schedule } = workload.props;
   const pod = workload.deployMode === 'cluster' ? submitter(workload) : clientDriver(workload);
   const spec = {
     backoffLimit: retries,

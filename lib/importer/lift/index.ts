@@ -11,7 +11,6 @@ import { liftSpot } from './spot';
 
 /** Moves whatever has a typed prop out of the settings and the pods. */
 export function lift(submission: Submission): void {
-  submission.isTypeChecked = false;
   if (!keepWebhookFields(submission)) {
     movePodSettings(submission);
     liftScheduler(submission);

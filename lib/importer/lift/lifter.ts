@@ -1,9 +1,10 @@
-import { issuesOf, type Schema } from '../../model/schema/kit';
+import type { z } from 'zod';
+import { isValid } from '../../model/schema/problems';
 import type { Value } from '../read/types';
 import type { Submission } from '../submission';
 
-export function fits(schema: Schema, value: unknown): boolean {
-  return value !== undefined && issuesOf(schema, value).length === 0;
+export function fits(schema: z.ZodType, value: unknown): boolean {
+  return value !== undefined && isValid(schema, value);
 }
 
 export function wholeNumber(text: string | undefined): number | undefined {
@@ -15,7 +16,7 @@ export function liftSetting(
   submission: Submission,
   key: string,
   prop: readonly string[],
-  schema: Schema,
+  schema: z.ZodType,
   convert: (text: string) => Value | undefined = (text) => text,
 ): boolean {
   const field = submission.conf.get(key);

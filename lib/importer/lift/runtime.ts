@@ -1,6 +1,7 @@
-import { choice, list } from '../../model/schema/kit';
+import { list } from '../../model/schema/kit';
 import { dependencies } from '../../model/schema/program';
 import { flag, objectName, uri, word } from '../../model/schema/values';
+import { imagePullPolicy } from '../../model/schema/workloads';
 import { imageVersion } from '../../model/version';
 import { type Role, ROLES } from '../../model/workload';
 import { DRIVER_ACCOUNT_KEY, EXECUTOR_ACCOUNT_KEY } from '../../spark/features/membership';
@@ -30,7 +31,7 @@ function liftImage(submission: Submission): void {
     liftSetting(submission, keyOf(role), [role, 'image'], word);
   }
   if (imageVersion(String(props.value.image))?.text === props.value.sparkVersion) delete props.value.sparkVersion;
-  liftSetting(submission, `${IMAGE_KEY}.pullPolicy`, ['imagePullPolicy'], choice('Always', 'IfNotPresent', 'Never'));
+  liftSetting(submission, `${IMAGE_KEY}.pullPolicy`, ['imagePullPolicy'], imagePullPolicy);
 
   liftSetting(submission, `${IMAGE_KEY}.pullSecrets`, ['imagePullSecrets'], list(objectName), commaList);
   const shared = pods.driver.spec.list('imagePullSecrets').map((secret) => secret.get('name'));

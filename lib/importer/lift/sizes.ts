@@ -1,7 +1,7 @@
+import type { Schema } from '../../model/schema/kit';
 import { absolutePath, count, cpu, duration, integer, objectName, size, sizeOrZero } from '../../model/schema/values';
 import { mebibytes, seconds, sparkMebibytes, toSparkSize } from '../../model/units';
 import { type Role, ROLES } from '../../model/workload';
-import type { Schema } from '../../model/schema/kit';
 import type { Submission } from '../submission';
 import { durationOf } from '../translate/program';
 import { takeResource } from '../translate/template';
@@ -10,7 +10,7 @@ import { fits, liftSetting, wholeNumber } from './lifter';
 const positive = integer(1);
 const DYNAMIC = 'spark.dynamicAllocation.';
 
-function liftSize(submission: Submission, key: string, prop: string[], schema: Schema, bare?: 'MiB' | 'bytes'): boolean {
+function liftSize(submission: Submission, key: string, prop: string[], schema: Schema<string>, bare?: 'MiB' | 'bytes'): boolean {
   const field = submission.conf.get(key);
   if (field === undefined) return false;
   const text = field.text.trim();

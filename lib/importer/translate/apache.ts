@@ -1,3 +1,4 @@
+import { INT32_MAX } from '../../model/schema/values';
 import { ROLES } from '../../model/workload';
 import type { Field } from '../field';
 import type { Submission } from '../submission';
@@ -9,7 +10,6 @@ const HANDLED = fieldSet(
   'mainClass jars pyFiles sparkRFiles files driverArgs runtimeVersions sparkConf driverSpec executorSpec applicationTolerations deploymentMode',
 );
 const DELETE_EXECUTORS = 'spark.kubernetes.executor.deleteOnTermination';
-const INT32_MAX = 2 ** 31 - 1;
 
 function readProgram(submission: Submission, spec: Field): void {
   const [mainClass, jars, pyFiles, rFiles] = [

@@ -24,7 +24,6 @@ function dropNulls(value: Value | undefined): void {
 /** Reports the fields that do not fit the CRD and removes them from the source, so that the rest can be judged. */
 export function checkFields(submission: Submission, root = submission.root): void {
   const problems = unknownFields(root.source);
-  submission.isTypeChecked = problems.length === 0 && root.source.type !== 'pod-template';
   for (const { reason, path, message, fix, ignored } of problems) {
     submission.fault(FIELD_RULES[reason], root.at(path).as(undefined), {
       message: ignored ? `${message} The job runs without it.` : message,

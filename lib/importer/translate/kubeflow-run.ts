@@ -1,4 +1,5 @@
 import { KEEP_FAILED, KEEP_SUCCEEDED } from '../../backends/common';
+import { DEFAULT } from '../../model/choices';
 import type { Field } from '../field';
 import type { Submission } from '../submission';
 import { isOneOf } from './crd';
@@ -51,7 +52,7 @@ export function readSchedule(submission: Submission, spec: Field): void {
       schedule,
       "The schedule was in the operator's time zone, and is now in UTC. Set schedule.timeZone if they differ.",
     );
-  else if (timeZone.text !== 'UTC') props.put(['schedule', 'timeZone'], timeZone);
+  else if (timeZone.text !== DEFAULT.timeZone) props.put(['schedule', 'timeZone'], timeZone);
 
   const policy = spec.get('concurrencyPolicy');
   if (!policy.exists) {

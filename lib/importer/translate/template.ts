@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import { fieldsOf } from '../../model/pod-shape';
 import type { Role } from '../../model/workload';
 import { isSparkContainer } from '../../spark/features/pod-prop';
@@ -85,7 +86,7 @@ export function dropOverwritten(submission: Submission, role: Role): void {
   const key = 'spark.kubernetes.container.image';
   const kept = {
     image: submission.setting(`spark.kubernetes.${role}.container.image`) ?? submission.setting(key),
-    imagePullPolicy: submission.setting(`${key}.pullPolicy`) ?? 'IfNotPresent',
+    imagePullPolicy: submission.setting(`${key}.pullPolicy`) ?? DEFAULT.imagePullPolicy,
   };
   for (const [name, value] of Object.entries(kept)) {
     const field = container.fields.get(name);

@@ -1,6 +1,6 @@
 import type { AksIdentity, AzureStorage, EksIdentity, GcsStorage, GkeIdentity, S3Storage, Storage } from '../props/cloud';
-import { byType, object } from './kit';
-import { flag, freePattern, pattern, secretKey, text as type, word } from './values';
+import { byType, choice, object, variant } from './kit';
+import { flag, freePattern, pattern, secretKey, word } from './values';
 
 const uuid = freePattern(/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i, 'a UUID', 'copy it from the managed identity.');
 const roleArn = freePattern(
@@ -14,18 +14,23 @@ const email = freePattern(
   "write it like 'etl@project.iam.gserviceaccount.com'.",
 );
 
-export const identity = byType({
-  eks: object<EksIdentity>({ type, roleArn }, { required: ['roleArn'] }),
-  gke: object<GkeIdentity>({ type, email }, { required: ['email'] }),
-  aks: object<AksIdentity>({ type, clientId: uuid, tenantId: uuid }, { required: ['clientId'] }),
-});
+export const identity = byType(
+  variant<EksIdentity>({ type: choice('eks'), roleArn }, { required: { type: true, roleArn: true } }),
+  variant<GkeIdentity>({ type: choice('gke'), email }, { required: { type: true, email: true } }),
+  variant<AksIdentity>({ type: choice('aks'), clientId: uuid, tenantId: uuid }, { required: { type: true, clientId: true } }),
+);
+
+export const credentials = object<NonNullable<S3Storage['credentials']>>(
+  { accessKey: secretKey, secretKey },
+  { required: { accessKey: true, secretKey: true } },
+);
 
 export const storage = object<Storage>({
   s3: object<S3Storage>({
     endpoint: freePattern(/^https?:\/\/[^\s@]+$/, 'a URL, with no login in it', "write it like 'http://minio.storage:9000'."),
     region: word,
     pathStyle: flag,
-    credentials: object({ accessKey: secretKey, secretKey }, { required: ['accessKey', 'secretKey'] }),
+    credentials,
   }),
   gcs: object<GcsStorage>({ project: word, keyFile: secretKey }),
   azure: object<AzureStorage>(
@@ -37,6 +42,6 @@ export const storage = object<Storage>({
       ),
       accountKey: secretKey,
     },
-    { required: ['account', 'accountKey'] },
+    { required: { account: true, accountKey: true } },
   ),
 });

@@ -1,6 +1,6 @@
 import type { Hardening } from '../props/hardening';
-import { choice, choose, object } from './kit';
-import { count, flag, flagOr, integer } from './values';
+import { choice, either, object } from './kit';
+import { count, flag, flagOr, integer, isText } from './values';
 
 const userId = integer(1, undefined, "give a user other than root, or 'assigned'; for root, set hardening: false.");
 const assigned = choice('assigned');
@@ -8,7 +8,7 @@ const assigned = choice('assigned');
 export const hardening = flagOr(
   object<Hardening>(
     {
-      user: choose((value) => (typeof value === 'string' && !Number(value) ? assigned : userId)),
+      user: either((value) => isText(value) && !Number(value), assigned, userId),
       group: count,
       readOnlyRoot: flag,
     },

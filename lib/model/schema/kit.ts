@@ -1,211 +1,166 @@
+// zod's own combinators, each with our wording and tied to the type that it checks.
 import { z } from 'zod';
 import { type Dictionary, isPlain } from '../data';
-import { isDeferred, isStringifiedOutput } from '../deferred';
 import { nearest } from '../nearest';
-import { describePath, type Problem } from '../problem';
+import { checking, type Expectation, explained, explanationOf, hintFor, oneOf, unknownKey } from './expectation';
 
-export type Schema = z.ZodType;
-/** A schema for each prop of T, and for nothing else. */
-export type Shape<T> = { readonly [K in keyof T]-?: Schema };
+declare const exactly: unique symbol;
 
-/** What an issue says. `complaint` stands in for "is <value>; it must be <allowed>". */
-export interface Expectation {
-  readonly allowed?: string;
-  readonly complaint?: string;
-  readonly fix: string;
+/** A schema of T. Unlike a `z.ZodType<T>`, it can stand for neither a wider type nor a narrower one. */
+export interface Schema<T> extends z.ZodType<T> {
+  readonly [exactly]?: (value: T) => T;
 }
 
-type Issue = z.core.$ZodIssue;
-type Inspect = (value: unknown) => readonly Issue[];
+/** A schema for each prop of T, and for nothing else. A prop of type `never` only rules a variant out. */
+export type Shape<T> = {
+  readonly [K in keyof T as [NonNullable<T[K]>] extends [never] ? never : K]-?: Schema<Exclude<T[K], undefined>>;
+};
 
-export function issue(expectation: Expectation, path: PropertyKey[] = []): Issue {
-  return { code: 'custom', message: '', path, params: expectation, input: undefined };
-}
+type RequiredKey<T> = { [K in keyof T]-?: undefined extends T[K] ? never : K }[keyof T];
 
-// A check of our own is called directly: starting a parse around it costs more than the check does.
-const inspectors = new WeakMap<Schema, Inspect>();
-
-export function issuesOf(schema: Schema, value: unknown, prefix: PropertyKey[] = []): Issue[] {
-  const issues = inspectors.get(schema)?.(value) ?? schema.safeParse(value).error?.issues ?? [];
-  return issues.length === 0 ? [] : issues.map((found) => ({ ...found, path: [...prefix, ...found.path] }));
-}
-
-/** A schema from a function that lists a value's issues. */
-export function inspected(inspect: Inspect): Schema {
-  const schema = z.unknown().check((payload) => {
-    payload.issues.push(...(inspect(payload.value) as unknown as z.core.$ZodRawIssue[]));
-  });
-  inspectors.set(schema, inspect);
-  return schema;
-}
-
-export function leaf(allowed: string, fix: string, accepts: (value: unknown) => boolean): Schema {
-  const schema = z.custom(accepts, { params: { allowed, fix } });
-  inspectors.set(schema, (value) => (accepts(value) ? [] : [issue({ allowed, fix })]));
-  return schema;
-}
-
-/** Picks the schema by looking at the value, so that the error is that of the variant that was meant. */
-export function choose(pick: (value: unknown) => Schema): Schema {
-  return inspected((value) => issuesOf(pick(value), value));
-}
-
-/** A longer list is not read. */
-const MOST_KEYS_LISTED = 12;
-
-export function unknownKey(key: string, known: readonly string[], hint?: string): Expectation {
-  const meant = nearest(key, known);
-  const removal =
-    known.length > MOST_KEYS_LISTED
-      ? 'remove it; the API reference lists what is.'
-      : `remove it. Known here: ${known.join(', ')}.`;
-  return { complaint: 'is not known here', fix: hint ?? (meant === undefined ? removal : `did you mean ${meant}?`) };
-}
-
-function hintFor(hints: Dictionary<string>, key: string): string | undefined {
-  return Object.hasOwn(hints, key) ? hints[key] : undefined;
-}
-
-export interface ObjectOptions<T> {
-  readonly required?: readonly (keyof T & string)[];
+interface CommonOptions<T> {
   /** Fixes for keys that people bring along from other tools. */
   readonly hints?: Dictionary<string>;
   /** A check across props, made when each is valid. */
   readonly check?: (value: T) => Expectation | undefined;
 }
 
-/** A strict object. The zod schema is built on first use, as most definitions need few of them. */
-export function object<T>(shape: Shape<T>, { required = [], hints = {}, check }: ObjectOptions<T> = {}): Schema {
-  const keys = Object.keys(shape) as (keyof T & string)[];
-  const schemas = new Map<string, Schema>(Object.entries(shape));
-  const isSound = (value: Dictionary): boolean => {
-    for (const key in value) {
-      const schema = schemas.get(key);
-      if (value[key] !== undefined && (schema === undefined || issuesOf(schema, value[key]).length > 0)) return false;
-    }
-    return required.every((key) => value[key] !== undefined);
-  };
-  const contradictionIn = (value: Dictionary): Issue[] => {
-    const contradiction = check?.(value as T);
-    return contradiction ? [issue(contradiction)] : [];
-  };
-  let strict: Schema | undefined;
-  return inspected((value) => {
-    if (!isPlain(value))
-      return [
-        issue({ allowed: 'an object', fix: `write { ${(required.length > 0 ? required : keys.slice(0, 3)).join(', ')} }.` }),
-      ];
-    // The strict schema visits each of some fifty props, of which a definition has few. It is for saying what is wrong.
-    if (isSound(value)) return contradictionIn(value);
-    strict ??= z.strictObject(
-      Object.fromEntries(keys.map((key) => [key, required.includes(key) ? shape[key] : shape[key].optional()])),
-    );
-    return issuesOf(strict, value).flatMap((found): Issue[] => {
-      if (found.code !== 'unrecognized_keys') return [found];
-      const given = found.keys.filter((key) => value[key] !== undefined);
-      return given.map((key) => issue(unknownKey(key, keys, hintFor(hints, key)), [key]));
-    });
-  });
-}
+/** Options are needed exactly when T has required props, which they must name. */
+export type ObjectOptions<T> = [RequiredKey<T>] extends [never]
+  ? [options?: CommonOptions<T> & { readonly required?: never }]
+  : [options: CommonOptions<T> & { readonly required: Readonly<Record<RequiredKey<T>, true>> }];
 
-export function list(item: Schema): Schema {
-  return inspected((value) =>
-    Array.isArray(value)
-      ? Array.from(value, (member: unknown, index) => issuesOf(item, member, [index])).flat()
-      : [issue({ allowed: 'a list', fix: 'put it in square brackets.' })],
+// cdk8s loses the first of these keys and fails on the second.
+const UNWRITABLE_KEYS = ['__proto__', 'constructor'];
+
+/** Goes before an object or a record, which would take a Map or an Output for an empty one, and skip `__proto__`. */
+export function plain(expectation: Expectation): z.ZodType<Dictionary> {
+  return z.custom<Dictionary>(isPlain, explained(expectation)).check(
+    checking((value) => {
+      const key = UNWRITABLE_KEYS.find((name) => Object.hasOwn(value, name));
+      if (key === undefined) return undefined;
+      return { complaint: 'has a name that cannot be written to a manifest', fix: 'rename it.', key };
+    }),
   );
 }
 
-// cdk8s loses the first of these keys and fails on the second.
-const UNWRITABLE_KEYS = new Set(['__proto__', 'constructor']);
+/** Refuses other keys, unless their value is undefined. */
+export function strictObject(
+  shape: Dictionary<z.ZodType>,
+  isRequired: (key: string) => boolean,
+  hintOf: (key: string) => string | undefined,
+): z.ZodObject {
+  const keys = Object.keys(shape);
+  const fields = Object.entries(shape).map(([key, schema]) => [key, isRequired(key) ? schema : schema.optional()]);
+  const otherKey = explained(({ path }) => unknownKey(String(path?.at(-1)), keys, hintOf(String(path?.at(-1)))));
+  return z.object(Object.fromEntries(fields)).catchall(z.undefined(otherKey));
+}
 
-export function map(key: Schema, item: Schema): Schema {
-  return inspected((value) => {
-    if (!isPlain(value)) return [issue({ allowed: 'an object of names and values', fix: "write { name: 'value' }." })];
-    return Object.entries(value).flatMap(([name, member]) => {
-      if (UNWRITABLE_KEYS.has(name))
-        return [issue({ complaint: 'has a name that cannot be written to a manifest', fix: 'rename it.' }, [name])];
-      const [badKey] = issuesOf(key, name);
-      if (badKey === undefined) return member === undefined ? [] : issuesOf(item, member, [name]);
-      const { allowed = 'plain text', fix } = expectationOf(badKey);
-      return [issue({ complaint: `has a name that is not ${allowed}`, fix }, [name])];
-    });
+/** One variant of `byType`, which needs to see the object's fields. */
+export function variant<T>(shape: Shape<T>, ...[options]: ObjectOptions<T>): Schema<T> {
+  const { required = {}, hints = {}, check } = (options ?? {}) as CommonOptions<T> & { required?: object };
+  const fields = strictObject(
+    shape as Dictionary<z.ZodType>,
+    (key) => key in required,
+    (key) => hintFor(hints, key),
+  ) as z.ZodType as Schema<T>;
+  if (check === undefined) return fields;
+  return fields.check((payload) => (payload.issues.length === 0 ? checking(check)(payload) : undefined));
+}
+
+/** It is built on first use, as most definitions need few of them. */
+export function object<T>(shape: NoInfer<Shape<T>>, ...options: NoInfer<ObjectOptions<T>>): Schema<T> {
+  return z.lazy(() => {
+    const required = Object.keys(options[0]?.required ?? {});
+    const sample = required.length > 0 ? required : Object.keys(shape).slice(0, 3);
+    return piped(plain({ allowed: 'an object', fix: `write { ${sample.join(', ')} }.` }), variant<T>(shape, ...options));
   });
 }
 
-export function choice(...values: readonly string[]): Schema {
-  return inspected((value) => {
-    if (values.includes(value as string)) return [];
-    const meant = typeof value === 'string' ? nearest(value, values) : undefined;
-    const allowed = `one of ${values.map((option) => `'${option}'`).join(', ')}`;
-    return [issue({ allowed, fix: meant === undefined ? 'choose one of them.' : `did you mean '${meant}'?` })];
+/** The second schema sees only what the first accepts. */
+export function piped<T>(first: z.ZodType, second: z.ZodType<T>): Schema<T> {
+  return z.pipe(first, second as z.ZodType<T, unknown>);
+}
+
+export function list<T>(item: Schema<T>): Schema<readonly T[]> {
+  return z.array(item, explained({ allowed: 'a list', fix: 'put it in square brackets.' }));
+}
+
+export function map<T>(key: Schema<string>, item: Schema<T>): Schema<Dictionary<T>> {
+  const badName = explained((issue) => {
+    const [found] = issue.code === 'invalid_key' ? (issue.issues as z.core.$ZodIssue[]) : [];
+    const { allowed = 'plain text', fix = 'rename it.' } = (found ? explanationOf(found) : {}) as Partial<Expectation>;
+    return { complaint: `has a name that is not ${allowed}`, fix };
   });
+  const entries = z.record(key as z.ZodType<string, string>, item.optional(), badName) as z.ZodType<Dictionary<T>>;
+  return piped(plain({ allowed: 'an object of names and values', fix: "write { name: 'value' }." }), entries);
+}
+
+export function choice<const T extends string>(...values: readonly T[]): Schema<T> {
+  return z.literal(
+    values,
+    explained(({ input }) => oneOf(values, input)),
+  );
+}
+
+/** A value that zod has no schema for, such as a construct or a function. */
+export function custom<T>(allowed: string, fix: string, accepts: (value: unknown) => boolean): Schema<T> {
+  return z.custom<T>(accepts, explained({ allowed, fix }));
+}
+
+/** A union. When neither fits, `looksLikeFirst` tells whose issues are reported. */
+export function either<A, B>(looksLikeFirst: (value: unknown) => boolean, first: Schema<A>, second: Schema<B>): Schema<A | B> {
+  return z.union(
+    [first, second],
+    explained(({ input }) => ({ variant: looksLikeFirst(input) ? 0 : 1 })),
+  );
+}
+
+/** A short form, or options. */
+export function shortOr<A, B>(short: Schema<A>, options: Schema<B>): Schema<A | B> {
+  return either((value) => !isPlain(value), short, options);
 }
 
 /** Variants that are told apart by their `type`. */
-export function byType(variants: Dictionary<Schema>): Schema {
-  const types = Object.keys(variants);
-  const type = choice(...types);
-  return inspected((value) => {
-    if (!isPlain(value)) return [issue({ allowed: 'an object with a type', fix: `write { type: '${types[0]}', ... }.` })];
-    const variant = types.includes(value.type as string) ? variants[value.type as string] : undefined;
-    return variant ? issuesOf(variant, value) : issuesOf(type, value.type, ['type']);
-  });
+export function byType<const V extends readonly [z.ZodType<{ type: string }>, ...z.ZodType<{ type: string }>[]]>(
+  ...variants: V
+): Schema<z.output<V[number]>> {
+  const objects = variants as unknown as [z.ZodObject<{ type: z.ZodLiteral<string> }>];
+  const types = objects.flatMap(({ shape }) => [...shape.type.values]);
+  const union = z.discriminatedUnion(
+    'type',
+    objects,
+    explained(({ input }) => oneOf(types, (input as Dictionary).type)),
+  );
+  const expectation = { allowed: 'an object with a type', fix: `write { type: '${types[0]}', ... }.` };
+  return piped(plain(expectation), union as z.ZodType as z.ZodType<z.output<V[number]>>);
+}
+
+function keyFault(value: Dictionary, keys: readonly string[], allowed: string, hints: Dictionary<string>): Expectation {
+  const present = keys.filter((key) => value[key] !== undefined);
+  if (present.length > 1) return { complaint: `has ${present.join(' and ')}; it must be ${allowed}`, fix: 'keep one.' };
+  const typo = Object.keys(value).find((key) => hintFor(hints, key) ?? nearest(key, keys));
+  return typo === undefined
+    ? { allowed, fix: 'give one of them.' }
+    : { ...unknownKey(typo, keys, hintFor(hints, typo)), key: typo };
 }
 
 /** Variants that are told apart by which key they have. */
-export function byKey(variants: Dictionary<Schema>, hints: Dictionary<string> = {}): Schema {
+export function byKey<const V extends Dictionary<z.ZodType>>(
+  variants: V,
+  hints: Dictionary<string> = {},
+): Schema<z.output<V[keyof V]>> {
   const keys = Object.keys(variants);
-  return inspected((value) => {
-    const present = isPlain(value) ? Object.entries(variants).filter(([key]) => value[key] !== undefined) : [];
-    if (present[0] && present.length === 1) return issuesOf(present[0][1], value);
-    const allowed = `an object with exactly one of ${keys.join(', ')}`;
-    if (present.length > 1)
-      return [issue({ complaint: `has ${present.map(([key]) => key).join(' and ')}; it must be ${allowed}`, fix: 'keep one.' })];
-    const typo = isPlain(value) ? Object.keys(value).find((key) => hintFor(hints, key) ?? nearest(key, keys)) : undefined;
-    return [
-      typo === undefined
-        ? issue({ allowed, fix: 'give one of them.' })
-        : issue(unknownKey(typo, keys, hintFor(hints, typo)), [typo]),
-    ];
-  });
-}
-
-function expectationOf(found: Issue): Expectation {
-  return found.code === 'custom' ? (found.params as Expectation) : { fix: 'give it a value.' };
-}
-
-const SENSITIVE_PROP =
-  /^(args|command|env|sparkConf|hadoopConf|javaOptions|operatorSpec|repositories|data)$|token|credentials|Key|password/;
-
-function describeValue(value: unknown, path: readonly PropertyKey[]): string {
-  if (value === undefined) return 'missing';
-  if (value === null || typeof value === 'boolean') return String(value);
-  if (isDeferred(value)) return 'a deferred value, which is unknown until deployment';
-  if (typeof value !== 'string' && typeof value !== 'number')
-    return Array.isArray(value) ? 'a list' : typeof value === 'object' ? 'an object' : `a ${typeof value}`;
-  const mayBeSecret = path.some((step) => SENSITIVE_PROP.test(String(step))) || /:\/\/.*[@?]/.test(String(value));
-  if (mayBeSecret) return typeof value === 'string' ? 'text (not shown)' : 'a number';
-  return typeof value === 'number' ? String(value) : JSON.stringify(value.length > 80 ? `${value.slice(0, 77)}...` : value);
-}
-
-export const STRINGIFIED_OUTPUT: Expectation = {
-  complaint: "holds a Pulumi Output that was turned into a string, and so Pulumi's complaint in place of its value",
-  fix: 'wrap the Output in deferred(), as in `s3a://${deferred(bucket)}/x`.',
-};
-
-/** Everything that is wrong with the props, in words. */
-export function problemsOf(schema: Schema, props: unknown): Problem[] {
-  const problems = new Map<string, Problem>();
-  for (const found of issuesOf(schema, props)) {
-    const value = found.path.reduce<unknown>(
-      (parent, step) => (parent as Record<PropertyKey, unknown> | undefined)?.[step],
-      props,
-    );
-    const { allowed, complaint, fix } = isStringifiedOutput(value) ? STRINGIFIED_OUTPUT : expectationOf(found);
-    const place = describePath(found.path);
-    const what = complaint ?? `is ${describeValue(value, found.path)}${allowed === undefined ? '' : `; it must be ${allowed}`}`;
-    if (!problems.has(place)) problems.set(place, { message: `${place} ${what}.`, fix, at: found.path as (string | number)[] });
-  }
-  return [...problems.values()];
+  const allowed = `an object with exactly one of ${keys.join(', ')}`;
+  const hasOne = (value: Dictionary): boolean => keys.filter((key) => value[key] !== undefined).length === 1;
+  const union = z.union(
+    Object.values(variants),
+    explained(({ input }) => ({ variant: keys.findIndex((key) => (input as Dictionary)[key] !== undefined) })),
+  );
+  return piped(
+    plain({ allowed, fix: 'give one of them.' }).check(
+      checking((value) => (hasOne(value) ? undefined : keyFault(value, keys, allowed, hints))),
+    ),
+    union as z.ZodType<z.output<V[keyof V]>>,
+  );
 }

@@ -1,26 +1,33 @@
-import { isPlain } from '../data';
+import type { Dictionary } from '../data';
 import { type FieldShape, fieldsOf } from '../pod-shape';
-import type { Metadata, PodTemplate } from '../props/kubernetes';
+import type { Affinity, Metadata, NetworkEgressRule, NetworkPeer, PodSpec, PodTemplate, Toleration } from '../props/kubernetes';
 import { quantity } from '../units';
-import { inspected, issue, issuesOf, leaf, list, map, object, type Schema, unknownKey } from './kit';
-import { annotations, flag, labels, text } from './values';
+import { list, map, object, piped, plain, type Schema, strictObject } from './kit';
+import { amountThat, annotations, flag, isText, labels, numberThat, text } from './values';
+import { z } from 'zod';
 
-const isInteger = (value: unknown): boolean => Number.isSafeInteger(value);
+/** The types of the table that props hold. */
+interface KubernetesTypes {
+  Affinity: Affinity;
+  NetworkPolicyEgressRule: NetworkEgressRule;
+  NetworkPolicyPeer: NetworkPeer;
+  PodSpec: PodSpec;
+  Toleration: Toleration;
+}
 
-const SCALARS: Readonly<Record<string, Schema>> = {
+const SCALARS: Dictionary<z.ZodType> = {
   string: text,
   boolean: flag,
-  integer: leaf('a whole number', 'give a number, without quotes.', isInteger),
-  intOrString: leaf(
+  integer: numberThat(Number.isSafeInteger, 'a whole number', 'give a number, without quotes.'),
+  intOrString: amountThat(
+    (value) => isText(value) || Number.isSafeInteger(value),
     'a whole number or text',
     'give a port number or a name.',
-    (value) => isInteger(value) || typeof value === 'string',
   ),
-  quantity: leaf(
+  quantity: amountThat(
+    (value) => quantity(value) >= 0 && Number.isFinite(quantity(value)),
     'a Kubernetes quantity',
     "write it as '512Mi', '2Gi' or '500m'.",
-    (value) =>
-      (typeof value === 'string' || typeof value === 'number') && quantity(value) >= 0 && Number.isFinite(quantity(value)),
   ),
 };
 
@@ -33,33 +40,39 @@ function rightPlace(key: string, fields: ReadonlyMap<string, FieldShape>): strin
   return undefined;
 }
 
-const schemas = new Map<string, Schema>();
+const schemas = new Map<string, z.ZodType>();
 
-function fieldSchema({ type, container, mergeKey }: FieldShape): Schema {
-  const id = `${container}:${mergeKey}:${type}`;
-  let schema = schemas.get(id);
-  if (schema === undefined) {
-    const item = SCALARS[type] ?? kubernetesType(type, mergeKey);
-    schema = container === 'list' ? list(item) : container === 'map' ? map(text, item) : item;
-    schemas.set(id, schema);
-  }
+function fieldSchema({ type, container, mergeKey }: FieldShape): z.ZodType {
+  const item = SCALARS[type] ?? typeSchema(type, mergeKey);
+  if (container === 'list') return list(item);
+  return container === 'map' ? map(text, item) : item;
+}
+
+function objectSchema(type: string, mergeKey: string | undefined): z.ZodType {
+  const fields = fieldsOf(type);
+  if (fields === undefined) return z.unknown();
+  const shape = Object.fromEntries([...fields].map(([name, field]) => [name, fieldSchema(field)]));
+  return piped(
+    plain({ allowed: `an object (a Kubernetes ${type})`, fix: 'write it as in a manifest.' }),
+    strictObject(
+      shape,
+      (key) => key === mergeKey,
+      (key) => rightPlace(key, fields),
+    ),
+  );
+}
+
+/** Each is built on first use, as a pod has few of the table's types. */
+function typeSchema(type: string, mergeKey?: string): z.ZodType {
+  const id = `${type} ${mergeKey}`;
+  const schema = schemas.get(id) ?? z.lazy(() => objectSchema(type, mergeKey));
+  schemas.set(id, schema);
   return schema;
 }
 
 /** A Kubernetes type as written in a manifest. It may be partial, as long as a list item has its merge key. */
-export function kubernetesType(type: string, mergeKey?: string): Schema {
-  return inspected((value) => {
-    const fields = fieldsOf(type);
-    if (fields === undefined) return [];
-    if (!isPlain(value)) return [issue({ allowed: `an object (a Kubernetes ${type})`, fix: 'write it as in a manifest.' })];
-    const keys = new Set([...Object.keys(value).filter((key) => value[key] !== undefined), ...(mergeKey ? [mergeKey] : [])]);
-    return [...keys].flatMap((key) => {
-      const field = fields.get(key);
-      return field
-        ? issuesOf(fieldSchema(field), value[key], [key])
-        : [issue(unknownKey(key, [...fields.keys()], rightPlace(key, fields)), [key])];
-    });
-  });
+export function kubernetesType<Name extends keyof KubernetesTypes>(type: Name): Schema<KubernetesTypes[Name]> {
+  return typeSchema(type) as Schema<KubernetesTypes[Name]>;
 }
 
 export const metadata = object<Metadata>(

@@ -1,6 +1,6 @@
-import { isPlain } from '../data';
+import { POD_SECURITY_LEVELS } from '../choices';
 import type { Bounds, Compute, LimitRange, Quota, SparkNamespaceProps } from '../props/namespace';
-import { choice, choose, map, object } from './kit';
+import { choice, map, object, shortOr } from './kit';
 import {
   annotations,
   count,
@@ -25,7 +25,7 @@ const quota = object<Quota>(
     limits: compute,
     pods: count,
     storage: size,
-    gpus: choose((value) => (isPlain(value) ? counts : count)),
+    gpus: shortOr(count, counts),
     objects: counts,
     existing: flag,
   },
@@ -38,7 +38,7 @@ export const namespaceSchema = object<SparkNamespaceProps>(
     existing: flag,
     labels,
     annotations,
-    podSecurity: choice('restricted', 'baseline', 'privileged'),
+    podSecurity: choice(...POD_SECURITY_LEVELS),
     quota,
     limitRange: object<LimitRange>({ min: bounds, max: bounds, defaultRequest: compute, defaultLimit: compute, existing: flag }),
     defaults: defaultsSchema,

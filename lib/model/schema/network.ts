@@ -11,10 +11,10 @@ const host = freePattern(
 
 export const ingress = object<Ingress>(
   { host, className: objectName, tlsSecret: reference, annotations },
-  { required: ['host'] },
+  { required: { host: true } },
 );
 export const ui = flagOr(object<Ui>({ ingress }));
-export const exposure = object<Exposure>({ type: choice('LoadBalancer', 'NodePort'), annotations }, { required: ['type'] });
+export const exposure = object<Exposure>({ type: choice('LoadBalancer', 'NodePort'), annotations }, { required: { type: true } });
 export const networkPolicy = flagOr(
   object<NetworkPolicy>({
     allowFrom: list(kubernetesType('NetworkPolicyPeer')),

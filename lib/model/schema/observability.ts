@@ -1,3 +1,4 @@
+import { LOG_LEVELS } from '../choices';
 import type { JmxExporter, Logging, Metrics, ObservabilityProps } from '../props/observability';
 import { choice, map, object, type Shape } from './kit';
 import { flagOr, pattern, port } from './values';
@@ -9,9 +10,9 @@ const agentJar = pattern(
   "write it like '/opt/jmx/jmx_prometheus_javaagent.jar', without local://.",
 );
 const exporterConfig = pattern(/^[^]*:(\s[^]*)?$|^\s*\{/, 'the text of a YAML file', "give the file's content, not its path.");
-const jmx = object<JmxExporter>({ jar: agentJar, port, config: exporterConfig }, { required: ['jar'] });
+const jmx = object<JmxExporter>({ jar: agentJar, port, config: exporterConfig }, { required: { jar: true } });
 
-const level = choice('trace', 'debug', 'info', 'warn', 'error', 'fatal', 'off');
+const level = choice(...LOG_LEVELS);
 const loggerName = pattern(/^[\w$-]+(\.[\w$-]+)*$/, 'the name of a package or class', "write it like 'org.apache.kafka'.");
 
 export const observabilityShape: Shape<ObservabilityProps> = {

@@ -1,7 +1,9 @@
-import type { Taint } from '../props/node-pool';
-import type { PlacementProps, PodProps } from '../props/pods';
+import { TAINT_EFFECTS } from '../choices';
+import type { NodePoolFacts, Taint } from '../props/node-pool';
+import type { EnvSource, PlacementProps, PodProps, Volume } from '../props/pods';
+import type { Reference, Size } from '../props/values';
 import { VOLUME_HINTS } from './hints';
-import { byKey, choice, list, map, object, type Schema, type Shape } from './kit';
+import { byKey, choice, list, map, object, type Shape } from './kit';
 import { kubernetesType, podTemplate } from './kubernetes';
 import {
   absolutePath,
@@ -22,27 +24,35 @@ import {
 } from './values';
 
 export const taints = list(
-  object<Taint>(
-    { key: labelKey, value: labelValue, effect: choice('NoSchedule', 'PreferNoSchedule', 'NoExecute') },
-    { required: ['key'] },
-  ),
+  object<Taint>({ key: labelKey, value: labelValue, effect: choice(...TAINT_EFFECTS) }, { required: { key: true } }),
 );
 
-function volumeOf(source: string, schema: Schema): [string, Schema] {
-  const shape = { path: absolutePath, subPath: relativePath, readOnly: flag, [source]: schema };
-  return [source, object<Record<string, unknown>>(shape, { required: ['path'], hints: VOLUME_HINTS })];
-}
+const mount = { path: absolutePath, subPath: relativePath, readOnly: flag };
+const hints = VOLUME_HINTS;
+type VolumeOf<Source extends string> = Extract<Volume, Record<Source, NonNullable<unknown>>>;
 
+const emptyDir = object<{ size?: Size }>({ size }, { hints: { sizeLimit: 'call it size.' } });
 const volume = byKey(
-  Object.fromEntries([
-    volumeOf('secret', reference),
-    volumeOf('configMap', reference),
-    volumeOf('claim', reference),
-    volumeOf('hostPath', absolutePath),
-    volumeOf('emptyDir', object({ size }, { hints: { sizeLimit: 'call it size.' } })),
-  ]),
-  VOLUME_HINTS,
+  {
+    secret: object<VolumeOf<'secret'>>({ ...mount, secret: reference }, { required: { path: true, secret: true }, hints }),
+    configMap: object<VolumeOf<'configMap'>>(
+      { ...mount, configMap: reference },
+      { required: { path: true, configMap: true }, hints },
+    ),
+    claim: object<VolumeOf<'claim'>>({ ...mount, claim: reference }, { required: { path: true, claim: true }, hints }),
+    hostPath: object<VolumeOf<'hostPath'>>(
+      { ...mount, hostPath: absolutePath },
+      { required: { path: true, hostPath: true }, hints },
+    ),
+    emptyDir: object<VolumeOf<'emptyDir'>>({ ...mount, emptyDir }, { required: { path: true, emptyDir: true }, hints }),
+  },
+  hints,
 );
+
+const envSource = byKey({
+  secret: object<Extract<EnvSource, { secret: Reference }>>({ secret: reference }, { required: { secret: true } }),
+  configMap: object<Extract<EnvSource, { configMap: Reference }>>({ configMap: reference }, { required: { configMap: true } }),
+});
 
 const variableName = pattern(
   /^[-._a-z][-.\w]*$/i,
@@ -54,7 +64,7 @@ export const placementShape: Shape<PlacementProps> = {
   nodeSelector: labels,
   tolerations: list(kubernetesType('Toleration')),
   affinity: kubernetesType('Affinity'),
-  nodePool: having({ name: word, labels, taints }, 'a declared node pool'),
+  nodePool: having<NodePoolFacts>({ name: word, labels, taints }, 'a declared node pool'),
   priorityClass: objectName,
 };
 
@@ -63,7 +73,7 @@ export const podShape: Shape<PodProps> = {
   labels,
   annotations,
   env: map(variableName, envValue),
-  envFrom: list(byKey({ secret: object({ secret: reference }), configMap: object({ configMap: reference }) })),
+  envFrom: list(envSource),
   volumes: map(dnsLabel, volume),
   pod: podTemplate,
 };

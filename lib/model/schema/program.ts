@@ -1,7 +1,7 @@
 import { isPlain } from '../data';
-import type { Dependencies } from '../props/program';
+import type { Argument, Dependencies, JvmMain, PythonMain, RMain, Script } from '../props/program';
 import { MAIN_HINTS } from './hints';
-import { byKey, choose, inspected, issuesOf, list, object } from './kit';
+import { byKey, either, list, object, shortOr } from './kit';
 import { freePattern, pattern, text, uri } from './values';
 
 export const className = freePattern(
@@ -10,20 +10,21 @@ export const className = freePattern(
   "write it like 'com.example.Sales'.",
 );
 
-const script = byKey({
-  inline: object({ inline: text }),
-  file: object({ file: pattern(/./, 'the path of a file', 'give the path.') }),
-});
-const source = choose((value) => (isPlain(value) ? script : uri));
-const jvm = object({ jar: uri, class: className }, { required: ['class'], hints: MAIN_HINTS });
-const language = byKey({ jar: jvm, python: object({ python: source }), r: object({ r: source }) }, MAIN_HINTS);
-
-export const main = inspected((value) =>
-  issuesOf(isPlain(value) && value.class !== undefined && value.jar === undefined ? jvm : language, value),
+const inline = object<Extract<Script, { inline: string }>>({ inline: text }, { required: { inline: true } });
+const file = object<Extract<Script, { file: string }>>(
+  { file: pattern(/./, 'the path of a file', 'give the path.') },
+  { required: { file: true } },
 );
+const source = shortOr(uri, byKey({ inline, file }));
+const jvm = object<JvmMain>({ jar: uri, class: className }, { required: { class: true }, hints: MAIN_HINTS });
+const python = object<PythonMain>({ python: source }, { required: { python: true } });
+const r = object<RMain>({ r: source }, { required: { r: true } });
 
-const expanded = object({ expand: text }, { required: ['expand'] });
-export const args = list(choose((value) => (isPlain(value) ? expanded : text)));
+// A class of the image needs no jar.
+const hasOnlyClass = (value: unknown): boolean => isPlain(value) && value.class !== undefined && value.jar === undefined;
+export const main = either(hasOnlyClass, jvm, byKey({ jar: jvm, python, r }, MAIN_HINTS));
+
+export const args = list(shortOr(text, object<Exclude<Argument, string>>({ expand: text }, { required: { expand: true } })));
 
 const uris = list(uri);
 export const dependencies = object<Dependencies>({

@@ -1,8 +1,8 @@
-import { isPlain } from '../data';
 import type { DriverProps, ExecutorProps, ExecutorRange, Gpu } from '../props/roles';
 import type { CustomSpot, Decommission, ProviderSpot } from '../props/spot';
+import { roleProp, say } from '../wording';
 import { RANGE_HINTS, ROLE_HINTS } from './hints';
-import { byKey, choice, choose, list, object, type Schema, type Shape } from './kit';
+import { byKey, choice, list, object, type Shape, shortOr } from './kit';
 import { podShape, taints } from './pods';
 import {
   absolutePath,
@@ -22,12 +22,15 @@ import {
 } from './values';
 
 const gpuCount = integer(1);
-const gpuOptions = object<Gpu>({ count: gpuCount, vendor: objectName, discoveryScript: absolutePath }, { required: ['count'] });
+const gpuOptions = object<Gpu>(
+  { count: gpuCount, vendor: objectName, discoveryScript: absolutePath },
+  { required: { count: true } },
+);
 
 const range = object<ExecutorRange>(
   { min: count, max: integer(1), initial: count, idleTimeout: duration, trackingTimeout: duration },
   {
-    required: ['min', 'max'],
+    required: { min: true, max: true },
     hints: RANGE_HINTS,
     check: ({ min, max, initial = min }) => {
       if (min > max) return { complaint: `has min ${min} above max ${max}`, fix: 'lower min or raise max.' };
@@ -46,10 +49,11 @@ const spotShape = {
   speculation: flag,
 };
 const spotOptions = byKey({
-  provider: object<Omit<ProviderSpot, 'labels'>>({ provider, ...spotShape }),
-  labels: object<Omit<CustomSpot, 'provider'>>(
+  provider: object<ProviderSpot>({ provider, ...spotShape }, { required: { provider: true } }),
+  labels: object<CustomSpot>(
     { labels, ...spotShape },
     {
+      required: { labels: true },
       check: (spot) =>
         Object.keys(spot.labels).length > 0
           ? undefined
@@ -58,16 +62,12 @@ const spotOptions = byKey({
   ),
 });
 
-function shortOr(short: Schema, options: Schema): Schema {
-  return choose((value) => (isPlain(value) ? options : short));
-}
-
 const driverShape: Shape<DriverProps> = {
   ...podShape,
   cores: integer(
     1,
     undefined,
-    "cores are Spark's task slots; for a fraction of a CPU, keep cores at 1 and set cpuRequest, such as '500m'.",
+    say`cores are Spark's task slots; for a fraction of a CPU, keep cores at 1 and set ${roleProp('cpuRequest')}, such as '500m'.`,
   ),
   cpuRequest: cpu,
   cpuLimit: cpu,

@@ -1,32 +1,33 @@
+import type { z } from 'zod';
 import { isCron, isTimeZone } from '../cron';
 import type { Schedule, Scheduler } from '../props/scheduling';
 import { SCHEDULE_HINTS } from './hints';
-import { byType, choice, leaf, object, type Schema } from './kit';
-import { count, flag, pattern, text } from './values';
+import { byType, choice, object, type Schema, variant } from './kit';
+import { count, flag, pattern, textThat } from './values';
 
 export const schedule = object<Schedule>(
   {
-    cron: leaf(
+    cron: textThat(
+      isCron,
       'five fields (minute 0-59, hour 0-23, day 1-31, month 1-12, weekday 0-6) or a word such as @daily',
       "write it like '0 2 * * *', and put a zone in timeZone.",
-      (value) => typeof value === 'string' && isCron(value),
     ),
-    timeZone: leaf(
-      'an IANA time zone',
-      "write it like 'Europe/Berlin' or 'UTC'.",
-      (value) => typeof value === 'string' && isTimeZone(value),
-    ),
+    timeZone: textThat(isTimeZone, 'an IANA time zone', "write it like 'Europe/Berlin' or 'UTC'."),
     overlap: choice('forbid', 'allow', 'replace'),
     suspend: flag,
     keepSucceeded: count,
     keepFailed: count,
     runDate: flag,
   },
-  { required: ['cron'], hints: SCHEDULE_HINTS },
+  { required: { cron: true }, hints: SCHEDULE_HINTS },
 );
 
-function schedulerWith(queue: Schema): Schema {
-  return object<Scheduler>({ type: text, queue, gang: flag }, { required: ['queue'] });
+function schedulerWith<T extends Scheduler['type']>(type: T, queue: Schema<string>): z.ZodType<Scheduler & { type: T }> {
+  const schema = variant<Scheduler>(
+    { type: choice<Scheduler['type']>(type), queue, gang: flag },
+    { required: { type: true, queue: true } },
+  );
+  return schema as z.ZodType<Scheduler & { type: T }>;
 }
 
 // Volcano's and Kueue's queues are Kubernetes objects. Kueue and YuniKorn put the name in a label.
@@ -41,8 +42,8 @@ const queuePath = pattern(
   "write it like 'root.analytics'.",
 );
 
-export const scheduler = byType({
-  volcano: schedulerWith(queueObject),
-  yunikorn: schedulerWith(queuePath),
-  kueue: schedulerWith(queueObject),
-});
+export const scheduler = byType(
+  schedulerWith('volcano', queueObject),
+  schedulerWith('yunikorn', queuePath),
+  schedulerWith('kueue', queueObject),
+);

@@ -7,34 +7,41 @@ import type {
   PluginShuffle,
   ServiceShuffle,
 } from '../props/shuffle';
-import { byType, list, object } from './kit';
+import { byType, choice, list, variant } from './kit';
 import { className } from './program';
-import { absolutePath, flag, freePattern, having, objectName, port, size, text as type } from './values';
+import { absolutePath, flag, freePattern, having, objectName, port, size } from './values';
 
-export const shuffle = byType({
-  emptyDir: object<EmptyDirShuffle>({ type, size }),
-  memory: object<MemoryShuffle>({ type, size }, { required: ['size'] }),
-  hostPath: object<HostPathShuffle>({ type, path: absolutePath }, { required: ['path'] }),
-  pvc: object<ClaimShuffle>({ type, storageClass: objectName, size, reuse: flag }, { required: ['storageClass', 'size'] }),
-  celeborn: object<CelebornShuffle>(
+export const shuffle = byType(
+  variant<EmptyDirShuffle>({ type: choice('emptyDir'), size }, { required: { type: true } }),
+  variant<MemoryShuffle>({ type: choice('memory'), size }, { required: { type: true, size: true } }),
+  variant<HostPathShuffle>({ type: choice('hostPath'), path: absolutePath }, { required: { type: true, path: true } }),
+  variant<ClaimShuffle>(
+    { type: choice('pvc'), storageClass: objectName, size, reuse: flag },
+    { required: { type: true, storageClass: true, size: true } },
+  ),
+  variant<CelebornShuffle>(
     {
-      type,
+      type: choice('celeborn'),
       masters: list(freePattern(/^[^\s,/]+:\d+$/, 'a host and a port', "write it like 'celeborn-master-0.celeborn:9097'.")),
     },
     {
-      required: ['masters'],
+      required: { type: true, masters: true },
       check: ({ masters }) => (masters.length > 0 ? undefined : { complaint: 'has no masters', fix: 'list at least one.' }),
     },
   ),
-  plugin: object<PluginShuffle>(
-    { type, manager: className, dataIo: className, reliable: flag },
+  variant<PluginShuffle>(
+    { type: choice('plugin'), manager: className, dataIo: className, reliable: flag },
     {
+      required: { type: true },
       check: ({ manager, dataIo }) =>
         (manager ?? dataIo) ? undefined : { complaint: 'names no class', fix: 'give manager, dataIo or both.' },
     },
   ),
-  service: object<ServiceShuffle>(
-    { type, service: having({ hostPath: absolutePath, port }, 'a SparkShuffleService') },
-    { required: ['service'] },
+  variant<ServiceShuffle>(
+    {
+      type: choice('service'),
+      service: having<ServiceShuffle['service']>({ hostPath: absolutePath, port }, 'a SparkShuffleService'),
+    },
+    { required: { type: true, service: true } },
   ),
-});
+);

@@ -1,3 +1,4 @@
+import { DEPLOY_MODES } from '../choices';
 import type { SubmitOptions } from '../props/submit';
 import { choice, object } from './kit';
 import { pattern } from './values';
@@ -9,8 +10,8 @@ export const submitOptionsSchema = object<SubmitOptions>(
       'a master URL',
       "write 'local[*]', 'spark://host:7077', 'yarn' or 'k8s://https://host:443'.",
     ),
-    deployMode: choice('client', 'cluster'),
+    deployMode: choice(...DEPLOY_MODES),
     folder: pattern(/^[^-\s,][^\s,]*$/, 'a path without spaces or commas', 'Spark reads it as a URI: choose another folder.'),
   },
-  { required: ['master'] },
+  { required: { master: true } },
 );

@@ -1,12 +1,13 @@
-import { isPlain } from '../data';
+import type { z } from 'zod';
+import { BACKEND_NAMES, DEPLOY_MODES } from '../choices';
 import type { ServerProps, SparkHistoryServerProps, SparkShuffleServiceProps } from '../props/servers';
-import type * as Props from '../props/workloads';
+import type { Location } from '../props/values';
 import { parseVersion } from '../version';
 import type { ServerKind, WorkloadKind } from '../workload';
 import { identity, storage } from './cloud';
 import { hardening } from './hardening';
 import { WORKLOAD_HINTS } from './hints';
-import { choice, choose, leaf, list, map, object, type Schema, type Shape } from './kit';
+import { choice, either, list, object, type ObjectOptions, type Shape } from './kit';
 import { metadata } from './kubernetes';
 import { exposure, ingress, networkPolicy, ui } from './network';
 import { observabilityShape } from './observability';
@@ -15,34 +16,21 @@ import { args, dependencies, main } from './program';
 import { driver, executor } from './roles';
 import { schedule, scheduler } from './scheduling';
 import { shuffle } from './shuffle';
+import type * as Props from '../props/workloads';
 import * as values from './values';
 
 const { count, dnsLabel, duration, flag, location, reference, settings, text } = values;
 
-const json: Schema = choose((value) =>
-  Array.isArray(value) ? jsonList : isPlain(value) ? jsonMap : typeof value === 'string' ? text : jsonScalar,
-);
-const jsonList = list(json);
-const jsonMap = map(text, json);
-const jsonScalar = leaf(
-  'plain data',
-  'write it as in a manifest.',
-  (value) => value === null || typeof value === 'boolean' || Number.isFinite(value),
-);
-
-const historyServer = values.having({ eventLog: location }, 'a SparkHistoryServer');
+const historyServer = values.having<{ eventLog: Location }>({ eventLog: location }, 'a SparkHistoryServer');
+export const imagePullPolicy = choice('Always', 'IfNotPresent', 'Never');
 
 export const namedShape: Shape<Props.NamedProps> = { name: values.objectName, namespace: dnsLabel };
 
 const runtimeShape: Shape<Props.RuntimeProps> = {
   ...podShape,
   image: values.word,
-  sparkVersion: leaf(
-    'a version of Spark',
-    "write it like '4.0.4'.",
-    (value) => typeof value === 'string' && parseVersion(value) !== undefined,
-  ),
-  imagePullPolicy: choice('Always', 'IfNotPresent', 'Never'),
+  sparkVersion: values.textThat((value) => parseVersion(value) !== undefined, 'a version of Spark', "write it like '4.0.4'."),
+  imagePullPolicy,
   imagePullSecrets: list(reference),
   sparkConf: settings,
   hadoopConf: settings,
@@ -65,7 +53,7 @@ const applicationShape: Shape<Props.ApplicationProps> = {
   zone: values.labelValue,
   singleZone: flag,
   scheduler,
-  eventLog: choose((value) => (typeof value === 'object' && value !== null && 'eventLog' in value ? historyServer : location)),
+  eventLog: either((value) => typeof value === 'object' && value !== null && 'eventLog' in value, historyServer, location),
   ui,
   networkPolicy,
   exitWhenDone: flag,
@@ -74,10 +62,10 @@ const applicationShape: Shape<Props.ApplicationProps> = {
 };
 
 const backendShape: Shape<Props.BackendProps> = {
-  backend: choice('native', 'kubeflow', 'apache'),
-  deployMode: choice('client', 'cluster'),
+  backend: choice(...BACKEND_NAMES),
+  deployMode: choice(...DEPLOY_MODES),
   retryInterval: duration,
-  operatorSpec: jsonMap,
+  operatorSpec: values.jsonMap({ allowed: 'plain data', fix: 'write it as in a manifest.' }),
 };
 
 const defaultsShape: Shape<Props.WorkloadDefaults> = {
@@ -97,42 +85,57 @@ const serverShape: Shape<ServerProps> = {
 const { identity: _identity, storage: _storage, hadoopConf: _hadoopConf, ...localServerShape } = serverShape;
 
 export interface PropsSchema {
-  readonly schema: Schema;
+  readonly schema: z.ZodType;
   /** The props that this kind has, and so takes from `defaults`. */
   readonly keys: ReadonlySet<string>;
 }
 
-function propsSchema<T>(shape: Shape<T>, required: readonly (keyof T & string)[] = []): PropsSchema {
-  return { schema: object<T>(shape, { required, hints: WORKLOAD_HINTS }), keys: new Set(Object.keys(shape)) };
+const hints = WORKLOAD_HINTS;
+
+function propsSchema<T>(shape: Shape<T>, ...options: ObjectOptions<T>): PropsSchema {
+  return { schema: object<T>(shape, ...options), keys: new Set(Object.keys(shape)) };
 }
 
-export const defaultsSchema = propsSchema<Props.WorkloadDefaults>(defaultsShape).schema;
+export const defaultsSchema = object<Props.WorkloadDefaults>(defaultsShape, { hints });
 
 export const PROPS_SCHEMAS: Readonly<Record<WorkloadKind | ServerKind, PropsSchema>> = {
-  job: propsSchema<Props.SparkJobProps>({ ...namedShape, ...defaultsShape, main, args, schedule, runId: text }, ['main']),
+  job: propsSchema<Props.SparkJobProps>(
+    { ...namedShape, ...defaultsShape, main, args, schedule, runId: text },
+    { required: { main: true }, hints },
+  ),
   stream: propsSchema<Props.SparkStreamProps>(
     { ...namedShape, ...applicationShape, ...backendShape, main, args, checkpoint: location, stopTimeout: duration },
-    ['main', 'checkpoint'],
+    { required: { main: true, checkpoint: true }, hints },
   ),
-  connect: propsSchema<Props.SparkConnectServerProps>({
-    ...namedShape,
-    ...applicationShape,
-    token: values.secretKey,
-    port: values.port,
-    expose: exposure,
-  }),
-  profile: propsSchema<Props.SparkSubmitProfileProps>({
-    ...namedShape,
-    ...applicationShape,
-    submitter: object({ serviceAccount: reference, namespace: dnsLabel }, { required: ['serviceAccount'] }),
-    mountPath: values.absolutePath,
-    language: choice('jvm', 'python', 'r'),
-  }),
-  history: propsSchema<SparkHistoryServerProps>({ ...serverShape, eventLog: location, retention: duration, ingress }, [
-    'eventLog',
-  ]),
+  connect: propsSchema<Props.SparkConnectServerProps>(
+    {
+      ...namedShape,
+      ...applicationShape,
+      token: values.secretKey,
+      port: values.port,
+      expose: exposure,
+    },
+    { hints },
+  ),
+  profile: propsSchema<Props.SparkSubmitProfileProps>(
+    {
+      ...namedShape,
+      ...applicationShape,
+      submitter: object<NonNullable<Props.SparkSubmitProfileProps['submitter']>>(
+        { serviceAccount: reference, namespace: dnsLabel },
+        { required: { serviceAccount: true } },
+      ),
+      mountPath: values.absolutePath,
+      language: choice('jvm', 'python', 'r'),
+    },
+    { hints },
+  ),
+  history: propsSchema<SparkHistoryServerProps>(
+    { ...serverShape, eventLog: location, retention: duration, ingress },
+    { required: { eventLog: true }, hints },
+  ),
   'shuffle-service': propsSchema<SparkShuffleServiceProps>(
     { ...localServerShape, hostPath: values.absolutePath, port: values.port, retention: duration },
-    ['hostPath'],
+    { required: { hostPath: true }, hints },
   ),
 };

@@ -1,11 +1,13 @@
 import type { Construct, IConstruct } from 'constructs';
 import { type Dictionary, isPlain } from '../../model/data';
 import { nearest } from '../../model/nearest';
-import type { Problem } from '../../model/problem';
-import { leaf, map, object, problemsOf } from '../../model/schema/kit';
+import { custom, map, object } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
+import type { WordedProblem } from '../../model/wording';
 import { describeFinding } from '../../rules/finding';
 import { environmentShape, SparkEnvironment, type SparkEnvironmentProps } from './environment';
+import { z } from 'zod';
 
 /** Any part of the settings. Lists and constructs are given whole. */
 export type Overrides<T> = T extends readonly unknown[] | IConstruct | ((...args: never[]) => unknown)
@@ -36,22 +38,21 @@ function isVariant({ type }: Dictionary): boolean {
   return typeof type === 'string';
 }
 
-const plainObject = leaf('an object', 'write { name: value }.', isPlain);
-const anything = leaf('anything', '', () => true);
+const plainObject = custom<Dictionary>('an object', 'write { name: value }.', isPlain);
 
-function problemsWith(props: EnvironmentsProps<object, string>, define: unknown): Problem[] {
+function problemsWith(props: EnvironmentsProps<object, string>, define: unknown): WordedProblem[] {
   const known = isPlain(props?.settings) ? Object.keys(props.settings) : undefined;
   // An override that the definition never reads would be lost without a word.
-  const changes = known?.length ? object<Dictionary>(Object.fromEntries(known.map((key) => [key, anything]))) : object({});
-  const schema = object<EnvironmentsProps<object, string>>(
-    { ...environmentShape, settings: plainObject, overrides: map(dnsLabel, known ? changes : plainObject) },
-    { required: ['settings', 'overrides'] },
+  const changes = known ? object<Dictionary>(Object.fromEntries(known.map((key) => [key, z.unknown()]))) : plainObject;
+  const schema = object<SparkEnvironmentProps & { settings: Dictionary; overrides: Dictionary<Dictionary> }>(
+    { ...environmentShape, settings: plainObject, overrides: map(dnsLabel, changes) },
+    { required: { settings: true, overrides: true } },
   );
   const noDefinition = { message: 'the second argument is not a function.', fix: 'pass (scope, settings) => { ... }.' };
   return [...problemsOf(schema, props), ...(typeof define === 'function' ? [] : [noDefinition])];
 }
 
-function refusal(problems: readonly Problem[]): Error {
+function refusal(problems: readonly WordedProblem[]): Error {
   return new Error(
     problems.map((problem) => `[defineEnvironments] ${describeFinding({ rule: 'invalid-props', ...problem })}`).join('\n'),
   );

@@ -4,9 +4,10 @@ import { submitForJudgement } from '../../constructs/findings';
 import { mark, markOf } from '../../constructs/marks';
 import { checkedScope } from '../../constructs/surroundings';
 import type { Dictionary } from '../../model/data';
-import type { Problem } from '../../model/problem';
-import { object, problemsOf, type Shape } from '../../model/schema/kit';
+import { object, type Shape } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel, flag, labels } from '../../model/schema/values';
+import type { WordedProblem } from '../../model/wording';
 import type { EnvironmentDeclaration, SyncMode } from '../../rules/platform/gitops';
 import { annotateForGitOps } from '../gitops/annotations';
 import type { Release } from '../operators/release';
@@ -32,7 +33,7 @@ export interface SparkEnvironmentProps {
 
 /** @internal */
 export const environmentShape: Shape<SparkEnvironmentProps> = { namespace: dnsLabel, labels, gitOps: flag };
-const schema = object(environmentShape);
+const schema = object<SparkEnvironmentProps>(environmentShape);
 
 /** @internal */
 export function isEnvironment(value: unknown): value is SparkEnvironment {
@@ -50,14 +51,16 @@ export function environmentOf(construct: IConstruct): SparkEnvironment | undefin
   return construct.node.scopes.findLast(isEnvironment);
 }
 
-function placeProblems(scope: Construct, name: string, gitOps: boolean | undefined): Problem[] {
+function placeProblems(scope: Construct, name: string, gitOps: boolean | undefined): WordedProblem[] {
   const { root } = scope.node;
   const underPulumi = markOf(root, 'pulumi');
   const others = root.node.findAll().filter(isEnvironment);
-  const problems = problemsOf(dnsLabel, name).map((problem): Problem => ({
-    message: problem.message.replace(/^props/, "the id, which is the environment's name,"),
-    fix: "write it like 'staging'.",
-  }));
+  const problems = problemsOf(dnsLabel, name, () => "the id, which is the environment's name,").map(
+    ({ message }): WordedProblem => ({
+      message,
+      fix: "write it like 'staging'.",
+    }),
+  );
   const add = (message: string, fix: string): unknown => problems.push({ message, fix });
   const namesake = others.find((other) => other.name === name);
   if (environmentOf(scope)) add('an environment cannot be inside another.', 'give it the App as its scope.');

@@ -1,16 +1,17 @@
 import type { ApiObject } from 'cdk8s';
 import { Construct } from 'constructs';
+import type { z } from 'zod';
 import { emit } from '../../constructs/emit';
 import { failure, submitForJudgement } from '../../constructs/findings';
 import { checkedScope, contextOf } from '../../constructs/surroundings';
 import type { Dictionary } from '../../model/data';
 import { idProblems } from '../../model/define';
 import type { Manifest } from '../../model/manifest';
-import { problemsOf, type Schema } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
 import type { ArgoDeclaration } from '../../rules/platform/gitops';
 import type { ArgoEnvironment, ArgoProps, ArgoRepository } from './props';
-import { destinationOf, folderOf, operatorSpec } from './specs';
+import { DEFAULT_SYNC, destinationOf, folderOf, operatorSpec } from './specs';
 
 /** What Argo CD's two kinds have in common. */
 export abstract class ArgoResource extends Construct {
@@ -24,7 +25,7 @@ export abstract class ArgoResource extends Construct {
   #main?: ApiObject;
 
   /** @internal */
-  protected constructor(scope: Construct, id: string, props: ArgoProps, schema: Schema) {
+  protected constructor(scope: Construct, id: string, props: ArgoProps, schema: z.ZodType) {
     super(checkedScope(scope, id, new.target), id);
     const { suppressions } = contextOf(this);
     const invalid = problemsOf(schema, props);
@@ -68,7 +69,7 @@ export abstract class ArgoResource extends Construct {
       name: environment.name,
       cluster: name === 'in-cluster' ? destinationOf().server : (server ?? name),
     });
-    environment.deployWith(this.#props.sync ?? 'self-heal', (release) =>
+    environment.deployWith(this.#props.sync ?? DEFAULT_SYNC, (release) =>
       this.add('Application', `${application}-${release.name}`, operatorSpec(this.#props, release, destination, folder)),
     );
   }

@@ -1,52 +1,57 @@
 import type { IConstruct } from 'constructs';
 import { markOf } from '../../constructs/marks';
-import { byKey, choice, choose, inspected, issue, leaf, list, object, type Shape } from '../../model/schema/kit';
+import { checking, type Expectation, explained } from '../../model/schema/expectation';
+import { byKey, choice, custom, list, object, type Shape } from '../../model/schema/kit';
 import { dnsLabel, freePattern, objectName, relativePath, word } from '../../model/schema/values';
-import { environmentOf, isEnvironment } from '../environments/environment';
+import { environmentOf, isEnvironment, SparkEnvironment } from '../environments/environment';
 import type { SparkOperator } from '../operators/operator';
-import type { ArgoApplicationSetProps, ArgoEnvironment, ArgoOperatorApplicationProps, ArgoProps, ArgoRepository } from './props';
+import type {
+  ArgoApplicationSetProps,
+  ArgoEnvironment,
+  ArgoEnvironmentApplicationProps,
+  ArgoOperatorApplicationProps,
+  ArgoProps,
+  ArgoRepository,
+} from './props';
 
-const BY_PULUMI = 'is deployed by Pulumi, and Argo CD would deploy it a second time';
-const OWN_APP = 'define it in a cdk8s App of its own, and pass that here.';
+const BY_PULUMI: Expectation = {
+  complaint: 'is deployed by Pulumi, and Argo CD would deploy it a second time',
+  fix: 'define it in a cdk8s App of its own, and pass that here.',
+};
 
 function isUnderPulumi(construct: IConstruct): boolean {
   return markOf(construct.node.root, 'pulumi') === true;
 }
 
-const environment = inspected((value) => {
-  if (!isEnvironment(value)) return [issue({ allowed: 'a SparkEnvironment', fix: 'pass the construct itself.' })];
-  return isUnderPulumi(value) ? [issue({ complaint: BY_PULUMI, fix: OWN_APP })] : [];
-});
+const PASS_IT = 'pass the construct itself.';
 
-const operator = inspected((value) => {
-  if (typeof value !== 'object' || value === null || !('helmValues' in value))
-    return [issue({ allowed: 'a KubeflowOperator or an ApacheOperator', fix: 'pass the construct itself.' })];
-  const construct = value as SparkOperator;
-  if (construct.release === undefined)
-    return [
-      issue({
-        complaint: 'is existing or has bad props, so there is nothing to install',
-        fix: 'correct it, or remove this Application.',
-      }),
-    ];
-  if (isUnderPulumi(construct)) return [issue({ complaint: BY_PULUMI, fix: OWN_APP })];
-  const enclosing = environmentOf(construct);
-  return enclosing
-    ? [
-        issue({
-          complaint: `is inside the environment "${enclosing.name}", with which it is installed`,
-          fix: 'pass that as environment.',
-        }),
-      ]
-    : [];
-});
+const environment = custom<SparkEnvironment>('a SparkEnvironment', PASS_IT, isEnvironment).check(
+  checking((value) => (isUnderPulumi(value) ? BY_PULUMI : undefined)),
+);
+
+function operatorFault(operator: SparkOperator): Expectation | undefined {
+  if (operator.release === undefined)
+    return {
+      complaint: 'is existing or has bad props, so there is nothing to install',
+      fix: 'correct it, or remove this Application.',
+    };
+  if (isUnderPulumi(operator)) return BY_PULUMI;
+  const name = environmentOf(operator)?.name;
+  if (name === undefined) return undefined;
+  return { complaint: `is inside the environment "${name}", with which it is installed`, fix: 'pass that as environment.' };
+}
+
+const isOperator = (value: unknown): boolean => typeof value === 'object' && value !== null && 'helmValues' in value;
+const operator = custom<SparkOperator>('a KubeflowOperator or an ApacheOperator', PASS_IT, isOperator).check(
+  checking(operatorFault),
+);
 
 const gitUrl = freePattern(
   /^([a-z+]+:\/\/|[\w.-]+@[\w.-]+:)\S+$/,
   'the URL of a Git repository',
   "write it like 'https://example.com/team/spark.git'.",
 );
-const withCredentials = leaf('a URL without credentials', "keep them in Argo CD's repository Secret.", () => false);
+const withCredentials = explained({ allowed: 'a URL without credentials', fix: "keep them in Argo CD's repository Secret." });
 
 const argoShape: Shape<ArgoProps> = {
   name: dnsLabel,
@@ -55,7 +60,7 @@ const argoShape: Shape<ArgoProps> = {
   sync: choice('self-heal', 'auto', 'manual'),
 };
 const repositoryShape: Shape<ArgoRepository> = {
-  repository: choose((value) => (/^\w+:\/\/[^/]*:[^/]*@/.test(String(value)) ? withCredentials : gitUrl)),
+  repository: gitUrl.refine((url) => !/^\w+:\/\/[^/]*:[^/]*@/.test(url), withCredentials),
   path: relativePath,
 };
 const environmentShape: Shape<ArgoEnvironment> = { environment, revision: word, cluster: word };
@@ -68,20 +73,24 @@ const hints = {
 };
 
 export const applicationSchema = byKey({
-  environment: object(
+  environment: object<ArgoEnvironmentApplicationProps>(
     { ...argoShape, ...repositoryShape, ...environmentShape },
-    { required: ['environment', 'repository'], hints },
+    { required: { environment: true, repository: true }, hints },
   ),
-  operator: object<Pick<ArgoOperatorApplicationProps, keyof ArgoProps | 'operator' | 'cluster'>>(
+  operator: object<ArgoOperatorApplicationProps>(
     { ...argoShape, operator, cluster: word },
-    { hints },
+    { required: { operator: true }, hints },
   ),
 });
 
 export const applicationSetSchema = object<ArgoApplicationSetProps>(
-  { ...argoShape, ...repositoryShape, environments: list(object(environmentShape, { required: ['environment'], hints })) },
   {
-    required: ['repository', 'environments'],
+    ...argoShape,
+    ...repositoryShape,
+    environments: list(object<ArgoEnvironment>(environmentShape, { required: { environment: true }, hints })),
+  },
+  {
+    required: { repository: true, environments: true },
     hints,
     check: ({ environments }) => {
       const names = environments.map((target) => target.environment.name);

@@ -26,7 +26,10 @@ export function destinationOf(cluster = 'https://kubernetes.default.svc'): Desti
   return cluster.includes('://') ? { server: cluster } : { name: cluster };
 }
 
-function syncPolicy({ sync = 'self-heal' }: ArgoProps, syncOptions: readonly string[]): Dictionary {
+export const DEFAULT_SYNC = 'self-heal';
+const DEFAULT_PROJECT = 'default';
+
+function syncPolicy({ sync = DEFAULT_SYNC }: ArgoProps, syncOptions: readonly string[]): Dictionary {
   return {
     automated: sync === 'manual' ? undefined : { prune: true, selfHeal: sync === 'self-heal' },
     // On a new cluster the operator needs the namespaces, and the workloads need the operator.
@@ -54,7 +57,7 @@ const IGNORED = [
 /** The `spec` of an Application for an environment's folder. */
 export function environmentSpec(props: ArgoProps, folder: Folder, destination: Destination): Dictionary {
   return {
-    project: props.project ?? 'default',
+    project: props.project ?? DEFAULT_PROJECT,
     source: folder,
     destination,
     // Without this option a sync applies even those objects whose differences are ignored.
@@ -88,7 +91,7 @@ export function operatorSpec(props: ArgoProps, release: Release, destination: De
     jqPathExpressions: ['.webhooks[]?.clientConfig.caBundle'],
   }));
   return {
-    project: props.project ?? 'default',
+    project: props.project ?? DEFAULT_PROJECT,
     ...sources,
     destination: { ...destination, namespace },
     // The CRDs are too large for the annotation that a client-side apply keeps.

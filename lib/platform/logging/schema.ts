@@ -1,29 +1,19 @@
-import { isPlain } from '../../model/data';
+import { z } from 'zod';
 import { isDeferred } from '../../model/deferred';
-import {
-  byKey,
-  byType,
-  choice,
-  choose,
-  type Expectation,
-  inspected,
-  issue,
-  leaf,
-  list,
-  object,
-  type Schema,
-  type Shape,
-} from '../../model/schema/kit';
+import { credentials } from '../../model/schema/cloud';
+import { type Expectation, explained } from '../../model/schema/expectation';
+import { byType, choice, list, object, piped, plain, type Shape, shortOr, variant } from '../../model/schema/kit';
 import { podTemplate } from '../../model/schema/kubernetes';
 import {
-  dataKey,
   dnsLabel,
   flagOr,
   freePattern,
   integer,
-  reference,
+  isText,
+  keyReference,
   secretKey,
   suppressions,
+  textThat,
   word,
 } from '../../model/schema/values';
 import { seconds } from '../../model/units';
@@ -34,30 +24,29 @@ const RETENTION_DAYS = [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545
 
 // Fluent Bit would take `${` for the start of a variable.
 const line = freePattern(/^(?!.*\$\{)[^\r\n]+$/, "one line of text, without '${'", 'give the plain value.');
-const configMapKey = object({ configMap: reference, key: dataKey }, { required: ['configMap', 'key'] });
 
 const hostName = freePattern(
   /^[\w.-]+$/,
   'a host name or an IPv4 address',
   'leave out the scheme, port and path; see port and tls.',
 );
-const login = object(
-  { username: choose((value) => (isPlain(value) ? secretKey : line)), password: secretKey },
-  { required: ['username', 'password'] },
+const login = object<NonNullable<HttpLogOutput['login']>>(
+  { username: shortOr(line, secretKey), password: secretKey },
+  { required: { username: true, password: true } },
 );
 
-/** Refuses a value without showing it, as it may hold a password. */
-function unshown(complaint: string): Schema {
-  return inspected(() => [issue({ complaint, fix: 'write login: { username, password: { secret, key } }.' })]);
-}
+// Complaints, which do not show the value, as it may hold a password.
+const LOGIN_FIX = 'write login: { username, password: { secret, key } }.';
+const withoutLogin = z.custom(
+  (value) => !isText(value) || !value.includes('@') || isDeferred(value),
+  explained({ complaint: 'has a login in it', fix: LOGIN_FIX }),
+);
 
 const http: Shape<HttpLogOutput> = {
-  host: choose((value) =>
-    typeof value === 'string' && value.includes('@') && !isDeferred(value) ? unshown('has a login in it') : hostName,
-  ),
+  host: piped(withoutLogin, hostName),
   port: integer(1, 65_535),
-  tls: flagOr(object({ ca: byKey({ secret: secretKey, configMap: configMapKey }) }, { required: ['ca'] })),
-  login: choose((value) => (isPlain(value) ? login : unshown('is not an object'))),
+  tls: flagOr(object<Exclude<HttpLogOutput['tls'], boolean | undefined>>({ ca: keyReference }, { required: { ca: true } })),
+  login: piped(plain({ complaint: 'is not an object', fix: LOGIN_FIX }), login),
 };
 const hints = { url: 'give host, port and tls.', username: 'move it into login.', password: 'move it into login.' };
 
@@ -66,8 +55,8 @@ function notBoth<T>(first: keyof T & string, second: keyof T & string): (output:
     output[first] && output[second] ? { complaint: `has ${first} and ${second}`, fix: 'keep one.' } : undefined;
 }
 
-const output = byType({
-  elasticsearch: object<ElasticsearchOutput>(
+const output = byType(
+  variant<ElasticsearchOutput>(
     {
       type: choice('elasticsearch'),
       ...http,
@@ -78,13 +67,13 @@ const output = byType({
       ),
       apiKey: secretKey,
     },
-    { required: ['type', 'host'], hints, check: notBoth('login', 'apiKey') },
+    { required: { type: true, host: true }, hints, check: notBoth('login', 'apiKey') },
   ),
-  loki: object<LokiOutput>(
+  variant<LokiOutput>(
     { type: choice('loki'), ...http, tenant: line, token: secretKey },
-    { required: ['type', 'host'], hints, check: notBoth('login', 'token') },
+    { required: { type: true, host: true }, hints, check: notBoth('login', 'token') },
   ),
-  cloudwatch: object<CloudWatchOutput>(
+  variant<CloudWatchOutput>(
     {
       type: choice('cloudwatch'),
       region: freePattern(/^[a-z]+(-[a-z]+)+-\d+$/, 'an AWS region', "write it like 'eu-west-1'."),
@@ -93,21 +82,21 @@ const output = byType({
         "a log group's name, of letters, digits and '._/#-'",
         "write it like '/spark/jobs'.",
       ),
-      retention: leaf(
+      retention: textThat(
+        (value) => RETENTION_DAYS.includes(seconds(value) / seconds('1d')),
         `one of ${RETENTION_DAYS.map((days) => `${days}d`).join(', ')}`,
         'choose one of them.',
-        (value) => typeof value === 'string' && RETENTION_DAYS.includes(seconds(value) / seconds('1d')),
       ),
       roleArn: freePattern(
         /^arn:[\w-]+:iam::\d+:role\/\S+$/,
         "an IAM role's ARN",
         "write it like 'arn:aws:iam::123456789012:role/logs'.",
       ),
-      credentials: object({ accessKey: secretKey, secretKey }, { required: ['accessKey', 'secretKey'] }),
+      credentials,
     },
-    { required: ['type', 'region', 'logGroup'], check: notBoth('roleArn', 'credentials') },
+    { required: { type: true, region: true, logGroup: true }, check: notBoth('roleArn', 'credentials') },
   ),
-});
+);
 
 export const shipperSchema = object<SparkLogShipperProps>(
   {
@@ -120,7 +109,7 @@ export const shipperSchema = object<SparkLogShipperProps>(
     suppress: suppressions,
   },
   {
-    required: ['watch', 'output'],
+    required: { watch: true, output: true },
     hints: { namespaces: 'call it watch.' },
     check: ({ watch }) =>
       watch.length === 0 ? { complaint: 'have an empty watch', fix: 'list at least one namespace.' } : undefined,

@@ -5,17 +5,17 @@ import { markOf } from '../../constructs/marks';
 import { checkedScope, contextOf, referencesIn } from '../../constructs/surroundings';
 import { nameOf } from '../../model/data';
 import { idProblems } from '../../model/define';
-import type { Problem } from '../../model/problem';
 import type { LogShipperDeclaration } from '../../model/props/observability';
 import type { Reference } from '../../model/props/values';
-import { problemsOf } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
+import type { WordedProblem } from '../../model/wording';
 import type { NamespacePolicy } from '../../model/workload';
 import { accessManifests, type Shipper, shipperManifests } from './manifests';
 import type { SparkLogShipperProps } from './props';
 import { shipperSchema } from './schema';
 
-const NO_NAMESPACE: Problem = {
+const NO_NAMESPACE: WordedProblem = {
   message: 'namespace is missing, and the bindings that let the shipper look pods up must name it.',
   fix: "set namespace, or put this inside a SparkNamespace with podSecurity: 'privileged'.",
   at: ['namespace'],

@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import { seconds } from '../../model/units';
 import type { Workload } from '../../model/workload';
 import { type Alert, type AlertMaker, type AlertScope, isBatch, isNativeJob, WORKLOAD } from './alert';
@@ -17,7 +18,7 @@ function lastRunFailed(endedRuns: string, failedRuns: string, run: string): stri
 /** Seconds that outlast the pause between a failed driver and its operator's next attempt. */
 function retryPause(workloads: readonly Workload[]): number {
   const pauses = workloads.map(
-    ({ props: { retries = 0, retryInterval = '0s' } }) => retries && 300 + retries * seconds(retryInterval),
+    ({ props: { retries = DEFAULT.retries, retryInterval = '0s' } }) => retries && 300 + retries * seconds(retryInterval),
   );
   return pauses.reduce((longest, pause) => Math.max(longest, pause), 0);
 }

@@ -1,4 +1,5 @@
 import type * as Croner from 'croner';
+import { DEFAULT } from '../../model/choices';
 import { parseCron } from '../../model/cron';
 import type { Schedule } from '../../model/props/scheduling';
 
@@ -41,7 +42,7 @@ function cronGap(cron: string): number {
 const gaps = new Map<string, number>();
 
 /** The longest time between two runs, in seconds. Infinity for a date that never comes. */
-export function longestGap({ cron, timeZone = 'UTC' }: Schedule): number {
+export function longestGap({ cron, timeZone = DEFAULT.timeZone }: Schedule): number {
   const gap = gaps.get(cron) ?? Math.ceil(cronGap(cron));
   gaps.set(cron, gap);
   // The clocks may go back an hour in between.

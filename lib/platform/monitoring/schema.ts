@@ -1,33 +1,45 @@
 import { Construct } from 'constructs';
 import { markOf } from '../../constructs/marks';
-import { choice, choose, leaf, list, map, object, type Schema } from '../../model/schema/kit';
+import { SparkNamespace } from '../../constructs/spark-namespace';
+import { SparkWorkload } from '../../constructs/workload';
+import { choice, custom, either, list, map, object, piped, type Schema } from '../../model/schema/kit';
 import {
   annotations,
   dnsLabel,
   duration,
   flagOr,
-  having,
   integer,
+  isText,
   labels,
+  nameOr,
   pattern,
   suppressions,
   text,
 } from '../../model/schema/values';
-import type { Alerts, SparkDashboardProps, SparkMonitoringProps } from './props';
+import type {
+  AlertOptions,
+  Alerts,
+  CountedAlertOptions,
+  QuotaAlertOptions,
+  SparkDashboardProps,
+  SparkMonitoringProps,
+  TimedAlertOptions,
+} from './props';
 
-const namedNamespace = having({ name: dnsLabel }, 'a name, or a SparkNamespace');
-const workloadAsNamespace = leaf('a SparkNamespace or the name of a namespace', 'pass the namespace that it is in.', () => false);
+function isWorkload(value: unknown): boolean {
+  const subject = Construct.isConstruct(value) ? markOf(value, 'subject') : undefined;
+  return Boolean(subject?.workload ?? subject?.server);
+}
 
 /** A namespace, by construct or by name. A workload has a name too, and would pass for one. */
-export const namespaceReference = choose((value) => {
-  const subject = Construct.isConstruct(value) ? markOf(value, 'subject') : undefined;
-  if (subject?.workload ?? subject?.server) return workloadAsNamespace;
-  return typeof value === 'object' ? namedNamespace : dnsLabel;
-});
+export const namespaceReference = piped(
+  custom('a SparkNamespace or the name of a namespace', 'pass the namespace that it is in.', (value) => !isWorkload(value)),
+  nameOr(dnsLabel, 'a name, or a SparkNamespace'),
+);
 
 /** One of our constructs of these kinds. One with bad props passes, as it reports them itself. */
-function constructOf(kinds: readonly ('policy' | 'workload')[], allowed: string): Schema {
-  return leaf(allowed, 'pass the construct itself, not its name.', (value) => {
+function constructOf<T>(kinds: readonly ('policy' | 'workload')[], allowed: string): Schema<T> {
+  return custom(allowed, 'pass the construct itself, not its name.', (value) => {
     const subject = Construct.isConstruct(value) ? markOf(value, 'subject') : undefined;
     return subject !== undefined && (subject.invalid !== undefined || kinds.some((kind) => subject[kind] !== undefined));
   });
@@ -43,19 +55,19 @@ const labelName = pattern(
 const annotationName = pattern(/^[a-z_]\w*$/i, "made of letters, digits and '_'", "write it like 'runbook_url'.");
 
 const hints = { for: 'call it after.' };
-const plain = flagOr(object({ severity: fixedText }));
-const timed = flagOr(object({ severity: fixedText, after: duration }, { hints }));
+const plain = flagOr(object<AlertOptions>({ severity: fixedText }));
+const timed = flagOr(object<TimedAlertOptions>({ severity: fixedText, after: duration }, { hints }));
 
 const alerts = object<Alerts>({
   jobFailed: plain,
   runningTooLong: timed,
   stuckPending: timed,
   scheduleMissed: timed,
-  executorsLost: flagOr(object({ severity: fixedText, count: integer(1) })),
+  executorsLost: flagOr(object<CountedAlertOptions>({ severity: fixedText, count: integer(1) })),
   outOfMemory: plain,
   streamDown: timed,
   quotaNearlyFull: flagOr(
-    object({ severity: fixedText, after: duration, percent: integer(1, 100, 'write 90 for 90%.') }, { hints }),
+    object<QuotaAlertOptions>({ severity: fixedText, after: duration, percent: integer(1, 100, 'write 90 for 90%.') }, { hints }),
   ),
   exporterMissing: plain,
   labels: map(labelName, fixedText),
@@ -63,16 +75,18 @@ const alerts = object<Alerts>({
 });
 
 const monitorKind = choice('pod', 'service');
-const noMonitor = leaf("'pod', 'service' or false", 'choose one of them.', (value) => value === false);
+const noMonitor = custom<false>("'pod', 'service' or false", 'choose one of them.', (value) => value === false);
 
 export const monitoringSchema = object<SparkMonitoringProps>(
   {
     name: dnsLabel,
-    watch: list(constructOf(['policy', 'workload'], 'a SparkNamespace, or a workload that has a driver')),
-    except: list(constructOf(['workload'], 'a workload that has a driver')),
+    watch: list(
+      constructOf<SparkNamespace | SparkWorkload>(['policy', 'workload'], 'a SparkNamespace, or a workload that has a driver'),
+    ),
+    except: list(constructOf<SparkWorkload>(['workload'], 'a workload that has a driver')),
     namespace: namespaceReference,
     labels,
-    monitor: choose((value) => (typeof value === 'string' ? monitorKind : noMonitor)),
+    monitor: either(isText, monitorKind, noMonitor),
     interval: duration,
     alerts: flagOr(alerts),
     suppress: suppressions,

@@ -5,7 +5,7 @@ import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { nameOf } from '../../model/data';
 import { idProblems } from '../../model/define';
 import { embedJson } from '../../model/escape';
-import { problemsOf } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dashboardModel } from './dashboard';
 import type { SparkDashboardProps } from './props';
 import { dashboardName, dashboardSchema } from './schema';

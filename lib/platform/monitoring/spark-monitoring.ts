@@ -6,17 +6,17 @@ import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { nameOf, optionsOf } from '../../model/data';
 import { idProblems } from '../../model/define';
 import type { Manifest } from '../../model/manifest';
-import type { Problem } from '../../model/problem';
 import type { MonitoringDeclaration } from '../../model/props/observability';
-import { problemsOf } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
+import type { WordedProblem } from '../../model/wording';
 import { monitorManifests } from './monitor';
 import { prometheusRule } from './prometheus-rule';
 import type { SparkMonitoringProps } from './props';
 import { monitoringSchema } from './schema';
 import { exceptProblems, type Watched, watchedNamespaces } from './watched';
 
-function watchProblems(watch: readonly IConstruct[], { except = [], namespace }: SparkMonitoringProps): Problem[] {
+function watchProblems(watch: readonly IConstruct[], { except = [], namespace }: SparkMonitoringProps): WordedProblem[] {
   if (watch.length === 0)
     return [
       {

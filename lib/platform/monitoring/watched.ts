@@ -1,7 +1,7 @@
 import type { IConstruct } from 'constructs';
 import { markOf } from '../../constructs/marks';
-import type { Problem } from '../../model/problem';
 import type { Coverage } from '../../model/props/observability';
+import type { WordedProblem } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 
 export interface Watched extends Coverage {
@@ -49,7 +49,7 @@ export function watchedNamespaces(watch: readonly IConstruct[], except: readonly
 }
 
 /** Entries of `except` that would take nothing away, or that contradict `watch`. */
-export function exceptProblems(watch: readonly IConstruct[], except: readonly IConstruct[]): Problem[] {
+export function exceptProblems(watch: readonly IConstruct[], except: readonly IConstruct[]): WordedProblem[] {
   const subjects = watch.map((construct) => markOf(construct, 'subject'));
   if (subjects.some((subject) => subject?.invalid)) return [];
   const [named, whole] = [new Set(watch), new Set(subjects.flatMap((subject) => subject?.policy?.name ?? []))];

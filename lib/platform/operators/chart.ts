@@ -1,8 +1,11 @@
+import type { z } from 'zod';
 import { type Dictionary, isPlain, sortedEntries, unlessEmpty } from '../../model/data';
-import type { Problem } from '../../model/problem';
-import { choose, inspected, issue, leaf, list, type Schema, type Shape, unknownKey } from '../../model/schema/kit';
+import type { Path } from '../../model/problem';
+import { issueOf, unknownKey } from '../../model/schema/expectation';
+import { custom, either, list, plain, type Shape } from '../../model/schema/kit';
 import { placementShape } from '../../model/schema/pods';
-import { dnsLabel, flag, having, pattern } from '../../model/schema/values';
+import { dnsLabel, flag, nameOr, pattern } from '../../model/schema/values';
+import type { WordedProblem } from '../../model/wording';
 import type { OperatorBackend, OperatorDeclaration } from '../../rules/platform/watch';
 import { tolerationOf } from '../../spark/pod-parts';
 import type { SparkOperatorProps } from './props';
@@ -23,31 +26,35 @@ export interface OperatorChart<P extends SparkOperatorProps> {
   readonly topLevelKeys: readonly string[];
   /** Paths that `values` may not set, each with the fix: those that a prop owns, and those that only tutorials know. */
   readonly refusedValues: Dictionary<string>;
-  readonly schema: Schema;
+  readonly schema: z.ZodType<P>;
   features(props: P): Pick<OperatorDeclaration, 'webhook' | 'batchScheduler' | 'watchesByLabel'>;
   values(props: P, needs: Needs): Dictionary;
 }
 
-const namespaceReference = choose((value) =>
-  typeof value === 'object' ? having({ name: dnsLabel }, 'a SparkNamespace') : dnsLabel,
+const watchesAll = custom<'all'>(
+  "'all' or a list of namespaces",
+  "write 'all', or ['team-a', 'team-b'].",
+  (value) => value === 'all',
 );
-const watchesAll = leaf("'all' or a list of namespaces", "write 'all', or ['team-a', 'team-b'].", (value) => value === 'all');
 
-function dataIssues(value: unknown, path: PropertyKey[]): ReturnType<typeof issue>[] {
-  if (path.length > 32) return [issue({ complaint: 'is nested too deeply', fix: 'remove the cycle.' }, path.slice(0, 2))];
-  if (Array.isArray(value)) return value.flatMap((item, index) => dataIssues(item, [...path, index]));
-  if (isPlain(value)) return Object.entries(value).flatMap(([key, item]) => dataIssues(item, [...path, key]));
-  const isScalar =
-    value === undefined || value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value);
-  return isScalar
-    ? []
-    : [issue({ allowed: 'plain data', fix: 'give text, a number or a boolean; for a Pulumi Output, deferred(output).' }, path)];
+function faultInData(value: unknown, path: Path): z.core.$ZodRawIssue[] {
+  if (path.length > 32) return [issueOf({ complaint: 'is nested too deeply', fix: 'remove the cycle.' }, path.slice(0, 2))];
+  if (Array.isArray(value)) return value.flatMap((item, index) => faultInData(item, [...path, index]));
+  if (isPlain(value)) return Object.entries(value).flatMap(([key, item]) => faultInData(item, [...path, key]));
+  if (value === undefined || value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value)) return [];
+  return [
+    issueOf({ allowed: 'plain data', fix: 'give text, a number or a boolean; for a Pulumi Output, deferred(output).' }, path),
+  ];
 }
+
+const chartValues = plain({ complaint: 'is not an object', fix: 'write { key: value }.' }).check(({ value, issues }) => {
+  issues.push(...faultInData(value, []));
+});
 
 export const operatorShape: Shape<SparkOperatorProps> = {
   name: dnsLabel,
   namespace: dnsLabel,
-  watch: choose((value) => (Array.isArray(value) ? list(namespaceReference) : watchesAll)),
+  watch: either(Array.isArray, list(nameOr(dnsLabel, 'a SparkNamespace')), watchesAll),
   existing: flag,
   version: pattern(/^v?\d+\.\d+\.\d+[-+.\w]*$/, 'the version of a chart', "write it like '2.5.2'."),
   repository: pattern(
@@ -58,9 +65,7 @@ export const operatorShape: Shape<SparkOperatorProps> = {
   highAvailability: flag,
   metrics: flag,
   nodePool: placementShape.nodePool,
-  values: inspected((value) =>
-    isPlain(value) ? dataIssues(value, []) : [issue({ complaint: 'is not an object', fix: 'write { key: value }.' })],
-  ),
+  values: chartValues,
 };
 
 export function valueAt(values: Dictionary | undefined, path: string): unknown {
@@ -68,7 +73,10 @@ export function valueAt(values: Dictionary | undefined, path: string): unknown {
 }
 
 /** Helm ignores a value that its chart does not know. */
-export function valuesProblems({ values, version }: SparkOperatorProps, chart: OperatorChart<SparkOperatorProps>): Problem[] {
+export function valuesProblems(
+  { values, version }: SparkOperatorProps,
+  chart: OperatorChart<SparkOperatorProps>,
+): WordedProblem[] {
   const refused = Object.entries(chart.refusedValues).filter(([path]) => valueAt(values, path) !== undefined);
   // Another version of the chart may have other keys.
   const keys = (version ?? chart.version) === chart.version ? sortedEntries(values).map(([key]) => key) : [];

@@ -1,6 +1,7 @@
 import type { Construct } from 'constructs';
 import { type Dictionary, optionsOf } from '../../model/data';
-import { choice, type Expectation, object } from '../../model/schema/kit';
+import type { Expectation } from '../../model/schema/expectation';
+import { choice, object } from '../../model/schema/kit';
 import { flag, flagOr, labels, objectName } from '../../model/schema/values';
 import { type Needs, type OperatorChart, operatorShape, placementValues, valueAt } from './chart';
 import { SparkOperator } from './operator';
@@ -77,9 +78,9 @@ const chart: OperatorChart<KubeflowOperatorProps> = {
       ...operatorShape,
       webhook: flag,
       certManager: flagOr(
-        object<CertManager>({ issuer: objectName, kind: choice('Issuer', 'ClusterIssuer') }, { required: ['issuer'] }),
+        object<CertManager>({ issuer: objectName, kind: choice('Issuer', 'ClusterIssuer') }, { required: { issuer: true } }),
       ),
-      podMonitor: flagOr(object({ labels }, { required: ['labels'] })),
+      podMonitor: flagOr(object<{ labels: Dictionary<string> }>({ labels }, { required: { labels: true } })),
       batchScheduler: flag,
     },
     {

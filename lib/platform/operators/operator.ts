@@ -7,9 +7,9 @@ import { quoteAmbiguousText } from '../../constructs/yaml-text';
 import { type Dictionary, nameOf, sortedEntries, stableJson } from '../../model/data';
 import { isDeferred } from '../../model/deferred';
 import { idProblems } from '../../model/define';
-import type { Problem } from '../../model/problem';
-import { problemsOf } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
+import type { WordedProblem } from '../../model/wording';
 import { applicationSpecOf, dutiesOf, type OperatorDeclaration } from '../../rules/platform/watch';
 import { environmentOf } from '../environments/environment';
 import { beforeRendering, writeAtSynthesis } from '../output';
@@ -23,7 +23,7 @@ const RELEASE_NAME_LENGTH = 53;
 /** The props that say something about an operator that is installed already. */
 const FACTS = ['name', 'namespace', 'existing', 'version', 'watch', 'webhook', 'batchScheduler'];
 
-function existingProblems(props: SparkOperatorProps): Problem[] {
+function existingProblems(props: SparkOperatorProps): WordedProblem[] {
   const idle = sortedEntries(props as Dictionary).filter(([key]) => !FACTS.includes(key));
   const noWatch = {
     message: 'watch is missing, and cannot be worked out for an existing operator.',
@@ -40,7 +40,7 @@ function existingProblems(props: SparkOperatorProps): Problem[] {
   ];
 }
 
-function installProblems(name: string, props: SparkOperatorProps, chart: AnyChart, underPulumi: boolean): Problem[] {
+function installProblems(name: string, props: SparkOperatorProps, chart: AnyChart, underPulumi: boolean): WordedProblem[] {
   const problems = valuesProblems(props, chart);
   if (name.length > RELEASE_NAME_LENGTH)
     problems.push({

@@ -1,7 +1,8 @@
 import type { Construct } from 'constructs';
 import { type Dictionary, nameOf, sortedEntries, unlessEmpty } from '../../model/data';
 import type { Duration, Reference } from '../../model/props/values';
-import { choose, type Expectation, list, map, object } from '../../model/schema/kit';
+import type { Expectation } from '../../model/schema/expectation';
+import { list, map, object, shortOr } from '../../model/schema/kit';
 import { dataKey, durationOrZero, freePattern, reference } from '../../model/schema/values';
 import { seconds } from '../../model/units';
 import { ManagedSecret, type ManagedSecretProps, managedSecretShape, type SecretKind } from './managed-secret';
@@ -52,9 +53,11 @@ interface InCluster {
 export type ExternalSecretProps<Key extends string = string> = ExternalSecretOptions<Key> & (InNamespace | InCluster);
 
 const entry = freePattern(/\S/, 'the name of something in the store', 'give its name or path, not the secret itself.');
-const remoteValue = object<RemoteValue>({ key: entry, property: entry, version: entry }, { required: ['key'] });
+const remoteValue = object<RemoteValue>({ key: entry, property: entry, version: entry }, { required: { key: true } });
 
-function contradiction({ store, clusterStore, keys, extract }: ExternalSecretProps): Expectation | undefined {
+type WithEitherStore = ExternalSecretOptions<string> & Partial<Pick<InNamespace, 'store'> & Pick<InCluster, 'clusterStore'>>;
+
+function contradiction({ store, clusterStore, keys, extract }: WithEitherStore): Expectation | undefined {
   if ((store === undefined) === (clusterStore === undefined))
     return { complaint: 'must have exactly one of store and clusterStore', fix: 'name a SecretStore or a ClusterSecretStore.' };
   if (unlessEmpty(keys) ?? unlessEmpty(extract)) return undefined;
@@ -68,15 +71,12 @@ function remoteRef(value: string | RemoteValue): Dictionary {
 }
 
 const kind: SecretKind<ExternalSecretProps> = {
-  schema: object<ExternalSecretProps>(
+  schema: object<WithEitherStore>(
     {
       ...managedSecretShape,
       store: reference,
       clusterStore: reference,
-      keys: map(
-        dataKey,
-        choose((value) => (typeof value === 'object' ? remoteValue : entry)),
-      ),
+      keys: map(dataKey, shortOr(entry, remoteValue)),
       extract: list(entry),
       refresh: durationOrZero,
     },

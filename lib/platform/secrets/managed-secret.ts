@@ -1,15 +1,17 @@
 import type { ApiObject } from 'cdk8s';
 import { Construct } from 'constructs';
+import type { z } from 'zod';
 import { emit } from '../../constructs/emit';
 import { failure, submitForJudgement } from '../../constructs/findings';
 import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { idProblems } from '../../model/define';
 import type { Manifest } from '../../model/manifest';
-import type { Problem } from '../../model/problem';
 import type { SecretKey } from '../../model/props/values';
 import type { NamedProps } from '../../model/props/workloads';
-import { problemsOf, type Schema, type Shape } from '../../model/schema/kit';
+import type { Shape } from '../../model/schema/kit';
+import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel, objectName, pattern } from '../../model/schema/values';
+import type { WordedProblem } from '../../model/wording';
 import type { SecretDeclaration } from '../../rules/platform/secrets';
 
 export interface ManagedSecretProps extends NamedProps {
@@ -29,7 +31,7 @@ export const managedSecretShape: Shape<ManagedSecretProps> = {
 
 /** @internal */
 export interface SecretKind<P> {
-  readonly schema: Schema;
+  readonly schema: z.ZodType;
   /** Undefined when they are not all known. */
   keys(props: P): readonly string[] | undefined;
   manifest(props: P, metadata: Manifest['metadata']): Manifest;
@@ -47,9 +49,9 @@ function contradictions(
   { namespace, type }: ManagedSecretProps,
   keys: readonly string[] | undefined,
   enclosing?: string,
-): Problem[] {
+): WordedProblem[] {
   const missing = keys ? (KEYS_OF_TYPE.get(type ?? '') ?? []).filter((key) => !keys.includes(key)) : [];
-  const problems = missing.map((key): Problem => ({
+  const problems = missing.map((key): WordedProblem => ({
     message: `a Secret of type ${type} needs the key "${key}".`,
     fix: 'add it.',
     at: ['type'],

@@ -1,7 +1,7 @@
 import { optionsOf } from '../../model/data';
-import { describePath } from '../../model/problem';
 import type { Coverage, LogShipperDeclaration, MonitoringDeclaration } from '../../model/props/observability';
 import { atLeast } from '../../model/version';
+import { given, say } from '../../model/wording';
 import { ROLES } from '../../model/workload';
 import { sparkContainer } from '../../spark/draft';
 import { hasLog4j2 } from '../../spark/features/logging';
@@ -188,7 +188,7 @@ const shipperCannotRun: Rule = {
       for (const { at, kind, name } of subject.references?.filter(
         (reference) => !reference.isImported && reference.namespace !== namespace,
       ) ?? []) {
-        const message = `${describePath(at)} is the ${kind} "${name}", which is not in "${namespace}", where the shipper runs.`;
+        const message = say`${given(at)} is the ${kind} "${name}", which is not in "${namespace}", where the shipper runs.`;
         yield [subject, { message, fix: `define the ${kind} in that namespace.`, at }];
       }
     }

@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import { sortedEntries } from '../../model/data';
 import { isDeferred } from '../../model/deferred';
 import type { PodSpec, Toleration } from '../../model/props/kubernetes';
@@ -48,7 +49,7 @@ export function unmetRequirement(pool: NodePoolDeclaration, spec: PodSpec): Requ
   return firstUnmet(selector) ?? (unmetByTerm.includes(undefined) ? undefined : unmetByTerm[0]);
 }
 
-function tolerates(toleration: Toleration, { key, value = '', effect = 'NoSchedule' }: Taint): boolean {
+function tolerates(toleration: Toleration, { key, value = '', effect = DEFAULT.effect }: Taint): boolean {
   if (toleration.effect && toleration.effect !== effect) return false;
   if (toleration.key && toleration.key !== key && !isDeferred(toleration.key)) return false;
   return toleration.operator === 'Exists' || (toleration.value ?? '') === value || [value, toleration.value].some(isDeferred);

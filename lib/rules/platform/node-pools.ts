@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import type { NodePoolDeclaration, Taint } from '../../model/props/node-pool';
 import { describeBytes, toCpuQuantity } from '../../model/units';
 import type { Rule, RuleProblem, Subject } from '../rule';
@@ -33,7 +34,7 @@ function describeRequirement({ key, operator, values = [] }: Requirement): strin
   return operator === 'In' ? `${key}=${values.join('|')}` : `${key} ${operator} ${values.join('|')}`.trim();
 }
 
-function describeTaint({ key, value, effect = 'NoSchedule' }: Taint): string {
+function describeTaint({ key, value, effect = DEFAULT.effect }: Taint): string {
   return `${key}${value === undefined ? '' : `=${value}`}:${effect}`;
 }
 

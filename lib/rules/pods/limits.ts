@@ -1,10 +1,12 @@
+import type { Path } from '../../model/problem';
 import type { Container } from '../../model/props/kubernetes';
 import type { Bounds, LimitRange } from '../../model/props/namespace';
 import { describeBytes, mebibytes, MIB, toCpuQuantity } from '../../model/units';
+import { prop, roleProp, say } from '../../model/wording';
 import type { Amounts, PodResources } from '../../model/workload';
 import { claimsOf, computeAmounts, containerResources, rangeDefaults } from '../../spark/resources';
 import type { Rule, RuleProblem } from '../rule';
-import { originOf, type Path } from '../runnable';
+import { originOf } from '../runnable';
 import { containerPath, describeContainer, eachPod, type PodView, volumePath } from './view';
 
 const COMPUTE = ['cpu', 'memory'] as const;
@@ -41,7 +43,9 @@ function* outOfRange(view: PodView, range: LimitRange): Generator<RuleProblem> {
     return [
       {
         message: `${who} takes ${show(resource, isOver ? most : least)}; the LimitRange of namespace "${view.owner.namespace}" allows ${bound}.`,
-        fix: isOver ? `ask for less, or raise limitRange.max.${resource}.` : `ask for more, or lower limitRange.min.${resource}.`,
+        fix: isOver
+          ? say`ask for less, or raise ${prop('limitRange', 'max', resource)}.`
+          : say`ask for more, or lower ${prop('limitRange', 'min', resource)}.`,
         at: at(isOver && most > least ? 'limits' : 'requests'),
       },
     ];
@@ -65,17 +69,17 @@ function* outOfRange(view: PodView, range: LimitRange): Generator<RuleProblem> {
 /** Kubernetes wants min ≤ defaultRequest ≤ defaultLimit ≤ max. */
 function* disorder(range: LimitRange): Generator<RuleProblem> {
   for (const resource of [...COMPUTE, 'storage']) {
-    const stated = (['min', 'defaultRequest', 'defaultLimit', 'max'] as const).flatMap((prop) => {
-      const amount = boundAmounts(range[prop])[resource];
-      return amount === undefined ? [] : [{ prop, amount }];
+    const stated = (['min', 'defaultRequest', 'defaultLimit', 'max'] as const).flatMap((side) => {
+      const amount = boundAmounts(range[side])[resource];
+      return amount === undefined ? [] : [{ side, amount }];
     });
-    for (const [index, { prop, amount }] of stated.entries()) {
+    for (const [index, { side, amount }] of stated.entries()) {
       const next = stated[index + 1];
       if (next === undefined || amount <= next.amount) continue;
       yield {
-        message: `limitRange.${prop} (${show(resource, amount)}) is above limitRange.${next.prop} (${show(resource, next.amount)}), which the API server rejects.`,
+        message: say`${prop('limitRange', side, resource)} (${show(resource, amount)}) is above ${prop('limitRange', next.side, resource)} (${show(resource, next.amount)}), which the API server rejects.`,
         fix: 'keep min, defaultRequest, defaultLimit and max in that order.',
-        at: ['limitRange', prop, resource],
+        at: ['limitRange', side, resource],
       };
     }
   }
@@ -110,7 +114,7 @@ export const requestAboveLimit: Rule = {
         yield {
           message: `${describeContainer(container)} requests ${show(resource, request)}, above its ${isDefault ? "LimitRange's default " : ''}limit of ${show(resource, limit)}.`,
           fix: isSparkCpu
-            ? 'raise cpuLimit, or lower cpuRequest, which defaults to cores.'
+            ? say`raise ${roleProp('cpuLimit')}, or lower ${roleProp('cpuRequest')}, which defaults to cores.`
             : 'give it a limit of at least its request.',
           at: amountPath(view, container, 'limits', resource),
         };
@@ -137,7 +141,7 @@ export const quotaNeedsResources: Rule = {
       if (missing.length === 0) continue;
       yield {
         message: `${describeContainer(container)} does not state ${missing.join(' or ')}, without which the quota of namespace "${name}" rejects the pod.`,
-        fix: container === view.containers[0] ? 'set cpuLimit.' : "add that to the container's resources.",
+        fix: container === view.containers[0] ? say`set ${roleProp('cpuLimit')}.` : "add that to the container's resources.",
         at: amountPath(view, container, 'limits', 'cpu'),
       };
     }

@@ -1,12 +1,13 @@
 import { WORKLOAD_LABEL } from '../../model/manifest';
-import { describePath } from '../../model/problem';
+import { describePath, type Path } from '../../model/problem';
 import type { Container } from '../../model/props/kubernetes';
 import { atLeast } from '../../model/version';
+import { forProps, roleProp, say, type Wording } from '../../model/wording';
 import { isSparkContainer } from '../../spark/features/pod-prop';
 import { amountsOf } from '../../spark/resources';
 import { isOn } from '../../spark/settings';
 import type { Rule, RuleProblem } from '../rule';
-import { isServer, type Path } from '../runnable';
+import { isServer } from '../runnable';
 import { eachPod, type PodView, specPath, volumePath } from './view';
 
 /** Labels by which Spark and this library find a workload's pods. */
@@ -22,26 +23,26 @@ export const RESERVED_LABELS = new Set([
 
 const CONF_FOLDER = '/opt/spark/conf';
 const SIZES = [
-  ['requests', 'cpu', 'cpuRequest'],
+  ['requests', 'cpu', roleProp('cpuRequest')],
   ['requests', 'memory', 'memory and memoryOverhead'],
-  ['limits', 'cpu', 'cpuLimit'],
+  ['limits', 'cpu', roleProp('cpuLimit')],
   ['limits', 'memory', 'memory and memoryOverhead'],
 ] as const;
 
 function* containerFields(view: PodView, given: Container, at: Path): Generator<RuleProblem> {
   const { owner, role, containers } = view;
   const [effective] = containers;
-  const lost = (path: Path, fix: string): RuleProblem => ({
+  const lost = (path: Path, fix: Wording): RuleProblem => ({
     message: `${describePath(path)} of Spark's container would be overwritten.`,
     fix,
     at: [...at, ...path],
   });
   for (const field of ['image', 'imagePullPolicy'] as const)
     if (given[field] !== undefined && given[field] !== effective[field]) yield lost([field], `use the ${field} prop.`);
-  for (const [side, resource, prop] of SIZES) {
+  for (const [side, resource, instead] of SIZES) {
     const amount = amountsOf(given.resources?.[side])[resource];
     if (amount !== undefined && amount !== amountsOf(effective.resources?.[side])[resource])
-      yield lost(['resources', side, resource], `remove it, and use ${prop}.`);
+      yield lost(['resources', side, resource], say`remove it, and use ${instead}.`);
   }
   if (given.args?.length && (isServer(owner) || (role === 'driver' && owner.deployMode === 'client')))
     yield lost(['args'], "remove them; a program's arguments go in the args prop.");
@@ -56,7 +57,7 @@ function* containerFields(view: PodView, given: Container, at: Path): Generator<
 function* specFields(view: PodView): Generator<RuleProblem> {
   const { owner, role, props } = view;
   const { restartPolicy, hostname, serviceAccountName, containers = [] } = props.pod?.spec ?? {};
-  const lost = (field: string, fix: string): RuleProblem => ({
+  const lost = (field: string, fix: Wording): RuleProblem => ({
     message: `${field} would be overwritten.`,
     fix,
     at: specPath(view, field),
@@ -66,7 +67,7 @@ function* specFields(view: PodView): Generator<RuleProblem> {
     yield lost('restartPolicy', 'remove it; use retries, or a SparkStream for what must always run.');
   if (hostname !== undefined && role === 'executor') yield lost('hostname', 'remove it: Spark names each executor.');
   if (serviceAccountName !== undefined && role === 'driver' && serviceAccountName !== owner.account.name)
-    yield lost('serviceAccountName', 'remove it, and use the serviceAccount prop.');
+    yield lost('serviceAccountName', say`remove it${forProps(', and use the serviceAccount prop')}.`);
   for (const [index, container] of containers.entries()) {
     const isOtherRole = container.name === `spark-kubernetes-${role === 'driver' ? 'executor' : 'driver'}`;
     if (isSparkContainer(container) && !isOtherRole) yield* containerFields(view, container, specPath(view, 'containers', index));
@@ -103,12 +104,14 @@ function* confFolder(view: PodView): Generator<RuleProblem> {
     message: `the volume "${mount.name}" is mounted at ${CONF_FOLDER}, where Spark mounts its own settings.`,
     fix: 'mount it elsewhere, and point to its files with settings or Java options.',
     at: volumePath(view, mount.name),
+    stillRuns: false,
   };
 }
 
 export const overwrittenPodField: Rule = {
   id: 'overwritten-pod-field',
   severity: 'error',
+  stillRuns: true,
   summary:
     "`pod`, `labels` or `volumes` sets something that Spark replaces: the image, CPU or memory of its container, the restart policy, a reserved label or `/opt/spark/conf`. An executor's container ports before Spark 3.4 are only a warning.",
   ...eachPod((view) => [...specFields(view), ...labels(view), ...confFolder(view)]),

@@ -1,14 +1,16 @@
+import { TAINT_EFFECTS } from '../../model/choices';
 import { isDeferred } from '../../model/deferred';
+import type { Path } from '../../model/problem';
 import type { Toleration } from '../../model/props/kubernetes';
+import { isValid } from '../../model/schema/problems';
 import { labelKey, labelValue } from '../../model/schema/values';
 import type { RuleProblem } from '../rule';
-import { isValid, type Path } from '../runnable';
 import { type PodView, specPath } from './view';
 
 function tolerationFault({ key, operator, value, effect, tolerationSeconds }: Toleration): [string, string] | undefined {
   if ([key, operator, value, effect].some(isDeferred)) return undefined;
   if (operator && !/^(Equal|Exists|Lt|Gt)$/.test(operator)) return [`the operator "${operator}"`, "use 'Equal' or 'Exists'."];
-  if (effect && !/^(NoSchedule|PreferNoSchedule|NoExecute)$/.test(effect))
+  if (effect && !TAINT_EFFECTS.some((known) => known === effect))
     return [`the effect "${effect}"`, "use 'NoSchedule', 'PreferNoSchedule' or 'NoExecute'."];
   if (operator === 'Exists' && value) return ["a value with the operator 'Exists'", "remove the value, or use 'Equal'."];
   if (!key && operator !== 'Exists') return ['no key', "give a key, or use operator: 'Exists' to tolerate every taint."];

@@ -1,6 +1,6 @@
 import { isPlain } from '../../model/data';
 import { fieldsOf } from '../../model/pod-shape';
-import type { Path } from '../runnable';
+import type { Path } from '../../model/problem';
 
 const requiredByType = new Map<string, string[]>();
 

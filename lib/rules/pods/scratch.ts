@@ -1,4 +1,5 @@
 import { describeBytes, MIB, quantity } from '../../model/units';
+import { forProps, say } from '../../model/wording';
 import { ROLES, type Workload } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
 import { MIN_OVERHEAD_MIB, NON_JVM_OVERHEAD_FACTOR } from '../../spark/memory';
@@ -10,7 +11,7 @@ import { podsOf, type PodView, volumePath } from './view';
 
 // Half of Spark's own factor for Python and R.
 const LEAST_SHARE = 0.2;
-const USE_SHUFFLE_PROP = `use the shuffle prop, or start the volume's name with "${LOCAL_DIR_PREFIX}".`;
+const USE_SHUFFLE_PROP = say`${forProps('use the shuffle prop, or ')}start the volume's name with "${LOCAL_DIR_PREFIX}".`;
 
 /** Spark mounts scratch space of its own on each folder of `spark.local.dir`, whatever is there already. */
 function coveredVolumes({ owner, containers, spec, role }: PodView): RuleProblem | undefined {
@@ -104,7 +105,7 @@ function* scratchRoom(workload: Workload): Generator<RuleProblem> {
   if (bytes === 0 ? stated !== undefined : memory.overhead * MIB > bytes) return;
   yield {
     message: `the executors' scratch files are in memory${bytes === 0 ? '' : `, up to ${describeBytes(bytes)},`} and count against an overhead of ${memory.overhead}Mi. The pods risk being OOMKilled.`,
-    fix: "use shuffle: { type: 'memory', size } without memoryOverhead, or raise the overhead by that size.",
+    fix: [forProps("use shuffle: { type: 'memory', size } without memoryOverhead, or "), 'raise the overhead by that size.'],
     at: stated ?? originOf(workload, 'spark.kubernetes.local.dirs.tmpfs') ?? ['executor'],
   };
 }

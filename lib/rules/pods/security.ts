@@ -1,10 +1,12 @@
 import { optionsOf } from '../../model/data';
+import type { Path } from '../../model/problem';
 import type { Container, PodSpec } from '../../model/props/kubernetes';
 import { atLeast } from '../../model/version';
+import { forProps, say } from '../../model/wording';
 import { HAND_OVER_CONTAINER } from '../../spark/features/shuffle';
 import { isOfficialImage } from '../../spark/image';
 import type { Rule, RuleProblem } from '../rule';
-import { isServer, listed, type Path } from '../runnable';
+import { isServer, listed } from '../runnable';
 import { containerPath, describeContainer, eachPod, type PodView, specPath, volumePath } from './view';
 
 // The lists of Kubernetes' Pod Security Standards.
@@ -110,10 +112,14 @@ export const podSecurity: Rule = {
     const violations = grave.length > 0 || level === 'baseline' ? grave : [...restrictedViolations(view)];
     if (violations.length === 0) return hostProbes(view);
     const isUnhardened = grave.length === 0 && props.hardening === false;
+    const comply = isUnhardened
+      ? forProps('remove hardening: false', 'give the pods a securityContext that meets it')
+      : 'do without that';
+    const lowerLevel = forProps('give the namespace podSecurity:', 'label the namespace');
     return [
       {
         message: `Pod Security "${level}" of namespace "${policy?.name}" forbids ${listed(violations.map(([what]) => what))}.`,
-        fix: `${isUnhardened ? 'remove hardening: false' : 'do without that'}, or give the namespace podSecurity: '${grave.length > 0 ? 'privileged' : 'baseline'}'.`,
+        fix: say`${comply}, or ${lowerLevel} '${grave.length > 0 ? 'privileged' : 'baseline'}'.`,
         at: isUnhardened ? ['hardening'] : (violations.find(([, at]) => at)?.[1] ?? view.at),
       },
     ];
@@ -136,7 +142,7 @@ export const contradictorySecurity: Rule = {
       };
     }
     if (view.props.pod === undefined) return;
-    const orUnharden = view.owner.props.hardening === false ? '.' : ', or set hardening: false.';
+    const orUnharden = view.owner.props.hardening === false ? '' : forProps(', or set hardening: false');
     for (const container of view.containers) {
       const own = container.securityContext ?? {};
       const [user, nonRoot] = [own.runAsUser ?? ofPod.runAsUser, own.runAsNonRoot ?? ofPod.runAsNonRoot];
@@ -145,7 +151,7 @@ export const contradictorySecurity: Rule = {
       if (nonRoot && user === 0) {
         yield {
           message: `${describeContainer(container)} runs as user 0 under runAsNonRoot, so the kubelet would not start it.`,
-          fix: `set runAsNonRoot: false beside runAsUser${orUnharden}`,
+          fix: say`set runAsNonRoot: false beside runAsUser${orUnharden}.`,
           at: at(),
         };
       } else if (nonRoot && user === undefined && !isAssigned && isOfficialImage(container.image)) {
@@ -158,7 +164,7 @@ export const contradictorySecurity: Rule = {
       if (own.allowPrivilegeEscalation === false && (own.privileged || own.capabilities?.add?.includes('CAP_SYS_ADMIN'))) {
         yield {
           message: `${describeContainer(container)} is privileged but has allowPrivilegeEscalation: false, which the API server rejects.`,
-          fix: `set allowPrivilegeEscalation: true on it${orUnharden}`,
+          fix: say`set allowPrivilegeEscalation: true on it${orUnharden}.`,
           at: containerPath(view, container, 'securityContext'),
         };
       }

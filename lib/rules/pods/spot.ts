@@ -1,5 +1,6 @@
 import type { Dictionary } from '../../model/data';
 import type { PodSpec } from '../../model/props/kubernetes';
+import { forProps, say } from '../../model/wording';
 import { SPOT_PROVIDERS, spotLabels, spotOf } from '../../spark/features/spot';
 import type { Rule } from '../rule';
 import { originOf } from '../runnable';
@@ -32,7 +33,7 @@ export const driverOnSpot: Rule = {
       : [(['nodePool', 'affinity'] as const).find((name) => driver[name]) ?? 'pod'];
     yield {
       message: `the driver is bound to spot nodes by the label ${key}. When its node is reclaimed, the whole run is lost.`,
-      fix: 'say it for the executors alone, with executor.spot.',
+      fix: say`say it for the executors alone${forProps(', with executor.spot')}.`,
       at: originOf(workload, `spark.kubernetes.driver.node.selector.${key}`, `spark.kubernetes.node.selector.${key}`) ?? [
         'driver',
         ...prop,

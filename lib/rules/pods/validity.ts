@@ -1,12 +1,14 @@
 import { sortedEntries } from '../../model/data';
-import { describePath } from '../../model/problem';
+import { describePath, type Path } from '../../model/problem';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
+import { isValid } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
 import { quantity } from '../../model/units';
+import { forProps, say } from '../../model/wording';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
 import { driverPorts } from '../../spark/ports';
 import type { Rule, RuleProblem } from '../rule';
-import { isServer, isValid, originOf, type Path } from '../runnable';
+import { isServer, originOf } from '../runnable';
 import { placementProblems } from './placement';
 import { missingFields } from './required';
 import { containerPath, describeContainer, eachPod, type PodView, specPath, volumePath } from './view';
@@ -52,7 +54,9 @@ function* incomplete(view: PodView): Generator<RuleProblem> {
     ];
     for (const path of paths) {
       const problem = lacks(describeContainer(container), path, containerPath(view, container));
-      yield path[0] === 'image' ? { ...problem, fix: "add it, or name the container 'spark' to change Spark's own." } : problem;
+      yield path[0] === 'image'
+        ? { ...problem, fix: say`add it${forProps(", or name the container 'spark' to change Spark's own")}.` }
+        : problem;
     }
   }
 }
@@ -82,7 +86,7 @@ function* mountProblems(view: PodView, container: Container): Generator<RuleProb
     if (name === undefined || view.spec.volumes?.some((volume) => volume.name === name)) continue;
     yield {
       message: `${describeContainer(container)} mounts "${name}", but no volume has that name.`,
-      fix: 'add the volume to pod.spec.volumes, or remove the mount.',
+      fix: say`add the volume to ${forProps('pod.spec.volumes', "the pod's volumes")}, or remove the mount.`,
       at: containerPath(view, container, 'volumeMounts'),
     };
   }

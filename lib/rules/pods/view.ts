@@ -1,10 +1,12 @@
+import type { Path } from '../../model/problem';
 import type { Container, PodSpec, PodTemplate } from '../../model/props/kubernetes';
 import type { PodProps } from '../../model/props/pods';
+import { inPropWords, say } from '../../model/wording';
 import { type Role, ROLES } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
 import { isSparkContainer } from '../../spark/features/pod-prop';
 import type { Problems, Rule, RuleProblem } from '../rule';
-import { anyRunnable, isServer, type Path, type Runnable, shared } from '../runnable';
+import { anyRunnable, isServer, type Runnable, shared } from '../runnable';
 
 /** One effective pod, and the props that it came from. */
 export interface PodView {
@@ -37,15 +39,16 @@ export function inEachPod(owner: Runnable, check: (view: PodView) => Problems): 
   const found = new Map<string, { problem: RuleProblem; roles: Set<Role> }>();
   for (const view of podsOf(owner)) {
     for (const problem of check(view)) {
-      const entry = found.get(problem.message) ?? { problem, roles: new Set() };
-      found.set(problem.message, entry);
+      const text = inPropWords(problem.message);
+      const entry = found.get(text) ?? { problem, roles: new Set() };
+      found.set(text, entry);
       entry.roles.add(view.role);
     }
   }
   if (found.size === 0) return [];
   return [...found.values()].map(({ problem, roles }) => {
     const whose = roles.size > 1 ? "driver's and the executors' pods" : roles.has('driver') ? "driver's pod" : "executors' pods";
-    return isServer(owner) ? problem : { ...problem, message: `in the ${whose}, ${problem.message}` };
+    return isServer(owner) ? problem : { ...problem, message: say`in the ${whose}, ${problem.message}` };
   });
 }
 

@@ -10,6 +10,7 @@ const ADDED_LATER =
 export const unknownVariable: Rule = {
   id: 'unknown-variable',
   severity: 'error',
+  stillRuns: true,
   summary:
     "An `{ expand }` argument names a variable that the driver's container does not define, so the program would get `$(NAME)` as it is.",
   *workload({ props, driver }) {

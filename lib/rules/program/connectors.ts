@@ -1,5 +1,5 @@
 import { optionsOf } from '../../model/data';
-import { describePath } from '../../model/problem';
+import { given, prop, say, type Wording } from '../../model/wording';
 import { sourceOf } from '../../spark/delivery/stores';
 import { isOfficialImage, JARS_FOLDER } from '../../spark/image';
 import { isWithin, mountAt } from '../../spark/mounts';
@@ -22,7 +22,7 @@ export const s3Scheme: Rule = {
     if (uri === undefined || /emr/i.test(image)) return;
     yield {
       severity: isOfficialImage(image) ? 'error' : 'warning',
-      message: `${describePath(uri.at)} has an ${uri.scheme}:// URI, for which Hadoop has no file system.`,
+      message: say`${given(uri.at)} has an ${uri.scheme}:// URI, for which Hadoop has no file system.`,
       fix: 'write s3a:// instead.',
       at: uri.at,
     };
@@ -45,16 +45,16 @@ function bringsUnnamedJars(runnable: Runnable): boolean {
 function* missingParts(runnable: Runnable): Generator<RuleProblem> {
   const image = driverImage(runnable);
   if (!isOfficialImage(image)) return;
-  const lacks = (what: string, at: RuleProblem['at'] = [], fix: string): RuleProblem => ({
-    message: `${describePath(at)} needs ${what}, which the image "${image}" does not have.`,
+  const lacks = (what: string, at: RuleProblem['at'] = [], fix: Wording): RuleProblem => ({
+    message: say`${given(at)} needs ${what}, which the image "${image}" does not have.`,
     fix,
     at,
   });
   for (const need of needsOf(runnable)) {
     if (sourceOf(need.artifacts, runnable.conf) || bringsUnnamedJars(runnable)) continue;
-    const list = isServer(runnable) ? 'spark.jars.packages' : 'dependencies.packages';
+    const list = isServer(runnable) ? 'spark.jars.packages' : prop('dependencies', 'packages');
     const what = packageFor(need, runnable.version) ?? 'it';
-    yield lacks(need.name, need.at, `add ${what} to ${list}, or build an image with it.`);
+    yield lacks(need.name, need.at, say`add ${what} to ${list}, or build an image with it.`);
   }
   if (isServer(runnable)) return;
   const agent = optionsOf(runnable.props.metrics)?.jmx?.jar;

@@ -1,5 +1,5 @@
-import { describePath } from '../../model/problem';
 import { atLeast, compareVersions } from '../../model/version';
+import { given, prop, say } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { isCopiedOntoItself, isLeftAsDeclared, missesExecutors, routeOf } from '../../spark/delivery';
 import { isImportable, isPlainFile, type ProgramFile } from '../../spark/delivery/files';
@@ -26,8 +26,8 @@ function lateConnector(workload: Workload, files: readonly ProgramFile[]): RuleP
   if (!file || !jar || isWithin(jar.path ?? '', JARS_FOLDER) || hasVariable(workload, /_CLASSPATH$/)) return undefined;
   return {
     severity: isOfficialImage(driverImage(workload)) ? 'error' : 'warning',
-    message: `${describePath(file.at)} is fetched before ${describePath(jar.at)} is loaded, so ${store?.connector} comes too late to open it.`,
-    fix: `give the connector in dependencies.packages, or put its jars in the image's ${JARS_FOLDER}.`,
+    message: say`${given(file.at)} is fetched before ${given(jar.at)} is loaded, so ${store?.connector} comes too late to open it.`,
+    fix: say`give the connector in ${prop('dependencies', 'packages')}, or put its jars in the image's ${JARS_FOLDER}.`,
     at: jar.at,
   };
 }
@@ -60,7 +60,7 @@ function* undelivered(workload: Workload): Generator<RuleProblem> {
       yield {
         severity: 'warning',
         message: `${name} can be imported on the driver but not on executors, whose path gets only .py, .zip and .egg files.`,
-        fix: `give it as a .zip, or set PYTHONPATH in executor.env to '${file.scheme === 'local' ? file.path : name}'.`,
+        fix: say`give it as a .zip, or set PYTHONPATH in ${prop('executor', 'env')} to '${file.scheme === 'local' ? file.path : name}'.`,
         at,
       };
     } else if (isLeftAsDeclared(route) && missesExecutors(file, route)) {

@@ -1,5 +1,5 @@
 import { isDeferred } from '../../model/deferred';
-import { describePath } from '../../model/problem';
+import { forProps, given, prop, say } from '../../model/wording';
 import { schemeOf } from '../../spark/delivery/files';
 import { NO_RESOURCE } from '../../spark/features/program';
 import { volumeAt } from '../../spark/mounts';
@@ -22,7 +22,7 @@ export const barePath: Rule = {
       if (!isFile || (scheme !== '' && scheme !== 'file') || text === NO_RESOURCE || reported.has(at.join())) continue;
       reported.add(at.join());
       yield {
-        message: `${describePath(at)} has ${scheme ? 'a file: URI' : 'a bare path'}, which in cluster mode is a file of the submitter's that Spark fails to upload.`,
+        message: say`${given(at)} has ${scheme ? 'a file: URI' : 'a bare path'}, which in cluster mode is a file of the submitter's that Spark fails to upload.`,
         fix: "for a file in the image or on a volume, write 'local:///path'.",
         at,
       };
@@ -41,13 +41,13 @@ export const wrongMainType: Rule = {
     if (language === uri.at[1]) return;
     yield language === 'jar'
       ? {
-          message: `${describePath(uri.at)} does not end in ${uri.at[1] === 'r' ? '.R' : '.py'}, so spark-submit would take it for a jar.`,
-          fix: 'name the script itself; a zip or an egg goes in dependencies.pyFiles.',
+          message: say`${given(uri.at)} does not end in ${uri.at[1] === 'r' ? '.R' : '.py'}, so spark-submit would take it for a jar.`,
+          fix: say`name the script itself; a zip or an egg goes in ${prop('dependencies', 'pyFiles')}.`,
           at: uri.at,
         }
       : {
-          message: `${describePath(uri.at)} has the ending of another language, by which spark-submit would run it.`,
-          fix: `write main: { ${language} }.`,
+          message: say`${given(uri.at)} has the ending of another language, by which spark-submit would run it.`,
+          fix: forProps(`write main: { ${language} }.`, 'name a file of the right language.'),
           at: uri.at,
         };
   },
@@ -77,7 +77,7 @@ function* lostFolders(runnable: Runnable): Generator<RuleProblem> {
     const folder = runnable.origins[key] ? settingOf(runnable, key) : otherwise;
     return folder !== undefined && isOnPodDisk(runnable, folder, roles);
   };
-  const elsewhere = "give a URI such as 's3a://bucket/folder', or { claim }.";
+  const elsewhere = say`give a URI such as 's3a://bucket/folder', or ${forProps('{ claim }', 'a folder on a shared claim')}.`;
   if (isServer(runnable)) {
     if (isLost('spark.history.fs.logDirectory', 1))
       yield { message: "eventLog is on the server's own disk, where no job can write.", fix: elsewhere, at: ['eventLog'] };
@@ -96,7 +96,7 @@ function* lostFolders(runnable: Runnable): Generator<RuleProblem> {
     yield {
       message:
         "the event log is on the driver's own disk: it goes with the pod, and the driver fails if the folder does not exist.",
-      fix: `in eventLog, ${elsewhere}`,
+      fix: [forProps('in eventLog, '), elsewhere],
       at: originOf(runnable, 'spark.eventLog.dir', 'spark.eventLog.enabled'),
     };
   }

@@ -1,4 +1,4 @@
-import { describePath } from '../../model/problem';
+import { given, say } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { programFiles } from '../../spark/delivery/files';
 import { isOfficialImage, JARS_FOLDER } from '../../spark/image';
@@ -37,7 +37,7 @@ function* hidingFiles(workload: Workload): Generator<RuleProblem> {
     if (module !== undefined && (SPARKS_MODULES.test(module) || COMMON_MODULES.test(module))) {
       yield {
         severity: SPARKS_MODULES.test(module) ? 'error' : 'warning',
-        message: `${describePath(at)} has a file named ${name}, which Python would import in place of the library ${module}.`,
+        message: say`${given(at)} has a file named ${name}, which Python would import in place of the library ${module}.`,
         fix: 'rename the file.',
         at,
       };

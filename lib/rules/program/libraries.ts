@@ -1,7 +1,8 @@
+import type { Path } from '../../model/problem';
 import type { SparkVersion } from '../../model/version';
 import { storeOf } from '../../spark/delivery/stores';
 import { hadoopOf } from '../../spark/releases';
-import { type Path, shared, textSettings } from '../runnable';
+import { shared, textSettings } from '../runnable';
 import { urisOf } from './uris';
 
 /** A library that Spark's distribution lacks. */

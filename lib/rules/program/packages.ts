@@ -1,11 +1,12 @@
 import { posix } from 'node:path';
 import { isDeferred } from '../../model/deferred';
+import type { Path } from '../../model/problem';
 import { compareVersions, lineOf, type SparkVersion } from '../../model/version';
 import { isOfficialImage } from '../../spark/image';
 import { hadoopOf, javaOf, scalaOf } from '../../spark/releases';
 import { driverImage } from '../pods/view';
 import type { Rule } from '../rule';
-import { anyRunnable, type Path, type Runnable } from '../runnable';
+import { anyRunnable, type Runnable } from '../runnable';
 import { needsOf } from './libraries';
 
 /** A package, or a jar that is named as Maven names them. */

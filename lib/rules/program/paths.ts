@@ -1,5 +1,5 @@
 import { isDeferred } from '../../model/deferred';
-import { describePath } from '../../model/problem';
+import { forProps, given, say, type Wording } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { isOpenEnded, type ProgramFile, programFiles } from '../../spark/delivery/files';
 import { isOfficialImage } from '../../spark/image';
@@ -10,10 +10,10 @@ import { hasPlaceholder } from './placeholder';
 
 const LAPTOP_PATH = /^(file:\/*)?(\/Users\/|~|[a-z]:[\\/])/i;
 
-function wayIn({ at }: ProgramFile): string {
+function wayIn({ at }: ProgramFile): Wording {
   const inImage = "put it in the image and write 'local:///its/path', or give a URL.";
   return at[0] === 'main' && at[1] !== 'jar'
-    ? `write main: { ${at[1]}: { file } }, which ships a script; or ${inImage}`
+    ? [forProps(`write main: { ${at[1]}: { file } }, which ships a script; or `), inImage]
     : inImage;
 }
 
@@ -28,7 +28,7 @@ function mayExist({ path = '' }: ProgramFile, { driver: { pod } }: Workload, fil
 
 function problemOf(file: ProgramFile, workload: Workload, files: readonly ProgramFile[]): RuleProblem | undefined {
   const { uri, scheme, at } = file;
-  const place = describePath(at);
+  const place = given(at);
   const isKnownImage = isOfficialImage(driverImage(workload));
   const [, slashes] = /^(?:local|file):(\/\/|)(?!localhost\/)[^/]/i.exec(uri) ?? [];
   if (slashes !== undefined) {
@@ -36,7 +36,7 @@ function problemOf(file: ProgramFile, workload: Workload, files: readonly Progra
     const severity = slashes === '' || (isKnownImage && !mayExist(file, workload, files)) ? 'error' : 'warning';
     return {
       severity,
-      message: `${place} has a ${scheme}: URI without three slashes, and Spark ${effect}.`,
+      message: say`${place} has a ${scheme}: URI without three slashes, and Spark ${effect}.`,
       fix: `start it with '${scheme}:///'.`,
       at,
     };
@@ -49,7 +49,7 @@ function problemOf(file: ProgramFile, workload: Workload, files: readonly Progra
   const what = isOfLaptop
     ? "a path of your own machine, which the driver's pod does not see"
     : `a relative path, which the driver looks for in ${workFolderOf(workload.driver.pod)} of its pod`;
-  return { severity: isKnownImage ? 'error' : 'warning', message: `${place} is ${what}.`, fix: wayIn(file), at };
+  return { severity: isKnownImage ? 'error' : 'warning', message: say`${place} is ${what}.`, fix: wayIn(file), at };
 }
 
 export const fileNotInPod: Rule = {

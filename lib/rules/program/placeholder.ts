@@ -1,4 +1,4 @@
-import { describePath } from '../../model/problem';
+import { forProps, given, say } from '../../model/wording';
 import type { Rule } from '../rule';
 import { anyRunnable } from '../runnable';
 import { assignsSecret, isSecretName, secretByShape } from './secret-text';
@@ -48,10 +48,10 @@ export const placeholder: Rule = {
       // What looks like a placeholder may be part of a password, and so may a default inside one.
       const isSafe = !isSecretName(name) && !secretByShape(text) && !assignsSecret(text) && !/^\$\{\w+:?-/.test(found);
       yield {
-        message: `${describePath(at)} holds ${isSafe ? `the placeholder ${found}` : 'a placeholder'}, which nothing fills in.`,
+        message: say`${given(at)} holds ${isSafe ? `the placeholder ${found}` : 'a placeholder'}, which nothing fills in.`,
         fix:
           at[0] === 'args'
-            ? "give the real value, or { expand: '$(NAME)' } for a variable of the driver."
+            ? say`give the real value, or ${forProps("{ expand: '$(NAME)' }", "'$(NAME)'")} for a variable of the driver.`
             : 'give the real value.',
         at,
       };

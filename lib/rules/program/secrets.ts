@@ -1,4 +1,4 @@
-import { describePath } from '../../model/problem';
+import { forProps, given, say } from '../../model/wording';
 import { isReadBeforeDriver } from '../../spark/settings';
 import { inEachPod, type PodView } from '../pods/view';
 import type { Rule, RuleProblem } from '../rule';
@@ -46,6 +46,7 @@ function fixFor({ at, name }: Text): string {
 export const literalSecret: Rule = {
   id: 'literal-secret',
   severity: 'error',
+  stillRuns: true,
   summary:
     'A password, key or token is written out in a setting, a variable, an argument, Java options, a JAAS string or a URL. It would be in Git, in the manifest and in the Spark UI. The finding never shows it.',
   ...anyRunnable(function* (runnable) {
@@ -53,8 +54,8 @@ export const literalSecret: Rule = {
       const kind = secretIn(item);
       if (kind === undefined) continue;
       yield {
-        message: `${describePath(item.at)} holds ${kind} in plain text, which anyone who can read the manifest would see.`,
-        fix: fixFor(item),
+        message: say`${given(item.at)} holds ${kind} in plain text, which anyone who can read the manifest would see.`,
+        fix: forProps(fixFor(item), 'put it in a Secret, and give it to the pods as a variable with secretKeyRef.'),
         at: item.at,
       };
     }
@@ -113,7 +114,10 @@ export const openConnectServer: Rule = {
     if (hasVariable || origins['spark.connect.authenticate.token'] || origins['spark.connect.grpc.interceptor.classes']) return;
     yield {
       message: `the server is exposed as a ${props.expose.type} with no token, so whoever reaches it can run code and read its secrets.`,
-      fix: "set token: { secret: 'name', key: 'key' }.",
+      fix: forProps(
+        "set token: { secret: 'name', key: 'key' }.",
+        'give the server SPARK_CONNECT_AUTHENTICATE_TOKEN from a Secret.',
+      ),
       at: ['expose'],
     };
   },

@@ -1,5 +1,6 @@
 import { isPlain } from '../../model/data';
-import { type Path, shared } from '../runnable';
+import type { Path } from '../../model/problem';
+import { shared } from '../runnable';
 
 /** One string or number that the user wrote. */
 export interface Text {

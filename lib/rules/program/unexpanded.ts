@@ -1,4 +1,4 @@
-import { describePath } from '../../model/problem';
+import { given, say } from '../../model/wording';
 import { podsOf } from '../pods/view';
 import type { Rule } from '../rule';
 import { anyRunnable } from '../runnable';
@@ -48,7 +48,7 @@ export const unexpandedVariable: Rule = {
         const name = names.find((found) => found !== undefined);
         if (name === undefined || !defined.includes(name) || place.expands?.test(whole)) continue;
         yield {
-          message: `${describePath(item.at)} holds ${whole}, which stays as it is written.`,
+          message: say`${given(item.at)} holds ${whole}, which stays as it is written.`,
           fix: place.fix(name),
           at: item.at,
         };

@@ -1,6 +1,7 @@
 import { isDeferred } from '../../model/deferred';
+import type { Path } from '../../model/problem';
 import { isOpenEnded, schemeOf } from '../../spark/delivery/files';
-import { isServer, type Path, settingOf, shared } from '../runnable';
+import { isServer, settingOf, shared } from '../runnable';
 
 const FILE_KEYS = ['spark.jars', 'spark.submit.pyFiles', 'spark.files', 'spark.archives'];
 const FOLDER_KEYS = [

@@ -1,4 +1,5 @@
 import type { Dictionary } from '../../model/data';
+import { forProps } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { KRB5_FILE, TOKENS_KEY, TOKENS_SECRET } from '../../spark/features/hadoop-files';
 import { isOn } from '../../spark/settings';
@@ -44,7 +45,7 @@ export const incompatibleSettings: Rule = {
     if (isOn(conf, OFF_HEAP) && !isUnknown(workload, OFF_HEAP_SIZE) && /^0+[a-z]*$/i.test(conf[OFF_HEAP_SIZE] ?? '0'))
       yield {
         message: `${OFF_HEAP} is on, but ${OFF_HEAP_SIZE} is zero.`,
-        fix: 'use executor.offHeapMemory, which sets both.',
+        fix: forProps('use executor.offHeapMemory, which sets both.', 'set the size.'),
         at: originOf(workload, OFF_HEAP),
       };
 

@@ -1,3 +1,4 @@
+import { forProps, prop, say } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { isOn } from '../../spark/settings';
 import type { Rule } from '../rule';
@@ -21,7 +22,7 @@ export const invalidExecutorCount: Rule = {
           max < 1
             ? `the workload may have ${max} executors, so no task would ever run.`
             : `the least number of executors is ${min}.`,
-        fix: 'set executor.instances to a count of at least 1, or to { min, max }.',
+        fix: say`set ${prop('executor', 'instances')} to a count of at least 1${forProps(', or to { min, max }')}.`,
         at: originOf(workload, !dynamic ? 'spark.executor.instances' : max < 1 ? `${KEY}.maxExecutors` : `${KEY}.minExecutors`),
       };
     } else if (initial > max) {

@@ -1,11 +1,12 @@
 import { isDeferred } from '../../model/deferred';
-import { describePath } from '../../model/problem';
+import type { Path } from '../../model/problem';
 import { sparkMebibytes } from '../../model/units';
+import { given, prop, say, type Wording } from '../../model/wording';
 import { type Role, ROLES } from '../../model/workload';
 import { javaOf } from '../../spark/releases';
 import { driverImage } from '../pods/view';
 import type { Rule, RuleProblem } from '../rule';
-import { anyRunnable, isServer, originOf, type Path, type Runnable } from '../runnable';
+import { anyRunnable, isServer, originOf, type Runnable } from '../runnable';
 
 // Spark has Java ignore options that it does not know, so only those that it knows can stop it.
 const COLLECTOR = /^-XX:([-+])Use(G1|Parallel|Serial|Z|Shenandoah|Epsilon)GC$/;
@@ -15,7 +16,7 @@ const SIZED = /^(-Xm[ns]|-Xss|-XX:(?:Max(?:DirectMemory|Metaspace)|Metaspace|Res
 const GONE_IN_JAVA_9 = /^(-Djava\.(ext|endorsed)\.dirs(?==.)|-Xbootclasspath\/p)/;
 const TAKES_VALUE = /^(--[a-z-]+|-cp|-classpath|-p)$/;
 
-type Fault = readonly [word: string, why: string, fix: string];
+type Fault = readonly [word: string, why: string, fix: Wording];
 
 /** As Spark's `splitCommandString`, but the quotes stay: no check here needs a quoted word's text. */
 function wordsOf(options: string): string[] {
@@ -49,7 +50,11 @@ function* faultsOf(words: readonly string[], role: Role, runnable: Runnable): Ge
       yield [word, `give ${sized} a size that Java cannot read`, "write it like '512m' or '4g'."];
     // An executor's own -Xms comes later, and wins.
     else if (sized === '-Xms' && role === 'driver' && sparkMebibytes(size, 'bytes') > heap)
-      yield [word, `start with a heap above the most, ${heap}Mi, so Java does not start`, 'lower -Xms, or raise driver.memory.'];
+      yield [
+        word,
+        `start with a heap above the most, ${heap}Mi, so Java does not start`,
+        say`lower -Xms, or raise ${prop('driver', 'memory')}.`,
+      ];
     const experimental = EXPERIMENTAL.exec(word)?.[1];
     if (experimental && !words.includes('-XX:+UnlockExperimentalVMOptions'))
       yield [
@@ -106,7 +111,7 @@ export const joinedJavaOptions: Rule = {
         if (!/\S\s+-(D[\w.]+|X|-add-|javaagent:|verbose)|^(-XX:[-+]\w+|--add-[a-z]+)\s+\S/.test(option)) continue;
         const at = [role, 'javaOptions', index];
         yield {
-          message: `${describePath(at)} holds several words, and Java gets them as one option.`,
+          message: say`${given(at)} holds several words, and Java gets them as one option.`,
           fix: "give each option an item of its own, and join a value to it with '='.",
           at,
         };

@@ -1,4 +1,5 @@
 import { MIB } from '../../model/units';
+import { forProps, prop, say } from '../../model/wording';
 import { ROLES } from '../../model/workload';
 import { numberOf } from '../../spark/settings';
 import type { Rule } from '../rule';
@@ -19,7 +20,7 @@ export const heapTooSmall: Rule = {
       if (heap >= least || (role === 'driver' && workload.origins['spark.testing.memory'])) continue;
       yield {
         message: `the ${role}'s heap is ${heap}Mi; Spark does not start with less than ${Math.ceil(least)}Mi.`,
-        fix: `set ${role}.memory to '512m' or more.`,
+        fix: say`set ${prop(role, 'memory')} to '512m' or more.`,
         at: originOf(workload, `spark.${role}.memory`),
       };
     }
@@ -37,7 +38,7 @@ export const taskDoesNotFit: Rule = {
     if (cpus > executor.cores && executor.cores >= 1) {
       yield {
         message: `each task needs ${cpus} cores, but an executor has ${executor.cores}.`,
-        fix: `raise executor.cores to ${cpus}, or lower spark.task.cpus.`,
+        fix: say`raise ${prop('executor', 'cores')} to ${cpus}, or lower spark.task.cpus.`,
         at: origins['spark.task.cpus'],
       };
     }
@@ -61,7 +62,7 @@ export const taskDoesNotFit: Rule = {
       } else if (!has(`${prefix}.vendor`)) {
         yield {
           message: `${key} has no vendor, which Kubernetes needs to name the resource.`,
-          fix: `use ${owner}.gpu, or set ${prefix}.vendor.`,
+          fix: say`${forProps(`use ${owner}.gpu, or `)}set ${prefix}.vendor.`,
           at,
         };
       } else if (
@@ -71,7 +72,7 @@ export const taskDoesNotFit: Rule = {
       ) {
         yield {
           message: `${key} has no discovery script, so the ${owner} cannot find its devices.`,
-          fix: `use ${owner}.gpu, or set ${prefix}.discoveryScript.`,
+          fix: say`${forProps(`use ${owner}.gpu, or `)}set ${prefix}.discoveryScript.`,
           at,
         };
       }

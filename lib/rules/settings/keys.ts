@@ -1,4 +1,5 @@
 import { atLeast } from '../../model/version';
+import type { Term } from '../../model/wording';
 import { classifyKey } from '../../spark/keys';
 import type { Rule } from '../rule';
 import { anyRunnable, isServer, type Runnable, shared, writtenSettings } from '../runnable';
@@ -25,9 +26,16 @@ function useInstead(replacement: string | undefined): string {
   return replacement === undefined ? 'remove it.' : `use ${replacement}.`;
 }
 
+const TO_HADOOP_CONF: Term = {
+  inProps: 'move it to hadoopConf.',
+  inKubeflow: 'move it to hadoopConf.',
+  inFiles: 'put "spark.hadoop." in front of it.',
+};
+
 export const wrongPrefix: Rule = {
   id: 'wrong-prefix',
   severity: 'error',
+  stillRuns: true,
   summary:
     'A key of `sparkConf` does not start with `spark.`, or a key of `hadoopConf` starts with `spark.hadoop.`. Nothing reads it.',
   ...anyRunnable(function* (runnable) {
@@ -37,7 +45,7 @@ export const wrongPrefix: Rule = {
       if (key.startsWith('spark.')) continue;
       const verdict = classifyKey(key, runnable.version);
       const otherwise = /^(fs|dfs|hadoop|hive|mapred|mapreduce|parquet|orc|javax)\./.test(key)
-        ? 'move it to hadoopConf.'
+        ? TO_HADOOP_CONF
         : 'start it with "spark.", or pass it in env or javaOptions.';
       yield {
         message: `${key} does not start with "spark.", so spark-submit drops it.`,

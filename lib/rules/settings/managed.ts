@@ -1,3 +1,4 @@
+import { forProps, say, type Wording } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { containerName } from '../../spark/draft';
 import { RESERVED_LABELS } from '../pods/overwritten';
@@ -6,7 +7,11 @@ import { writtenSettings } from '../runnable';
 
 const OWN_API_SERVER = /^k8s:\/\/(https:\/\/)?(kubernetes(\.default(\.svc[\w.]*)?)?(:443)?\/?$|\$)/;
 
-type Refusal = readonly [why: string, fix: string] | false;
+type Refusal = readonly [why: string, fix: Wording] | false;
+
+function useInstead(name: string): Wording {
+  return say`remove it${forProps(`, and use ${name}`)}.`;
+}
 
 function refusalOf(key: string, value: string | undefined, workload: Workload): Refusal {
   const { backend, deployMode, kind, namespace } = workload;
@@ -19,9 +24,9 @@ function refusalOf(key: string, value: string | undefined, workload: Workload): 
         !value?.startsWith('yarn') && ["is replaced by the cluster's own API server", 'remove it.']
       );
     case 'spark.submit.deployMode':
-      return value !== deployMode && [`differs from the workload's mode, '${deployMode}'`, 'remove it, and use deployMode.'];
+      return value !== deployMode && [`differs from the workload's mode, '${deployMode}'`, useInstead('deployMode')];
     case 'spark.kubernetes.namespace':
-      return value !== namespace && ["is replaced by the workload's own namespace", 'remove it, and use namespace.'];
+      return value !== namespace && ["is replaced by the workload's own namespace", useInstead('namespace')];
     case 'spark.driver.host':
       // spark-submit drops it in cluster mode. The Apache operator does not go through spark-submit.
       return [
@@ -32,7 +37,7 @@ function refusalOf(key: string, value: string | undefined, workload: Workload): 
       // In client mode a stated one comes after the entry point's, and wins.
       return deployMode === 'cluster' && ['is refused by Spark in cluster mode', 'remove it.'];
     case 'spark.kubernetes.driver.pod.name':
-      return isNative && ["is replaced by the real name of the driver's pod", 'remove it, and use name.'];
+      return isNative && ["is replaced by the real name of the driver's pod", useInstead('name')];
     case 'spark.kubernetes.driver.podTemplateFile':
     case 'spark.kubernetes.executor.podTemplateFile':
       return ['is replaced by the template that is made from the props', `put the file's contents in ${key.split('.')[2]}.pod.`];
@@ -47,7 +52,7 @@ function refusalOf(key: string, value: string | undefined, workload: Workload): 
     case 'spark.app.name':
       return (
         backend === 'kubeflow' &&
-        value !== workload.name && ["is replaced by the Kubeflow operator with the resource's name", 'remove it, and use name.']
+        value !== workload.name && ["is replaced by the Kubeflow operator with the resource's name", useInstead('name')]
       );
     case 'spark.kubernetes.submission.waitAppCompletion':
       return (

@@ -1,19 +1,20 @@
 import type { Dictionary } from '../../model/data';
+import { forProps, prop, say, type Wording } from '../../model/wording';
 import { classifyKey } from '../../spark/keys';
 import { SHUFFLE_SERVICE_PORT } from '../../spark/ports';
 import { isOn, numberOf } from '../../spark/settings';
 import type { Rule } from '../rule';
 import { originOf, runsLocally, settingOf, writtenSettings } from '../runnable';
 
-const COUNTERPARTS: Dictionary<string> = {
-  'spark.cores.max': 'executor.instances',
-  'spark.yarn.dist.archives': 'dependencies.archives',
-  'spark.yarn.dist.files': 'dependencies.files',
-  'spark.yarn.dist.jars': 'dependencies.jars',
-  'spark.yarn.dist.pyFiles': 'dependencies.pyFiles',
-  'spark.yarn.driver.memoryOverhead': 'driver.memoryOverhead',
-  'spark.yarn.executor.memoryOverhead': 'executor.memoryOverhead',
-  'spark.yarn.executor.nodeLabelExpression': 'executor.nodeSelector',
+const COUNTERPARTS: Dictionary<Wording> = {
+  'spark.cores.max': prop('executor', 'instances'),
+  'spark.yarn.dist.archives': prop('dependencies', 'archives'),
+  'spark.yarn.dist.files': prop('dependencies', 'files'),
+  'spark.yarn.dist.jars': prop('dependencies', 'jars'),
+  'spark.yarn.dist.pyFiles': prop('dependencies', 'pyFiles'),
+  'spark.yarn.driver.memoryOverhead': prop('driver', 'memoryOverhead'),
+  'spark.yarn.executor.memoryOverhead': prop('executor', 'memoryOverhead'),
+  'spark.yarn.executor.nodeLabelExpression': prop('executor', 'nodeSelector'),
   'spark.yarn.maxAppAttempts': 'retries',
   'spark.yarn.queue': 'scheduler',
   'spark.yarn.tags': 'labels',
@@ -45,19 +46,20 @@ export const otherClusterManager: Rule = {
         continue;
       const verdict = classifyKey(key, workload.version);
       const alias = 'aliasOf' in verdict ? verdict.aliasOf : undefined;
-      const prop = key.startsWith('spark.yarn.appMasterEnv.') ? 'driver.env' : COUNTERPARTS[key];
+      const counterpart = key.startsWith('spark.yarn.appMasterEnv.') ? prop('driver', 'env') : COUNTERPARTS[key];
       if (/^spark\.yarn\.(driver|executor)\.memoryOverhead$/.test(key))
         yield {
           severity: 'error',
           message: `${key} is YARN's old name for the overhead, and would not size the pods.`,
-          fix: `use ${prop}.`,
+          fix: say`use ${counterpart}.`,
+          stillRuns: true,
           at,
         };
       // An old name of a general setting still works.
       else if (alias === undefined || isForOtherManager(alias))
         yield {
           message: `${key} is for another cluster manager, and is ignored on Kubernetes.`,
-          fix: `${prop ? `use ${prop}` : 'remove it'}, or suppress this rule if it is meant for submitCommand().`,
+          fix: say`${counterpart ? say`use ${counterpart}` : 'remove it'}, or suppress this rule if it is meant for submitCommand().`,
           at,
         };
     }
@@ -77,7 +79,10 @@ export const noShuffleService: Rule = {
       return;
     yield {
       message: `spark.shuffle.service.enabled makes each executor register on port ${port} of its own pod, where nothing listens, and die.`,
-      fix: "remove it: dynamic allocation works without it. For a real service, use shuffle: { type: 'service' }.",
+      fix: [
+        'remove it: dynamic allocation works without it.',
+        forProps(" For a real service, use shuffle: { type: 'service' }."),
+      ],
       at: originOf(workload, 'spark.shuffle.service.enabled'),
     };
   },

@@ -1,23 +1,29 @@
 import { memoize } from '../../model/memoize';
+import type { Path } from '../../model/problem';
+import { isValid } from '../../model/schema/problems';
 import { labelKey, labelValue } from '../../model/schema/values';
 import { quantity, sparkMebibytes } from '../../model/units';
 import type { SparkVersion } from '../../model/version';
+import { forProps, roleProp, say, type Wording } from '../../model/wording';
 import { checkValue } from '../../spark/keys';
 import type { Rule, RuleProblem } from '../rule';
-import { anyRunnable, isServer, isValid, type Path, type Runnable, writtenSettings } from '../runnable';
+import { anyRunnable, isServer, type Runnable, writtenSettings } from '../runnable';
 
 const OLDEST_LINE = { major: 3, minor: 5 };
 const LABEL_SETTING =
   /^spark\.kubernetes\.(?:(?:driver|executor)\.(?:label|node\.selector)|node\.selector|driver\.service\.label)\.(.*)$/;
 const ANNOTATION_SETTING = /^spark\.kubernetes\.(?:driver|executor|driver\.service)\.annotation\.(.*)$/;
 const SIZE = "a whole number with a unit, such as '4g' or '1536m'";
-const SIZE_FIX = "write it so, or use the prop, which also takes '4Gi' and '1.5g'.";
+const SIZE_FIX = forProps(
+  "write it so, or use the prop, which also takes '4Gi' and '1.5g'.",
+  'write it so; Spark does not read Kubernetes units or fractions.',
+);
 
 interface Bound {
   readonly keys: RegExp;
   readonly allows: (value: string) => boolean;
   readonly expected: string;
-  readonly fix?: string;
+  readonly fix?: Wording;
 }
 
 const within = (least: number, most: number) => (value: string) => Number(value) >= least && Number(value) <= most;
@@ -36,7 +42,7 @@ const BOUNDS: readonly Bound[] = [
     keys: /^spark\.((driver|executor)\.cores|task\.cpus)$/,
     allows: (value) => /^0*[1-9]\d*$/.test(value),
     expected: 'a whole number of at least 1',
-    fix: "cores are task slots; for a fraction of a CPU, set cpuRequest, such as '500m'.",
+    fix: say`cores are task slots; for a fraction of a CPU, set ${roleProp('cpuRequest')}, such as '500m'.`,
   },
   {
     keys: /^spark\.kubernetes\.(driver|executor)\.(request|limit)\.cores$/,

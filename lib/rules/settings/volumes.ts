@@ -1,8 +1,10 @@
 import type { Dictionary } from '../../model/data';
+import { isValid } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
 import { quantity } from '../../model/units';
+import { forProps, say, type Wording } from '../../model/wording';
 import type { Rule } from '../rule';
-import { anyRunnable, isServer, isValid, type Runnable, settingOf, writtenSettings } from '../runnable';
+import { anyRunnable, isServer, type Runnable, settingOf, writtenSettings } from '../runnable';
 
 const REQUIRED_OPTIONS = new Map([
   ['emptyDir', []],
@@ -11,14 +13,14 @@ const REQUIRED_OPTIONS = new Map([
   ['persistentVolumeClaim', ['claimName']],
 ]);
 
-function* faultsOf(runnable: Runnable, prefix: string): Generator<[message: string, fix: string, key?: string]> {
+function* faultsOf(runnable: Runnable, prefix: string): Generator<[message: string, fix: Wording, key?: string]> {
   const [, , role, , type = '', name = ''] = prefix.split('.');
   const origins: Dictionary = runnable.origins;
   const required = REQUIRED_OPTIONS.get(type)?.map((option) => `options.${option}`);
   if (required === undefined) {
     yield [
       `has the type "${type}", which Spark refuses`,
-      'use emptyDir, hostPath, nfs or persistentVolumeClaim, or the volumes prop.',
+      say`use emptyDir, hostPath, nfs or persistentVolumeClaim${forProps(', or the volumes prop')}.`,
     ];
     return;
   }

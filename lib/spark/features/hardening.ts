@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import { optionsOf } from '../../model/data';
 import { mergePod } from '../../model/pod-merge';
 import type { Hardening } from '../../model/props/hardening';
@@ -61,7 +62,7 @@ function prepare(draft: Draft, role: Role, { policy }: Pick<Intent, 'policy'>): 
   const workingDir = workFolderOf(templates[role]);
   const image = {
     image: settings.get(`spark.kubernetes.${role}.container.image`) ?? settings.get('spark.kubernetes.container.image'),
-    imagePullPolicy: settings.get('spark.kubernetes.container.image.pullPolicy') ?? 'IfNotPresent',
+    imagePullPolicy: settings.get('spark.kubernetes.container.image.pullPolicy') ?? DEFAULT.imagePullPolicy,
   };
   draft.patchContainer(role, { workingDir });
   templates[role] = prepared(templates[role], lacksTemporary ? [workingDir, '/tmp'] : [workingDir], image, policy);

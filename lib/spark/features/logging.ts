@@ -1,11 +1,10 @@
+import { LOG_LEVELS } from '../../model/choices';
 import { type Dictionary, sortedEntries } from '../../model/data';
 import type { Logging, LogLevel } from '../../model/props/observability';
 import { atLeast, type SparkVersion } from '../../model/version';
 import { ROLES } from '../../model/workload';
 import type { Draft } from '../draft';
 import { carriedFile } from '../pod-parts';
-
-const LEVELS: readonly LogLevel[] = ['trace', 'debug', 'info', 'warn', 'error', 'fatal', 'off'];
 
 /** Loggers that Spark's own configuration, which ours replaces, holds back. */
 const NOISY: Dictionary<LogLevel> = {
@@ -29,7 +28,7 @@ function loggersOf({ level = 'info', loggers = {} }: Logging): [string, LogLevel
   const own = sortedEntries<LogLevel>(loggers);
   const heldBack = Object.entries(NOISY).filter(
     ([name, least]) =>
-      LEVELS.indexOf(least) > LEVELS.indexOf(level) && !own.some(([chosen]) => `${name}.`.startsWith(`${chosen}.`)),
+      LOG_LEVELS.indexOf(least) > LOG_LEVELS.indexOf(level) && !own.some(([chosen]) => `${name}.`.startsWith(`${chosen}.`)),
   );
   return [...heldBack, ...own];
 }

@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import { seconds } from '../../model/units';
 import type { Intent } from '../../model/workload';
 import type { Draft } from '../draft';
@@ -28,5 +29,5 @@ export function run(draft: Draft, intent: Intent): void {
   // Neither operator has a deadline of its own.
   if (deadline !== undefined && intent.backend !== 'native')
     draft.patchPod('driver', { spec: { activeDeadlineSeconds: seconds(deadline) } });
-  if (schedule?.runDate) runDate(draft, intent, schedule.timeZone ?? 'UTC');
+  if (schedule?.runDate) runDate(draft, intent, schedule.timeZone ?? DEFAULT.timeZone);
 }

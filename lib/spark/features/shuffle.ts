@@ -1,3 +1,4 @@
+import { DEFAULT } from '../../model/choices';
 import type { Container, PodVolume } from '../../model/props/kubernetes';
 import type { CelebornShuffle, ClaimShuffle, PluginShuffle, ServiceShuffle } from '../../model/props/shuffle';
 import { sizeQuantity } from '../../model/units';
@@ -37,7 +38,7 @@ export function mountHostScratch(
   const handOver: Container = {
     name: HAND_OVER_CONTAINER,
     image: draft.props[role].image ?? image,
-    imagePullPolicy: draft.props.imagePullPolicy ?? 'IfNotPresent',
+    imagePullPolicy: draft.props.imagePullPolicy ?? DEFAULT.imagePullPolicy,
     command: ['chown', String(user), MOUNT_PATH],
     resources: smallResources(policy, 10, 32),
     securityContext: { runAsUser: 0, runAsNonRoot: false, capabilities: { add: ['CHOWN'] } },

@@ -1,0 +1,60 @@
+// The text of a finding, kept in parts: it reads one way to someone with props, and another to someone with a YAML file.
+import { describePath, type Path, type Problem } from './problem';
+
+export type Term =
+  /** A prop that the user has written. */
+  | { readonly given: Path }
+  /** A prop that the user could write. With `ofRole`, it belongs to the role that the finding is about. */
+  | { readonly prop: Path; readonly ofRole?: true }
+  /** Another construct, by its path. */
+  | { readonly construct: string }
+  /** Advice that differs, because a file has no such prop. */
+  | { readonly inProps: Wording; readonly inFiles: Wording; readonly inKubeflow?: Wording };
+
+export type Wording = string | Term | readonly Wording[];
+
+/** A `Problem` before it is put into either reader's words. */
+export interface WordedProblem extends Pick<Problem, 'at'> {
+  readonly message: Wording;
+  readonly fix: Wording;
+}
+
+/** A tag for template literals that hold terms. */
+export function say(texts: TemplateStringsArray, ...values: (Wording | number | undefined)[]): Wording {
+  return texts.flatMap((text, index) => {
+    const value = index < values.length ? values[index] : '';
+    return [text, typeof value === 'object' ? value : String(value)];
+  });
+}
+
+export function given(at: Path): Term {
+  return { given: at };
+}
+
+export function prop(...path: Path): Term {
+  return { prop: path };
+}
+
+export function roleProp(name: string): Term {
+  return { prop: [name], ofRole: true };
+}
+
+/** Advice about props, and what stands for it in a file: by default, nothing. */
+export function forProps(inProps: Wording, inFiles: Wording = ''): Term {
+  return { inProps, inFiles };
+}
+
+export function render(wording: Wording, wordsFor: (term: Term) => Wording): string {
+  if (typeof wording === 'string') return wording;
+  if (Array.isArray(wording)) return wording.map((part: Wording) => render(part, wordsFor)).join('');
+  return render(wordsFor(wording as Term), wordsFor);
+}
+
+/** The text for someone who writes props. lib/importer/wording.ts has the other renderer. */
+export function inPropWords(wording: Wording): string {
+  return render(wording, (term) => {
+    if ('given' in term) return describePath(term.given);
+    if ('prop' in term) return describePath(term.prop);
+    return 'construct' in term ? term.construct : term.inProps;
+  });
+}
