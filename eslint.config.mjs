@@ -2,7 +2,9 @@ import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
 // Each folder of lib/ may import only the ones before it.
-const layers = ['model', 'spark', 'backends', 'rules', 'plan', 'importer', 'constructs', 'platform', 'pulumi', 'cli'];
+const layers = ['model', 'spark', 'backends', 'rules', 'plan', 'importer', 'cdk8s', 'constructs', 'platform', 'pulumi', 'cli'];
+
+const names = ['native', 'kubeflow', 'apache', 'job', 'stream', 'connect', 'profile', 'history', 'shuffle-service'];
 
 function importRule(layer) {
   const forbidden = layers.filter((other, index) => other !== layer && (index > layers.indexOf(layer) || other === 'pulumi'));
@@ -27,6 +29,20 @@ export default tseslint.config(
   {
     files: ['{lib,examples,scripts,bench}/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  {
+    files: ['lib/**/*.ts'],
+    rules: {
+      'no-nested-ternary': 'error',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `:matches(BinaryExpression, SwitchCase) > Literal[value=/^(${names.join('|')})$/]`,
+          message: 'Ask a table of lib/model/traits.ts, so that a new backend or kind cannot take the else.',
+        },
+        { selector: 'VariableDeclarator[id.type=ArrayPattern][init.type=ArrayExpression]', message: 'Declare each on its own.' },
+      ],
+    },
   },
   {
     files: ['test/**/*.ts'],

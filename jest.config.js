@@ -10,6 +10,9 @@ const shared = {
 module.exports = {
   // Room for tests that start a compiler or a process on a slow machine. Cluster tests set their own.
   testTimeout: 180_000,
+  // Jest would leave one core idle, which on a machine of two is half.
+  maxWorkers: '100%',
+  reporters: ['default', '<rootDir>/test/support/skip-reporter.js'],
   projects: [
     { ...shared, displayName: 'unit', testMatch: ['**/*.test.ts'], testPathIgnorePatterns: ['<rootDir>/test/cluster/'] },
     {

@@ -1,8 +1,12 @@
 import { App, Chart } from 'cdk8s';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { deepStrictEqual } from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { addJobs } from './apps/jobs';
-import { type Contender, isInstalled, race, report, runOnce } from './measure';
+import { parseAllDocuments } from 'yaml';
+import { stableJson } from '../lib/model/data';
+import { addJobs, jobProps } from './apps/jobs';
+import { type Contender, isInstalled, race, report } from './measure';
 
 function app(name: string, ...args: (string | number)[]): string[] {
   return [process.execPath, join(__dirname, 'apps', `${name}.js`), ...args.map(String)];
@@ -20,21 +24,23 @@ function objectsFile(folder: string, count: number): string {
   return path;
 }
 
-function otherTools(folder: string): Contender[] {
-  const [base, chart] = [join(folder, 'kustomize'), join(folder, 'helm')];
-  runOnce(app('synth', base, 1000));
-  writeFileSync(join(base, 'kustomization.yaml'), 'resources: [spark.k8s.yaml]\n');
-  mkdirSync(join(chart, 'templates'), { recursive: true });
-  writeFileSync(join(chart, 'Chart.yaml'), 'apiVersion: v2\nname: jobs\nversion: 1.0.0\n');
-  writeFileSync(join(chart, 'values.yaml'), JSON.stringify({ objects: objectsOf(1000) }));
-  writeFileSync(join(chart, 'templates/objects.yaml'), '{{- range .Values.objects }}\n---\n{{ toYaml . }}\n{{- end }}\n');
-  const tools = [
-    { name: '`kubectl kustomize`', command: ['kubectl', 'kustomize', base] },
-    { name: '`helm template`', command: ['helm', 'template', chart] },
-  ];
-  for (const { name, command } of tools)
-    if (!isInstalled(command[0] ?? '')) process.stdout.write(`Skipped ${name}: not installed.\n`);
-  return tools.filter(({ command }) => isInstalled(command[0] ?? ''));
+function inOrder(objects: readonly object[]): string[] {
+  return objects.map(stableJson).sort();
+}
+
+/** A chart that works the same objects out of the same props. Throws if they are not the same. */
+function helmChart(folder: string, count: number): Contender[] {
+  if (!isInstalled('helm')) {
+    process.stdout.write('Skipped Helm: not installed.\n');
+    return [];
+  }
+  const values = join(folder, `values-${count}.json`);
+  const jobs = Array.from({ length: count }, (_, n) => [`job-${n}`, jobProps(n, false)]);
+  writeFileSync(values, JSON.stringify({ jobs: Object.fromEntries(jobs) }));
+  const args = ['template', join(__dirname, '../../bench/helm'), '--values', values];
+  const printed = parseAllDocuments(execFileSync('helm', args, { encoding: 'utf8', maxBuffer: 1 << 28 }));
+  deepStrictEqual(inOrder(printed.map((document) => document.toJS() as object)), inOrder(objectsOf(count)));
+  return [{ name: '`helm template`', command: ['helm', ...args] }];
 }
 
 export function thousandJobs(folder: string): void {
@@ -43,7 +49,7 @@ export function thousandJobs(folder: string): void {
     { name: 'This library, all rules on', command: app('synth', out, 1000) },
     { name: 'Bare cdk8s `ApiObject`s', command: app('bare', out, objectsFile(folder, 1000)) },
   ];
-  report('1,000 jobs', race([...contenders, ...otherTools(folder)], 3));
+  report('1,000 jobs', race([...contenders, ...helmChart(folder, 1000)], 5));
 }
 
 export function scaling(folder: string): void {
@@ -60,12 +66,9 @@ export function oneJob(folder: string): void {
   const out = join(folder, 'out');
   const contenders = [
     { name: 'This library', command: app('synth', out, 1) },
-    {
-      name: 'cdk8s, cdk8s-plus and zod loaded; the same objects',
-      command: app('bare', out, objectsFile(folder, 1), 'cdk8s-plus-28', 'zod'),
-    },
+    { name: 'Bare cdk8s `ApiObject`s', command: app('bare', out, objectsFile(folder, 1)) },
   ];
-  report('One job', race(contenders, 21));
+  report('One job', race([...contenders, ...helmChart(folder, 1)], 21));
 }
 
 export function pulumiRoute(folder: string): void {

@@ -1,4 +1,4 @@
-// Writes lib/model/pod-shape.json from a cluster's OpenAPI document:
+// Writes lib/generated/pod-shape.json from a cluster's OpenAPI document:
 //   kubectl get --raw /openapi/v2 > swagger.json && npx tsx scripts/pod-shape.ts swagger.json
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -41,4 +41,4 @@ function visit(id: string): string {
 
 ROOTS.forEach(visit);
 const lines = [...types.keys()].sort().map((name) => `${JSON.stringify(name)}: ${JSON.stringify(types.get(name))}`);
-writeFileSync(join(__dirname, '../lib/model/pod-shape.json'), `{\n${lines.join(',\n')}\n}\n`);
+writeFileSync(join(__dirname, '../lib/generated/pod-shape.json'), `{\n${lines.join(',\n')}\n}\n`);

@@ -1,17 +1,14 @@
 import fc from 'fast-check';
 import { parseAllDocuments } from 'yaml';
 import { kubernetesType } from '../lib/model/schema/kubernetes';
-import { problemsOf } from '../lib/model/schema/kit';
+import { problemsOf } from '../lib/model/schema/problems';
 import { anyText, defineGenerated, definitions } from './support/arbitrary';
 import { schemaErrors, testWithCrds } from './support/crds';
 import { expand } from './support/expand';
 import { asSynthesized, registered } from './support/pulumi';
+import { runs } from './support/runs';
 import { confOf, findingsOf, job, only, synth, synthYaml } from './support/synth';
 
-const runs = (numRuns: number) => ({
-  seed: Number(process.env.SPARK_TEST_SEED ?? 1),
-  numRuns: numRuns * Number(process.env.SPARK_TEST_SCALE ?? 1),
-});
 const readYaml = (yaml: string) => parseAllDocuments(yaml, { version: '1.1' }).map((document) => document.toJS());
 
 function reversed(value: any): any {

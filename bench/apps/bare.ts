@@ -1,10 +1,8 @@
-// bare.js OUTDIR OBJECTS.json [MODULE...]: writes the objects with cdk8s alone, after loading the modules.
+// bare.js OUTDIR OBJECTS.json: writes finished objects with cdk8s alone.
 import { ApiObject, type ApiObjectProps, App, Chart } from 'cdk8s';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 
-const [outdir, objects = '', ...modules] = process.argv.slice(2);
-for (const name of modules) createRequire(__filename)(name);
+const [outdir, objects = ''] = process.argv.slice(2);
 const app = new App({ outdir });
 const chart = new Chart(app, 'spark');
 (JSON.parse(readFileSync(objects, 'utf8')) as ApiObjectProps[]).forEach(

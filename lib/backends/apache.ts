@@ -3,6 +3,7 @@ import { type Dictionary, mergePatch, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import { mergePod } from '../model/pod-merge';
 import type { PodTemplate } from '../model/props/kubernetes';
+import { KIND } from '../model/traits';
 import { seconds } from '../model/units';
 import { forProps } from '../model/wording';
 import type { Workload } from '../model/workload';
@@ -30,7 +31,7 @@ function programFields({ language, program }: Workload, { resource }: Delivery):
 
 function restartConfig({ kind, props: { retries = DEFAULT.retries, retryInterval } }: Workload): Dictionary | undefined {
   const restartBackoffMillis = milliseconds(retryInterval);
-  if (kind === 'stream') return { restartPolicy: 'Always', maxRestartAttempts: UNLIMITED_RESTARTS, restartBackoffMillis };
+  if (!KIND[kind].ends) return { restartPolicy: 'Always', maxRestartAttempts: UNLIMITED_RESTARTS, restartBackoffMillis };
   return retries === 0 ? undefined : { restartPolicy: 'OnFailure', maxRestartAttempts: retries, restartBackoffMillis };
 }
 
@@ -92,7 +93,7 @@ export const apache: Backend = {
       "use backend: 'native' or 'kubeflow'.",
     ),
     ...refuse(
-      kind === 'stream',
+      !KIND[kind].ends,
       'backend',
       "'apache' cannot redeploy a stream: the operator ignores changes to a running application, so the old version would go on unnoticed",
       "use backend: 'native' or 'kubeflow'.",

@@ -1,6 +1,7 @@
 import { type Dictionary, nameOf, optionsOf } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import type { Exposure, Ingress } from '../model/props/network';
+import { KIND } from '../model/traits';
 import type { Workload } from '../model/workload';
 import { selectorOf } from '../spark/pod-parts';
 import { connectPort, driverPorts } from '../spark/ports';
@@ -44,9 +45,10 @@ export function ingresses(owner: Owner, suffix: string, port: number, options: I
 export function driverServices(workload: Workload): Manifest[] {
   const { name, kind, conf, props } = workload;
   const selector = selectorOf(name, 'driver');
-  const [ui, port] = [optionsOf(props.ui), driverPorts(conf).ui];
+  const ui = optionsOf(props.ui);
+  const port = driverPorts(conf).ui;
   return [
-    ...(kind === 'connect'
+    ...(KIND[kind].servesConnect
       ? [
           service(
             workload,

@@ -1,5 +1,6 @@
 import type { Manifest } from '../model/manifest';
 import type { BackendName } from '../model/props/workloads';
+import { KIND } from '../model/traits';
 import type { Workload } from '../model/workload';
 import { driverPermissions } from '../spark/permissions';
 import { accountManifests, deferredSecretManifests, roleManifests } from './access';
@@ -14,7 +15,7 @@ import { profile } from './profile';
 const BACKENDS: Readonly<Record<BackendName, Backend>> = { native, kubeflow, apache };
 
 export function backendOf(workload: Workload): Backend {
-  return workload.kind === 'profile' ? profile : BACKENDS[workload.backend];
+  return KIND[workload.kind].isSubmittedByUser ? profile : BACKENDS[workload.backend];
 }
 
 /** Every object of a workload, in the order in which to apply them: the main one last. */

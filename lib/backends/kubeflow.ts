@@ -3,6 +3,7 @@ import { type Dictionary, mergePatch, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import { mergePod } from '../model/pod-merge';
 import type { PodTemplate } from '../model/props/kubernetes';
+import { KIND } from '../model/traits';
 import { forProps } from '../model/wording';
 import type { Role, Workload } from '../model/workload';
 import { type Delivery, deliveryOf } from '../spark/delivery';
@@ -50,7 +51,7 @@ class Fields {
 
 function driverTemplate(workload: Workload, delivery: Delivery): PodTemplate {
   const template = clusterDriverTemplate(workload, delivery);
-  if (workload.kind !== 'stream') return template;
+  if (KIND[workload.kind].ends) return template;
   const container = sparkContainer(template);
   const sweep = {
     name: container.name,
@@ -90,7 +91,7 @@ function dynamicAllocation({ executors, conf }: Workload, fields: Fields): Dicti
 function restartPolicy({ kind, props: { retries = DEFAULT.retries, retryInterval } }: Workload): Dictionary {
   const interval = optionalSeconds(retryInterval) ?? RETRY_INTERVAL_SECONDS;
   const intervals = { onFailureRetryInterval: interval, onSubmissionFailureRetryInterval: interval };
-  if (kind === 'stream') return { type: 'Always', ...intervals };
+  if (!KIND[kind].ends) return { type: 'Always', ...intervals };
   return retries === 0
     ? { type: 'Never' }
     : { type: 'OnFailure', onFailureRetries: retries, onSubmissionFailureRetries: retries, ...intervals };

@@ -1,6 +1,7 @@
 import { optionsOf } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import type { NetworkEgressRule } from '../model/props/kubernetes';
+import { KIND } from '../model/traits';
 import type { Workload } from '../model/workload';
 import { sparkContainer } from '../spark/draft';
 import { gangResources, hasPodGroup } from '../spark/gang';
@@ -20,7 +21,7 @@ function servedPorts({ kind, conf, props, driver, executor }: Workload): number[
     .map(({ containerPort }) => containerPort);
   return [
     ...(props.ui || props.metrics ? [driverPorts(conf).ui] : []),
-    ...(kind === 'connect' ? [connectPort(conf)] : []),
+    ...(KIND[kind].servesConnect ? [connectPort(conf)] : []),
     ...declared,
   ];
 }

@@ -48,7 +48,8 @@ export function kubeflowSchedulerSpec(workload: Workload): Dictionary | undefine
   }
   if (!isGang(workload, 'volcano') || hasPodGroup(workload)) return undefined;
   // The operator's own sum leaves out sidecars, off-heap memory and GPUs, so the size is stated.
-  const [resources, priorityClassName] = [quantitiesOf(gangResources(workload)), driver.pod.spec?.priorityClassName];
+  const resources = quantitiesOf(gangResources(workload));
+  const priorityClassName = driver.pod.spec?.priorityClassName;
   return { batchScheduler: 'volcano', batchSchedulerOptions: { queue: props.scheduler?.queue, priorityClassName, resources } };
 }
 

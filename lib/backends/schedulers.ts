@@ -1,3 +1,4 @@
+import { BACKEND, KIND } from '../model/traits';
 import type { WordedProblem } from '../model/wording';
 import type { Amounts, RolePlan, Workload } from '../model/workload';
 import { hasPodGroup, isGang } from '../spark/gang';
@@ -17,7 +18,7 @@ function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Worded
   const holds = 'would hold its room in the queue while nothing runs';
   return [
     ...refuse(
-      kind === 'profile',
+      KIND[kind].isSubmittedByUser,
       'scheduler',
       `'volcano' cannot form gangs for a profile: all its jobs would share one PodGroup, which ${holds}`,
       `${NO_GANG}, or use 'yunikorn'.`,
@@ -31,13 +32,13 @@ function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Worded
       ),
     ),
     ...refuse(
-      props.retries && backend === 'apache',
+      props.retries && BACKEND[backend].deletesRetriedDrivers,
       'retries',
-      `cannot go with a Volcano gang on the apache backend: the operator then deletes every ended driver, and the PodGroup ${holds}`,
+      `cannot go with a Volcano gang on the ${backend} backend: the operator then deletes every ended driver, and the PodGroup ${holds}`,
       `${perRun}, or ${NO_GANG}.`,
     ),
     ...refuse(
-      props.retries && backend === 'native' && deployMode === 'client',
+      props.retries && !BACKEND[backend].isOperator && deployMode === 'client',
       'retries',
       'cannot go with a Volcano gang in client mode: the failed driver stays in the PodGroup, so a retry would not wait for room',
       `use deployMode: 'cluster', or ${NO_GANG}.`,
@@ -46,8 +47,8 @@ function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Worded
 }
 
 function kueueRefusals({ kind, backend, executors }: Workload): WordedProblem[] {
-  const hasBackends = kind === 'job' || kind === 'stream';
-  if (backend !== 'kubeflow' || !hasBackends) {
+  const hasBackends = KIND[kind].hasMain;
+  if (!BACKEND[backend].isKnownToKueue || !hasBackends) {
     const why = "'kueue' admits a driver and its executors together only as a Kubeflow resource";
     return refuse(true, 'scheduler', why, `${hasBackends ? "use backend: 'kubeflow', or " : ''}${NO_GANG}.`);
   }

@@ -1,24 +1,35 @@
+import type { Dictionary } from '../model/data';
 import type { Manifest } from '../model/manifest';
-import type { Server } from '../model/workload';
+import type { Server, ServerKind } from '../model/workload';
 import { selectorOf } from '../spark/pod-parts';
 import { historyPort } from '../spark/ports';
 import { accountManifests, deferredSecretManifests } from './access';
 import { metadataOf } from './common';
 import { ingresses, service } from './exposure';
 
+function podsOf(server: Server): Dictionary {
+  return { selector: { matchLabels: selectorOf(server.name, server.kind) }, template: server.pod };
+}
+
+function historyManifests(server: Server): Manifest[] {
+  const port = historyPort(server.conf);
+  // A rolling update would need room for two under the quota.
+  const spec = { ...podsOf(server), replicas: 1, strategy: { type: 'Recreate' } };
+  return [
+    service(server, '', selectorOf(server.name, server.kind), { name: 'http', port }),
+    ...ingresses(server, '', port, server.props.ingress),
+    { apiVersion: 'apps/v1', kind: 'Deployment', metadata: metadataOf(server), spec },
+  ];
+}
+
+const MANIFESTS: Readonly<Record<ServerKind, (server: Server) => Manifest[]>> = {
+  history: historyManifests,
+  'shuffle-service': (server) => [
+    { apiVersion: 'apps/v1', kind: 'DaemonSet', metadata: metadataOf(server), spec: podsOf(server) },
+  ],
+};
+
 /** Every object of a server, the main one last. */
 export function serverManifests(server: Server): Manifest[] {
-  const selector = selectorOf(server.name, server.kind);
-  const spec = { selector: { matchLabels: selector }, template: server.pod };
-  const [access, metadata] = [[...accountManifests(server), ...deferredSecretManifests(server)], metadataOf(server)];
-  if (server.kind === 'shuffle-service') return [...access, { apiVersion: 'apps/v1', kind: 'DaemonSet', metadata, spec }];
-
-  const port = historyPort(server.conf);
-  return [
-    ...access,
-    service(server, '', selector, { name: 'http', port }),
-    ...ingresses(server, '', port, server.props.ingress),
-    // A rolling update would need room for two under the quota.
-    { apiVersion: 'apps/v1', kind: 'Deployment', metadata, spec: { ...spec, replicas: 1, strategy: { type: 'Recreate' } } },
-  ];
+  return [...accountManifests(server), ...deferredSecretManifests(server), ...MANIFESTS[server.kind](server)];
 }

@@ -20,13 +20,9 @@ interface Parts {
 }
 
 export function managerOf(master: string): Manager {
-  return master === 'yarn'
-    ? 'yarn'
-    : master.startsWith('k8s:')
-      ? 'kubernetes'
-      : master.startsWith('spark:')
-        ? 'standalone'
-        : 'local';
+  if (master === 'yarn') return 'yarn';
+  if (master.startsWith('k8s:')) return 'kubernetes';
+  return master.startsWith('spark:') ? 'standalone' : 'local';
 }
 
 /** The variables of a role that are plain text. Others exist only in a pod. */
@@ -109,7 +105,8 @@ function expandedArguments(workload: Workload, env: Dictionary<string>, { ignore
       : argument.expand.replace(/\$\$|\$\(([^)]+)\)/g, (whole, name: string | undefined) => {
           if (name !== undefined && !Object.hasOwn(env, name))
             ignored.push(`args[${index}]: $(${name}) is left as it is, as only a pod has that variable`);
-          return name === undefined ? '$' : Object.hasOwn(env, name) ? (env[name] ?? '') : whole;
+          if (name === undefined) return '$';
+          return Object.hasOwn(env, name) ? (env[name] ?? '') : whole;
         }),
   );
 }

@@ -71,7 +71,7 @@ export function isMeaningful(
 export function ignoredProps(workload: Workload, manager: Manager, driverIsPod: boolean): string[] {
   const { props } = workload;
   const ignored = BACKEND_PROPS.filter((prop) => props[prop]).map((prop) => `${prop}: is up to whatever runs the command`);
-  const rolesWithoutPod = manager !== 'kubernetes' ? ROLES : driverIsPod ? [] : (['driver'] as const);
+  const rolesWithoutPod = ROLES.filter((role) => manager !== 'kubernetes' || (role === 'driver' && !driverIsPod));
   for (const role of rolesWithoutPod) {
     ignored.push(
       ...POD_PROPS.filter((prop) => props[role][prop]).map((prop) => `${role}.${prop}: the ${role} is not a pod here`),

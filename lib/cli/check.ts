@@ -5,7 +5,6 @@ import type { Command } from './command';
 import { readInputs } from './inputs';
 import { imageOption, suppressOption } from './options';
 import { counted, findingText, nothingFound, unreadable } from './report';
-import { tuneForShortRun } from './tune';
 
 export const command: Command = {
   help: `Usage: spark-constructs check [options] FILE|FOLDER...
@@ -26,9 +25,9 @@ Exit status: 0 no errors, 1 errors, 2 something could not be read.`,
 
   run(invocation) {
     const { values, positionals, json, paint } = invocation;
-    const [skipped, image] = [suppressOption(invocation, Object.keys(SOURCE_RULES)), imageOption(invocation)];
+    const skipped = suppressOption(invocation, Object.keys(SOURCE_RULES));
+    const image = imageOption(invocation);
     const { files, sources, problems, empty } = readInputs(positionals);
-    tuneForShortRun(sources.length);
     const found = [...problems.map(unreadable), ...empty.map(nothingFound), ...checkSources(sources, image)];
     const findings = inOrder(found, files)
       .filter(({ rule }) => !skipped.has(rule))
@@ -44,6 +43,7 @@ Exit status: 0 no errors, 1 errors, 2 something could not be read.`,
     const summary = `${counted(totals.sources, 'source')} in ${counted(totals.files, 'file')}: ${counted(errors, 'error')}, ${counted(totals.warnings, 'warning')}.`;
     const text = (): string => [...findings.map((finding) => findingText(finding, paint)), summary].join('\n');
     process.stdout.write(`${json ? JSON.stringify({ ...totals, findings }, null, 2) : text()}\n`);
-    return problems.length > 0 ? 2 : errors > 0 ? 1 : 0;
+    if (problems.length > 0) return 2;
+    return errors > 0 ? 1 : 0;
   },
 };

@@ -47,6 +47,7 @@ Exit status: 0 all imported, 1 a source cannot run and is left out, 2 something 
       ];
       process.stderr.write(lines.join(''));
     }
-    return problems.length > 0 ? 2 : refused.length > 0 || constructs.length === 0 ? 1 : 0;
+    if (problems.length > 0) return 2;
+    return refused.length > 0 || constructs.length === 0 ? 1 : 0;
   },
 };

@@ -22,7 +22,8 @@ function readBounded(descriptor: number): Buffer {
   const stats = fstatSync(descriptor);
   const chunks: Buffer[] = [];
   for (let total = 0; total <= LIMITS.bytes;) {
-    const chunk = Buffer.allocUnsafe(stats.size > total ? Math.min(stats.size, LIMITS.bytes + 1) : stats.isFile() ? 1024 : CHUNK);
+    const beyondKnownSize = stats.isFile() ? 1024 : CHUNK;
+    const chunk = Buffer.allocUnsafe(stats.size > total ? Math.min(stats.size, LIMITS.bytes + 1) : beyondKnownSize);
     try {
       const length = readSync(descriptor, chunk);
       if (length === 0) break;

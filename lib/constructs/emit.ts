@@ -1,9 +1,9 @@
 import { ApiObject, JsonPatch } from 'cdk8s';
 import { ApiResource, ConfigMap, Role, ServiceAccount } from 'cdk8s-plus-28';
 import type { Construct, IConstruct } from 'constructs';
+import { quoteInYaml } from '../cdk8s';
 import type { Manifest } from '../model/manifest';
 import { mark } from './marks';
-import { quoteAmbiguousText } from './yaml-text';
 
 const CLUSTER_SCOPED = /^(Namespace|Cluster\w+)$/;
 
@@ -46,7 +46,7 @@ export function emit(scope: Construct, manifests: readonly Manifest[], needs: re
     // A chart gives its namespace to every object.
     if (CLUSTER_SCOPED.test(manifest.kind) && apiObject.metadata.namespace !== undefined)
       apiObject.addJsonPatch(JsonPatch.remove('/metadata/namespace'));
-    quoteAmbiguousText(apiObject);
+    quoteInYaml(apiObject);
     return { manifest, construct, apiObject };
   });
   const main = emitted.at(-1)?.apiObject;

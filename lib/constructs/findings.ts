@@ -1,12 +1,12 @@
 import { ApiObject, Chart } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
+import { takeOverSynthesis } from '../cdk8s';
 import { deferredValues, isDeferred } from '../model/deferred';
 import { describeFinding, type Finding, findingOf } from '../rules/finding';
 import { judge } from '../rules/judge';
 import type { Subject } from '../rules/rule';
 import { mark, markOf } from './marks';
 import { neighboursOf, unawaitedJobs } from './neighbours';
-import { synthesizeInOnePass } from './single-pass';
 
 interface Verdict {
   readonly findings: readonly Finding[];
@@ -93,7 +93,7 @@ export function submitForJudgement(construct: Construct, subject: Omit<Subject, 
   const { root, path } = construct.node;
   mark(construct, 'subject', { ...subject, path });
   mark(root, 'verdict', undefined);
-  synthesizeInOnePass(root);
+  takeOverSynthesis(root);
   construct.node.addValidation({
     validate: () => {
       const verdict = verdictOf(root);

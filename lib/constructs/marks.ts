@@ -50,7 +50,6 @@ interface Marks {
   helmRelease: HelmRelease;
   /** On the root. */
   verdict: unknown;
-  singlePass: true;
 }
 
 // Registered symbols, because a program may load two copies of this package.

@@ -7,6 +7,7 @@ import { define } from '../model/define';
 import type { NamedProps, RuntimeProps } from '../model/props/workloads';
 import { problemsOf } from '../model/schema/problems';
 import { PROPS_SCHEMAS } from '../model/schema/workloads';
+import { isServerKind } from '../model/traits';
 import type { Server, ServerKind, Workload, WorkloadKind } from '../model/workload';
 import type { Subject } from '../rules/rule';
 import { resolveWorkload } from '../spark/resolve';
@@ -30,7 +31,7 @@ function resolve(
   context: Context,
 ): Pick<Subject, 'workload' | 'server' | 'objects' | 'invalid' | 'found'> {
   if (context.broken) return { invalid: problemsOf(PROPS_SCHEMAS[kind].schema, props) };
-  if (kind === 'history' || kind === 'shuffle-service') {
+  if (isServerKind(kind)) {
     const { definition, problems } = define(kind, id, props, context);
     const server = definition && resolveServer(definition);
     return server ? { server, objects: serverManifests(server) } : { invalid: problems };

@@ -32,8 +32,8 @@ function setAside(submission: Submission, problems: readonly WordedProblem[]): b
 }
 
 /** The library needs pod templates, which Spark 2 lacks. A source that does without them is fine. */
-function isAboutOurOutput({ rule }: Judgement, { kind }: Submission): boolean {
-  return rule === 'unsupported-by-version' && kind !== 'connect';
+function isAboutOurOutput({ rule }: Judgement, { servesConnect }: Submission): boolean {
+  return rule === 'unsupported-by-version' && !servesConnect;
 }
 
 /** A field of the wrong type is removed before the rest is judged, and has its finding already. So has a missing one. */
@@ -91,7 +91,8 @@ export function checkSources(sources: readonly Source[], image?: string): Source
   const findings: SourceFinding[][] = [];
   // Workloads under a quota meet in it. Any other meets only those of its file, and can then be forgotten.
   const governed = new Batch();
-  let [file, free] = ['', new Batch()];
+  let file = '';
+  let free = new Batch();
 
   for (const submission of translate(sources, image)) {
     const { props, root, kind, onKubernetes } = submission;

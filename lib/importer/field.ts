@@ -45,7 +45,8 @@ export class Field {
 
   get(step: string | number): Field {
     const { value } = this;
-    const child = isFields(value) ? getOwn(value, String(step)) : Array.isArray(value) ? value[Number(step)] : undefined;
+    const item = Array.isArray(value) ? value[Number(step)] : undefined;
+    const child = isFields(value) ? getOwn(value, String(step)) : item;
     return new Field(this.source, child, this, step);
   }
 

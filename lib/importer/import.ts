@@ -56,7 +56,8 @@ class Names {
   private readonly counts = new Map<string, number>();
 
   private free(wanted: string, use: 'name' | 'id', isTaken: (text: string) => boolean): string {
-    let [text, count] = [wanted, this.counts.get(`${use} ${wanted}`) ?? 1];
+    let text = wanted;
+    let count = this.counts.get(`${use} ${wanted}`) ?? 1;
     while (isTaken(text)) text = `${wanted.slice(0, 56)}-${++count}`;
     this.counts.set(`${use} ${wanted}`, count);
     return text;

@@ -46,7 +46,8 @@ function limitRangeOf(ranges: readonly Field[]): LimitRange | undefined {
       .filter((limit) => limit.get('type').text === type)
       .map((limit) => quantity(limit.get(side).get(name).text));
     const known = amounts.filter((value) => value >= 0);
-    return known.length === 0 ? undefined : side === 'min' ? Math.max(...known) : Math.min(...known);
+    if (known.length === 0) return undefined;
+    return side === 'min' ? Math.max(...known) : Math.min(...known);
   };
   const bounds = (side: string): Bounds => ({
     cpu: cpuOf(amount('Container', side, 'cpu')),
@@ -66,10 +67,8 @@ function limitRangeOf(ranges: readonly Field[]): LimitRange | undefined {
 /** Versions of one object, as for several environments, cannot all hold at once, and nothing tells which one does. */
 function unambiguous(objects: readonly Field[], kind: string): Field[] {
   const ofKind = objects.filter((object) => object.get('kind').text === kind);
-  const [nameOf, contentOf] = [
-    (object: Field): string => object.get('metadata').get('name').text,
-    (object: Field): string => stableJson([object.get('spec').value, object.get('metadata').get('labels').value]),
-  ];
+  const nameOf = (object: Field): string => object.get('metadata').get('name').text;
+  const contentOf = (object: Field): string => stableJson([object.get('spec').value, object.get('metadata').get('labels').value]);
   return ofKind.filter((object) =>
     ofKind.every((other) => nameOf(other) !== nameOf(object) || contentOf(other) === contentOf(object)),
   );

@@ -39,8 +39,10 @@ function areOneSet(defaults: readonly Imported[]): boolean {
 export function printModule(results: readonly Imported[], unread: readonly Note[] = []): string {
   const defaults = results.filter(({ construct }) => construct?.type === 'SparkDefaults');
   const nests = areOneSet(defaults);
-  const variableOf = (index: number): string =>
-    index < 0 ? 'scope' : index === defaults.length - 1 ? 'defaults' : `defaults${index + 1}`;
+  const variableOf = (index: number): string => {
+    if (index < 0) return 'scope';
+    return index === defaults.length - 1 ? 'defaults' : `defaults${index + 1}`;
+  };
 
   const blocks = results.map((result) => {
     const lines = comments(result);

@@ -20,13 +20,12 @@ function within(workload: Workload, policy: NamespacePolicy): Workload {
   };
 }
 
-/** A source's props as rules see them. Defaults are judged as a job that adds nothing to them. */
+/** A source's props as rules see them. */
 export function subjectOf(submission: Submission, path: string, policy?: NamespacePolicy): Subject {
-  const { kind, name, props, conf, root } = submission;
+  const { kind, workloadKind, name, props, conf, root } = submission;
   const image = props.value.image ?? (conf.has(IMAGE_KEY) ? undefined : ANY_IMAGE);
   const own = { ...props.value, name: name.text, ...(kind === 'defaults' && { image, main: { class: 'Any' } }) };
   props.locate(['name'], name);
-  const workloadKind = kind === 'connect' ? kind : 'job';
   const { definition, problems } = define(workloadKind, name.text, own, { defaults: [] });
   // Only resources are applied under the names that they have here.
   const chart = kind === 'defaults' || root.source.type === 'spark-submit' ? path : root.source.file;

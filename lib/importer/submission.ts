@@ -1,5 +1,6 @@
+import { KIND, startsRuns } from '../model/traits';
 import { type SparkVersion, sparkVersionOf } from '../model/version';
-import type { Role } from '../model/workload';
+import type { Role, WorkloadKind } from '../model/workload';
 import type { Severity } from '../rules/finding';
 import { SOURCE_RULES, type SourceRule } from '../rules/source-rules';
 import type { Field } from './field';
@@ -79,6 +80,20 @@ export class Submission {
     readonly kind: 'job' | 'connect' | 'defaults',
   ) {
     this.name = root.as('spark');
+  }
+
+  /** What it is judged as. Defaults are judged as a job that adds nothing to them. */
+  get workloadKind(): WorkloadKind {
+    return this.kind === 'defaults' ? 'job' : this.kind;
+  }
+
+  /** Whether it is a job, and not only defaults for one. */
+  get startsRuns(): boolean {
+    return this.kind !== 'defaults' && startsRuns({ kind: this.kind });
+  }
+
+  get servesConnect(): boolean {
+    return KIND[this.workloadKind].servesConnect;
   }
 
   get version(): SparkVersion {

@@ -44,7 +44,8 @@ export function tidy(props: Fields): Fields {
   const [driver = {}, executor = {}] = ROLES.map((role) => fieldsOf(props[role]));
   const shared = takeShared(driver, executor, WHOLES);
   for (const name of MAPS) {
-    const [ours, theirs] = [fieldsOf(driver[name]), fieldsOf(executor[name])];
+    const ours = fieldsOf(driver[name]);
+    const theirs = fieldsOf(executor[name]);
     const both = takeShared(ours, theirs, Object.keys(ours));
     if (name === 'nodeSelector' && both[ZONE_LABEL] !== undefined) {
       shared.zone = both[ZONE_LABEL];

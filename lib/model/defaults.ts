@@ -42,7 +42,8 @@ function mergeProps(farther: Dictionary, nearer: Dictionary): Record<string, unk
   // Adding keys to a spread copy is several times slower.
   const merged: Record<string, unknown> = Object.assign({}, farther);
   for (const key in nearer) {
-    const [old, value] = [farther[key], nearer[key]];
+    const old = farther[key];
+    const value = nearer[key];
     if (value === undefined) continue;
     if (!isPlain(old) || !isPlain(value)) merged[key] = value;
     else if (key === 'pod') merged[key] = mergePod(old, value);

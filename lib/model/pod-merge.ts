@@ -29,7 +29,8 @@ function mergeList(base: Dictionary[], patch: Dictionary[], name: string, { merg
 function mergeFields(base: Dictionary, patch: Dictionary, type: string): Dictionary {
   const merged: Record<string, unknown> = Object.assign({}, base);
   for (const name in patch) {
-    const [ours, theirs] = [base[name], patch[name]];
+    const ours = base[name];
+    const theirs = patch[name];
     if (theirs === undefined) continue;
     const field = ours === undefined ? undefined : fieldsOf(type)?.get(name);
     if (field && Array.isArray(ours) && Array.isArray(theirs)) merged[name] = mergeList(ours, theirs, name, field);

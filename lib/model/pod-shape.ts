@@ -1,5 +1,5 @@
 import type { Dictionary } from './data';
-import table from './pod-shape.json';
+import table from '../generated/pod-shape.json';
 
 export interface FieldShape {
   /** A scalar's name, or a key of the table. */
@@ -16,7 +16,8 @@ const parsed = new Map<string, ReadonlyMap<string, FieldShape>>();
 // The table writes a list as `[mergeKey]Type` and a map as `{}Type`; a final `!` marks a required field.
 function parseField(text: string): FieldShape {
   const [, mergeKey, map, type = '', required] = /^(?:\[(\w*)\]|(\{\}))?(\w+)(!)?$/.exec(text) ?? [];
-  const container = mergeKey === undefined ? (map === undefined ? undefined : 'map') : 'list';
+  const ifNoList = map === undefined ? undefined : 'map';
+  const container = mergeKey === undefined ? ifNoList : 'list';
   return { type, container, mergeKey: mergeKey || undefined, required: required !== undefined };
 }
 

@@ -1,9 +1,11 @@
 import { objectCounts } from '../backends/footprint';
 import { quotaAmounts } from '../backends/namespace';
 import { mapValues } from '../model/data';
-import type { NodePoolDeclaration } from '../model/props/node-pool';
+import { KIND } from '../model/traits';
 import type { Amounts, Server, Workload } from '../model/workload';
+import type { NodePoolDeclaration } from '../rules/platform/node-pools/fit';
 import type { Subject } from '../rules/rule';
+import { isServer } from '../rules/runnable';
 import { addAmounts } from '../spark/resources';
 import { cheapest, declaredMarket, givenMarket, type Market, nodeFits, totalCost } from './nodes';
 import { type Demand, podPlan, serverDemand, workloadDemand } from './pods';
@@ -48,9 +50,9 @@ export function tightest(use: PlanUse, quota: PlanUse): { readonly name: string;
 }
 
 function sharedStarts(members: readonly Member[], standing: Range, quota: PlanUse): SharedStart[] {
-  const always = sum([standing, ...members.filter(({ owner }) => owner.kind !== 'job' && owner.kind !== 'profile')]);
+  const always = sum([standing, ...members.filter(({ owner }) => !KIND[owner.kind].ends)]);
   const weight = ({ least }: SharedStart): number => tightest(least, quota)?.share ?? least['requests.memory'] ?? 0;
-  return coincidences(members, ({ owner }) => (owner.kind === 'job' ? owner.props.schedule : undefined))
+  return coincidences(members, ({ owner }) => (isServer(owner) ? undefined : owner.props.schedule))
     .map(({ members: due, ...when }) => ({
       workloads: due.map(({ owner }) => owner.name),
       ...when,

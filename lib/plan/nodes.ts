@@ -1,11 +1,10 @@
 import { type Dictionary, sortedEntries } from '../model/data';
-import type { NodePoolDeclaration } from '../model/props/node-pool';
 import type { Amounts } from '../model/workload';
-import { poolsFor } from '../rules/platform/node-fit';
+import { type NodePoolDeclaration, poolsFor } from '../rules/platform/node-pools/fit';
 import { SPOT_PROVIDERS } from '../spark/features/spot';
 import { allocatableOf } from '../spark/resources';
 import type { Pod } from './pods';
-import type { NodeFit, PricedNode, PlanRange } from './types';
+import type { NodeFit, PlanRange, PricedNode } from './types';
 
 /** Nodes of one size at one price. */
 interface Offer {

@@ -1,21 +1,20 @@
-export {
-  defineEnvironments,
-  type EnvironmentFactory,
-  type EnvironmentsProps,
-  type Overrides,
-} from './environments/define-environments';
-export { SparkEnvironment, type SparkEnvironmentProps } from './environments/environment';
+export { defineEnvironments, type EnvironmentFactory } from './environments/define-environments';
+export { SparkEnvironment } from './environments/environment';
+export type { EnvironmentsProps, Overrides, SparkEnvironmentProps } from './environments/props';
 export { ArgoApplication } from './gitops/argo-application';
 export { ArgoApplicationSet } from './gitops/argo-application-set';
-export * from './logging';
-export * from './monitoring';
-export { NodePool } from './node-pool';
+export type { ArgoApplicationProps, ArgoApplicationSetProps, ArgoEnvironment } from './gitops/props';
+export type { LogOutput, SparkLogShipperProps } from './logging/props';
+export { SparkLogShipper } from './logging/spark-log-shipper';
+export type { Alerts, SparkDashboardProps, SparkMonitoringProps } from './monitoring/props';
+export { SparkDashboard } from './monitoring/spark-dashboard';
+export { SparkMonitoring } from './monitoring/spark-monitoring';
+export { NodePool } from './node-pools/node-pool';
+export type { NodePoolProps } from './node-pools/props';
 export { ApacheOperator } from './operators/apache-operator';
 export { KubeflowOperator } from './operators/kubeflow-operator';
-export { ExternalSecret, type ExternalSecretProps, type RemoteValue } from './secrets/external-secret';
-export { SealedSecret, type SealedSecretProps } from './secrets/sealed-secret';
-
-export type { NodePoolProps, NodeSize } from '../model/props/node-pool';
-export type { ArgoApplicationProps, ArgoApplicationSetProps, ArgoEnvironment } from './gitops/props';
 export type { SparkOperator } from './operators/operator';
 export type { CertManager, KubeflowOperatorProps, SparkOperatorProps } from './operators/props';
+export { ExternalSecret } from './secrets/external-secret';
+export type { ExternalSecretProps, RemoteValue, SealedSecretProps } from './secrets/props';
+export { SealedSecret } from './secrets/sealed-secret';

@@ -2,6 +2,7 @@ import * as pulumi from '@pulumi/pulumi';
 import { ApiObject, App, Chart } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
 import { types } from 'node:util';
+import { watchForLateChanges } from '../cdk8s';
 import { mark, markOf } from '../constructs/marks';
 import { isStringifiedOutput } from '../model/deferred';
 import { STRINGIFIED_OUTPUT } from '../model/schema/problems';
@@ -42,34 +43,23 @@ function assertNothingAdded(app: App, known: ReadonlySet<IConstruct>): void {
   );
 }
 
-/** The constructs library has no event for a new child, but asks the root whether it is locked before it adds one. */
-function onNewConstruct(app: App, listener: () => void): void {
-  Object.defineProperty(app.node, 'locked', {
-    get: () => {
-      listener();
-      return false;
-    },
-  });
-}
-
 /** Pulumi deletes what a program has not registered, unless the program fails. An unhandled rejection fails it. */
 function failOnLateChanges(app: App, known: ReadonlySet<IConstruct>): void {
   let isQueued = false;
-  onNewConstruct(app, () => {
-    if (isQueued) return;
-    isQueued = true;
-    void Promise.resolve().then(() => {
-      assertNothingAdded(app, known);
-      isQueued = false;
-    });
-  });
-  for (const construct of known) {
-    if (!ApiObject.isApiObject(construct)) continue;
-    construct.addJsonPatch = () =>
+  watchForLateChanges(app, {
+    onConstruct: () => {
+      if (isQueued) return;
+      isQueued = true;
+      void Promise.resolve().then(() => {
+        assertNothingAdded(app, known);
+        isQueued = false;
+      });
+    },
+    onPatch: ({ node }) =>
       void pulumi.log.warn(
-        `[${construct.node.path}] was patched after the definition had returned, so the patch is lost.\n    Fix: patch it at once, with deferred() for Outputs.`,
-      );
-  }
+        `[${node.path}] was patched after the definition had returned, so the patch is lost.\n    Fix: patch it at once, with deferred() for Outputs.`,
+      ),
+  });
 }
 
 /** Runs a definition and judges it. Throws before anything is registered, so that a bad one changes nothing. */

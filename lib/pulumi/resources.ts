@@ -21,11 +21,11 @@ function classOf({ apiVersion, kind }: Manifest): ResourceClass {
 function destinationOf(object: ApiObject): Destination {
   const subject = object.node.scopes.map((scope) => markOf(scope, 'subject')).findLast((found) => found !== undefined);
   const owner = subject?.workload ?? subject?.server;
-  const holdsVariables = owner !== undefined && object.name === deferredSecretName(owner.name);
+  const secret = owner !== undefined && object.name === deferredSecretName(owner.name) ? 'variables' : 'other';
   return {
     description: `[${subject?.path ?? object.node.path}] ${object.kind} "${object.name}"`,
     variables: owner?.deferredSecret?.ids ?? [],
-    secret: object.kind === 'Secret' ? (holdsVariables ? 'variables' : 'other') : undefined,
+    secret: object.kind === 'Secret' ? secret : undefined,
   };
 }
 
@@ -40,7 +40,7 @@ export function objectResource(
   timeoutSeconds: number | undefined,
   options: pulumi.CustomResourceOptions,
 ): pulumi.CustomResource {
-  const manifest = JSON.parse(JSON.stringify(object.toJson())) as Manifest;
+  const manifest = object.toJson() as Manifest;
   const lifecycle = lifecycleOf(manifest, timeoutSeconds);
   const { metadata } = manifest;
   const annotated =

@@ -2,6 +2,7 @@ import { backendOf } from '../backends';
 import { cloudRefusals } from '../backends/cloud-refusals';
 import { UI_SUFFIX } from '../backends/exposure';
 import { schedulerRefusals } from '../backends/schedulers';
+import { KIND } from '../model/traits';
 import type { WordedProblem } from '../model/wording';
 import type { Rule } from './rule';
 
@@ -45,10 +46,15 @@ export const unusableName: Rule = {
     ];
     const limit = limits.reduce((least, next) => (next.length < least.length ? next : least));
     // A StatefulSet's name is its pod's host name, which has the same rules.
-    return nameProblems(name, limit, Boolean(props.ui) || kind === 'connect' || (kind === 'stream' && name.includes('.')));
+    const { lendsNameTo } = KIND[kind];
+    return nameProblems(
+      name,
+      limit,
+      Boolean(props.ui) || lendsNameTo === 'service' || (lendsNameTo === 'host' && name.includes('.')),
+    );
   },
   server: ({ name, kind }) =>
-    nameProblems(name, { length: LABEL_LENGTH, reason: 'it is a label of the pods' }, kind === 'history'),
+    nameProblems(name, { length: LABEL_LENGTH, reason: 'it is a label of the pods' }, KIND[kind].lendsNameTo === 'service'),
 };
 
 export const conflictingSettings: Rule = {

@@ -26,7 +26,8 @@ export function heaviestMinute<T>(
   weightOf: (item: T) => number,
 ): { items: T[]; time: string } {
   const load = new Float64Array(YEAR_MINUTES);
-  let [best, most] = [0, 0];
+  let best = 0;
+  let most = 0;
   for (const { items, minutes } of timetables) {
     const weight = items.reduce((sum, item) => sum + weightOf(item), 0);
     for (const minute of minutes) {

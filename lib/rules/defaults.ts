@@ -42,7 +42,8 @@ function itemsOf(value: unknown, { at }: Replaced): readonly unknown[] | undefin
 function lostItems(replaced: Replaced, { props }: Runnable): string[] {
   const prop = replaced.at.at(-1) ?? '';
   const final = replaced.at.reduce<unknown>((parent, step) => (parent as Record<string, unknown> | undefined)?.[step], props);
-  const [farther, kept] = [itemsOf(replaced.farther, replaced), itemsOf(final, replaced)];
+  const farther = itemsOf(replaced.farther, replaced);
+  const kept = itemsOf(final, replaced);
   // An empty list says that none is wanted.
   if (!farther || !kept?.length) return [];
   const present = new Set(kept.map((item) => identityOf(item, prop)));

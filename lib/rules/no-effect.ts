@@ -1,5 +1,6 @@
 import type { Dictionary } from '../model/data';
 import type { Path } from '../model/problem';
+import { BACKEND, KIND, startsRuns } from '../model/traits';
 import { seconds } from '../model/units';
 import { atLeast } from '../model/version';
 import { given, say, type Wording } from '../model/wording';
@@ -42,18 +43,19 @@ export const propWithoutEffect: Rule = {
 
 function* idleProps(workload: Workload): Generator<RuleProblem> {
   const { props, origins, language, kind, version } = workload;
-  const [pythonMemory, pyFiles] = [origins['spark.executor.pyspark.memory'], origins['spark.submit.pyFiles']];
+  const pythonMemory = origins['spark.executor.pyspark.memory'];
+  const pyFiles = origins['spark.submit.pyFiles'];
   // A Connect server and a profile run whatever their clients send.
-  if (language !== 'python' && (kind === 'job' || kind === 'stream')) {
+  if (language !== 'python' && KIND[kind].hasMain) {
     if (pythonMemory && workload.executor.memory.python === 0)
       yield idle(pythonMemory, 'on the pods of a program that is not Python');
     if (pyFiles && settingOf(workload, 'spark.submit.pyFiles') !== '') yield idle(pyFiles, 'on a program that is not Python');
   }
   if (
     props.retryInterval !== undefined &&
-    kind === 'job' &&
+    startsRuns(workload) &&
     !props.retries &&
-    workload.backend !== 'native' &&
+    BACKEND[workload.backend].isOperator &&
     !props.operatorSpec
   )
     yield idle(['retryInterval'], 'without retries', 'set retries, or remove it.');

@@ -1,6 +1,7 @@
 import { type Footprint, footprintOf, serverFootprint } from '../backends/footprint';
 import { quotaAmounts } from '../backends/namespace';
 import type { Path } from '../model/problem';
+import { BACKEND, KIND } from '../model/traits';
 import { describeBytes, toCpuQuantity } from '../model/units';
 import { forProps, prop, say } from '../model/wording';
 import type { Amounts, NamespacePolicy, Workload } from '../model/workload';
@@ -15,8 +16,6 @@ export function knownFootprint(workload: Workload): Footprint {
   if (!footprints.has(workload)) footprints.set(workload, footprintOf(workload));
   return footprints.get(workload) as Footprint;
 }
-
-const NOUNS = { job: 'job', stream: 'stream', connect: 'server', profile: "profile's job" };
 
 /** The path of the prop that sets a quota entry, and the entry's unit in words. */
 export function quotaEntry(name: string): { entry: Path; show: (amount: number) => string; unit: string } {
@@ -42,7 +41,8 @@ function arithmetic({ driver, executor, deployMode, backend }: Workload, { base,
   if (!name.includes('.') || !perExecutor[name]) return '';
   const hasSidecars = name.endsWith('memory') && perExecutor[name] !== executor.memory.total * 2 ** 20;
   const parts = name.endsWith('memory') ? ` (${describeMemory(executor.memory)}${hasSidecars ? ' + sidecars' : ''})` : '';
-  const subject = backend === 'native' && deployMode === 'cluster' ? 'The driver and its submitter take' : 'The driver takes';
+  const subject =
+    !BACKEND[backend].isOperator && deployMode === 'cluster' ? 'The driver and its submitter take' : 'The driver takes';
   return base[name] || driver.claims.length > 0
     ? ` ${subject} ${show(base[name] ?? 0)} and each executor ${show(perExecutor[name])}${parts}.`
     : ` Each executor takes ${show(perExecutor[name])}.`;
@@ -70,7 +70,7 @@ export const quotaExceeded: Rule = {
       const askForLess = /cpu|memory|storage/.test(name) ? 'ask for less, or ' : '';
       const lower = fits >= 1 ? say`lower ${prop(...at)} from ${footprint.leastExecutors} to ${fits}, or ` : askForLess;
       yield {
-        message: `this ${NOUNS[kind]} needs at least ${show(footprint.least[name] ?? 0)}${unit}; namespace "${policy.name}" allows ${show(allowed)}.${arithmetic(workload, footprint, name)}`,
+        message: `this ${KIND[kind].noun} needs at least ${show(footprint.least[name] ?? 0)}${unit}; namespace "${policy.name}" allows ${show(allowed)}.${arithmetic(workload, footprint, name)}`,
         fix: say`${lower}raise ${prop(...entry)}.`,
         at,
       };
@@ -91,7 +91,8 @@ export const quotaExceeded: Rule = {
 function peakProblem(workload: Workload, footprint: Footprint, name: string, allowed: number): RuleProblem {
   const { entry, show, unit } = quotaEntry(name);
   const { max } = workload.executors;
-  const [peak = 0, stranded = 0] = [footprint.peak[name], footprint.stranded[name]];
+  const peak = footprint.peak[name] ?? 0;
+  const stranded = footprint.stranded[name] ?? 0;
   const allows = `namespace "${workload.namespace}" allows ${show(allowed)}`;
   if (stranded > 0 && peak - stranded <= allowed) {
     return {
@@ -104,7 +105,7 @@ function peakProblem(workload: Workload, footprint: Footprint, name: string, all
     max === Infinity ? 'has no upper bound on executors' : `needs ${show(peak - stranded)}${unit} with all ${max} executors`;
   const at = workload.origins['spark.dynamicAllocation.maxExecutors'] ?? ['executor', 'instances', 'max'];
   return {
-    message: `this ${NOUNS[workload.kind]} ${size}; ${allows}. It will stop growing there, and crowd out its neighbours.`,
+    message: `this ${KIND[workload.kind].noun} ${size}; ${allows}. It will stop growing there, and crowd out its neighbours.`,
     fix: say`set ${prop(...at)} to ${fittingExecutors(footprint, name, allowed)}, or raise ${prop(...entry)}.`,
     at,
   };

@@ -1,5 +1,6 @@
 import { isDeferred } from '../model/deferred';
 import type { Path } from '../model/problem';
+import { isServerKind } from '../model/traits';
 import type { Server, Workload } from '../model/workload';
 import type { Problems, Rule } from './rule';
 
@@ -7,7 +8,7 @@ import type { Problems, Rule } from './rule';
 export type Runnable = Workload | Server;
 
 export function isServer(runnable: Runnable): runnable is Server {
-  return runnable.kind === 'history' || runnable.kind === 'shuffle-service';
+  return isServerKind(runnable.kind);
 }
 
 /** The methods of a rule that judges workloads and servers alike. */

@@ -1,5 +1,6 @@
 import { type Footprint, objectCounts, serverFootprint } from '../backends/footprint';
 import { quotaAmounts } from '../backends/namespace';
+import { KIND, startsRuns } from '../model/traits';
 import { prop, say } from '../model/wording';
 import type { Amounts, Workload } from '../model/workload';
 import { addAmounts } from '../spark/resources';
@@ -21,7 +22,7 @@ function sum(parts: readonly Amounts[]): Amounts {
 function residents({ workloads, servers }: NamespaceContents): { name: string; use: Amounts }[] {
   return [
     ...workloads
-      .filter(({ kind }) => kind === 'stream' || kind === 'connect')
+      .filter(({ kind }) => !KIND[kind].ends)
       .map((workload) => {
         const { base, perExecutor } = knownFootprint(workload);
         return { name: workload.name, use: addAmounts(base, perExecutor, workload.executors.min) };
@@ -84,7 +85,7 @@ export const driversFillQuota: Rule = {
     if (quota === undefined) return;
     // Kueue holds a job back before its driver exists. One that does not fit alone has its own finding.
     const jobs = contents.workloads
-      .filter(({ kind, props }) => kind === 'job' && !props.schedule?.suspend && props.scheduler?.type !== 'kueue')
+      .filter(({ kind, props }) => startsRuns({ kind }) && !props.schedule?.suspend && props.scheduler?.type !== 'kueue')
       .map((workload) => ({ workload, footprint: knownFootprint(workload) }))
       .filter(({ footprint }) => overQuota(contents.policy, footprint.least).length === 0);
     const taken = sum(residents(contents).map(({ use }) => use));

@@ -27,7 +27,8 @@ function findStretches(timeZone: string): Stretch[] {
     return Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes));
   };
   const stretches: Stretch[] = [];
-  let [from, offset] = [0, offsetAt(0)];
+  let from = 0;
+  let offset = offsetAt(0);
   for (let day = DAY; day <= YEAR_MINUTES; day += DAY) {
     if (offsetAt(day) === offset) continue;
     // Offsets change on a quarter of an hour.
@@ -50,7 +51,8 @@ export function* startMinutes(cron: string, timeZone: string): Generator<number>
     (time) => pattern.hour[Math.floor(time / 60)] && pattern.minute[time % 60],
   );
   const isDue = (date: Date): boolean => {
-    const [day, weekday] = [pattern.day[date.getUTCDate() - 1], pattern.dayOfWeek[date.getUTCDay()]];
+    const day = pattern.day[date.getUTCDate() - 1];
+    const weekday = pattern.dayOfWeek[date.getUTCDay()];
     // When both fields are restricted, either one is enough.
     return Boolean(pattern.month[date.getUTCMonth()] && (pattern.starDOM || pattern.starDOW ? day && weekday : day || weekday));
   };

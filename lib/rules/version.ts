@@ -1,4 +1,5 @@
 import type { Path } from '../model/problem';
+import { KIND } from '../model/traits';
 import { atLeast } from '../model/version';
 import { given, say, type Wording } from '../model/wording';
 import { classifyKey } from '../spark/keys';
@@ -86,7 +87,7 @@ export const unsupportedByVersion: Rule = {
       return;
     }
     for (const [at, since] of newerProps(runnable)) yield needs(given(at), since, 'would ignore it', at);
-    if (isServer(runnable) || runnable.kind !== 'connect') return;
+    if (isServer(runnable) || !KIND[runnable.kind].servesConnect) return;
     if (!atLeast(version, 3, 4))
       yield { ...needs('a Connect server', '3.4', 'has none', versionPath(runnable)), stillRuns: false };
     else if (runnable.props.token && !atLeast(version, 4, 0))

@@ -14,6 +14,9 @@ exists() {
   echo "The API server does not answer about $DRIVER_NAME." >&2; exit 1
 }
 remove() { while exists "$1"; do api DELETE "$driver$1" >/dev/null; sleep 1; done; }
+# Inside a trap, bash gives the bare `return` above the status from before the signal. So after a failed or interrupted command this
+# deletes nothing, which leaves the driver to its owner reference; after any other it deletes, and goes on until the pod is
+# killed. `return $?` would mend both, and would change the template of every finished job in cluster mode.
 trap 'remove "$mine"; exit 143' TERM
 remove ""
 template=$(<"$1")

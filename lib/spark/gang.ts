@@ -3,6 +3,7 @@ import { embedJson } from '../model/escape';
 import { mergePod } from '../model/pod-merge';
 import type { Affinity, PodTemplate } from '../model/props/kubernetes';
 import type { Scheduler } from '../model/props/scheduling';
+import { BACKEND, startsRuns } from '../model/traits';
 import type { WordedProblem } from '../model/wording';
 import { type Amounts, type Role, type RolePlan, ROLES, type Workload } from '../model/workload';
 import { addAmounts, quantitiesOf } from './resources';
@@ -26,7 +27,7 @@ export function isGang({ props: { scheduler } }: Workload, type?: Scheduler['typ
  * resizes one, so a redeployed stream would keep its first size and queue.
  */
 export function hasPodGroup(workload: Workload): boolean {
-  return isGang(workload, 'volcano') && !(workload.backend === 'kubeflow' && workload.kind === 'job');
+  return isGang(workload, 'volcano') && !(BACKEND[workload.backend].makesPodGroups && startsRuns(workload));
 }
 
 /** A placeholder has none of the real pods' labels, so that no Service selects it, and cannot use their pod affinities. */
@@ -122,7 +123,8 @@ export function withScheduler(workload: Workload): Workload {
   if (scheduler === undefined) return workload;
   const patchOf = (role: Role): PodTemplate => PATCHES[scheduler.type](workload, scheduler.queue, role);
   const patched = (role: Role): RolePlan => {
-    const [plan, patch] = [workload[role], patchOf(role)];
+    const plan = workload[role];
+    const patch = patchOf(role);
     return { ...plan, template: mergePod(plan.template, patch), pod: mergePod(plan.pod, patch) };
   };
   const conflicts = [...workload.conflicts, ...ROLES.flatMap((role) => conflictsWith(patchOf(role), workload, role))];

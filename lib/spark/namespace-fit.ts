@@ -35,7 +35,8 @@ export function fitToQuota(container: Container, policy: NamespacePolicy | undef
   const quota = policy?.quota;
   if (quota === undefined || quota.existing) return container;
   const has = containerResources(container, policy?.limitRange);
-  const [requests, limits]: [Record<string, number>, Record<string, number>] = [{}, {}];
+  const requests: Record<string, number> = {};
+  const limits: Record<string, number> = {};
   for (const name of ['cpu', 'memory'] as const) {
     const lacksLimit = quota.limits?.[name] !== undefined && has.limits[name] === undefined;
     if (has.requests[name] === undefined && (lacksLimit || quota[name] !== undefined)) requests[name] = HELPER_REQUEST[name];

@@ -1,8 +1,11 @@
 import type { Permission } from '../model/manifest';
+import { BACKEND } from '../model/traits';
 import { atLeast } from '../model/version';
 import type { Workload } from '../model/workload';
 import { makesClaims } from './conf-volumes';
 import { isOn } from './settings';
+
+const ANNOTATES_EXIT = 'spark.kubernetes.driver.annotateExitException';
 
 function core(resource: string, ...verbs: (string | false)[]): Permission {
   return { apiGroup: '', resource, verbs: verbs.filter((verb) => verb !== false) };
@@ -18,7 +21,7 @@ export function driverPermissions({ conf, version, backend }: Workload): Permiss
     conf['spark.kubernetes.executor.decommissionLabel'] !== undefined ||
     conf['spark.kubernetes.executor.decommmissionLabel'] !== undefined ||
     /ExecutorRollPlugin/.test(conf['spark.plugins'] ?? '') ||
-    (atLeast(version, 4, 1) && isOn(conf, 'spark.kubernetes.driver.annotateExitException', backend === 'apache'));
+    (atLeast(version, 4, 1) && isOn(conf, ANNOTATES_EXIT, BACKEND[backend].turnsOn.includes(ANNOTATES_EXIT)));
   const ownsClaims = isOn(conf, 'spark.kubernetes.driver.ownPersistentVolumeClaim', true);
   const reusesClaims = ownsClaims && isOn(conf, 'spark.kubernetes.driver.reusePersistentVolumeClaim', true);
   const resizesClaims = /ExecutorPVCResizePlugin/.test(conf['spark.plugins'] ?? '');

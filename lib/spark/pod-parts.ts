@@ -38,7 +38,9 @@ export interface CarriedFile {
  * `id` names the annotation, the volume and the folder.
  */
 export function carriedFile(id: string, fileName: string, content: string, container = SPARK_CONTAINER): CarriedFile {
-  const [annotation, name, mountPath] = [`spark-constructs/${id}`, `spark-constructs-${id}`, `${FILES_FOLDER}/${id}`];
+  const annotation = `spark-constructs/${id}`;
+  const name = `spark-constructs-${id}`;
+  const mountPath = `${FILES_FOLDER}/${id}`;
   return {
     path: `${mountPath}/${fileName}`,
     patch: {

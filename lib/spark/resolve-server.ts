@@ -2,7 +2,7 @@ import { DEFAULT } from '../model/choices';
 import { mapValues } from '../model/data';
 import type { Container } from '../model/props/kubernetes';
 import { seconds } from '../model/units';
-import type { Intent, Server, ServerDefinition, WorkloadProps } from '../model/workload';
+import type { Intent, Server, ServerDefinition, ServerKind, WorkloadProps } from '../model/workload';
 import { Draft, SPARK_CONTAINER, sparkContainer, withSparkContainer } from './draft';
 import { confArguments } from './driver-settings';
 import { sparkTime } from './features/executors';
@@ -67,6 +67,8 @@ function shuffleService(draft: Draft, { props }: ServerDefinition, runtime: Pick
   });
 }
 
+const FEATURES: Readonly<Record<ServerKind, typeof shuffleService>> = { history, 'shuffle-service': shuffleService };
+
 /**
  * Works out one of Spark's daemons. It starts as a driver does, through the image's entry point, and so takes its
  * settings, Secrets and pod props in the same way.
@@ -83,8 +85,7 @@ export function resolveServer(definition: ServerDefinition): Server {
   for (const feature of [pods, placement, sizes, identity, storage]) feature(draft);
   draft.patchPod('driver', { metadata: { labels: selectorOf(name, kind) }, spec: { serviceAccountName: runtime.account.name } });
   draft.patchContainer('driver', { env: [fieldVar('SPARK_DRIVER_BIND_ADDRESS', 'status.podIP')] });
-  if (kind === 'history') history(draft, definition);
-  else shuffleService(draft, definition, runtime);
+  FEATURES[kind](draft, definition, runtime);
   for (const feature of [ipFamily, podProp, hadoopFiles, hardening, remainingSizes])
     feature(draft, { ...runtime, deployMode: 'client' });
   const deferredSecret = completeStart(draft, name, { args: [], hasSecrets: false });

@@ -1,5 +1,6 @@
 import { type Dictionary, nameOf } from '../model/data';
 import { imageOf } from '../model/define';
+import { BACKEND, KIND } from '../model/traits';
 import { sparkVersionOf } from '../model/version';
 import {
   type Definition,
@@ -27,7 +28,8 @@ import { podConflicts, sparkPod } from './spark-pod';
 import { completeStart } from './start-hook';
 
 function languageOf({ main, language = 'jvm' }: WorkloadProps): Language {
-  return main?.python !== undefined ? 'python' : main?.r !== undefined ? 'r' : language;
+  if (main?.python !== undefined) return 'python';
+  return main?.r !== undefined ? 'r' : language;
 }
 
 /** The image, its version of Spark and the account, whichever way each came in. */
@@ -45,7 +47,7 @@ export function runtimeOf(name: string, props: WorkloadProps): Pick<Intent, 'ima
 function intentOf(definition: Definition): Intent {
   const { kind, name, props } = definition;
   const backend = props.backend ?? 'native';
-  const deployMode = props.deployMode ?? (backend === 'native' && kind !== 'profile' ? 'client' : 'cluster');
+  const deployMode = props.deployMode ?? (KIND[kind].isSubmittedByUser ? 'cluster' : BACKEND[backend].defaultMode);
   return { ...definition, ...runtimeOf(name, props), backend, deployMode, language: languageOf(props) };
 }
 

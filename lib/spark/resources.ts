@@ -15,12 +15,10 @@ export function amountsOf(quantities: Dictionary<string | number> | undefined): 
 }
 
 export function quantitiesOf(amounts: Amounts): Record<string, string> {
-  const render = (name: string, amount: number): string =>
-    name === 'cpu'
-      ? toCpuQuantity(amount)
-      : /memory|storage/.test(name) && amount % MIB === 0
-        ? toQuantity(amount / MIB)
-        : String(amount);
+  const render = (name: string, amount: number): string => {
+    if (name === 'cpu') return toCpuQuantity(amount);
+    return /memory|storage/.test(name) && amount % MIB === 0 ? toQuantity(amount / MIB) : String(amount);
+  };
   return Object.fromEntries(Object.entries(amounts).map(([name, amount]) => [name, render(name, amount)]));
 }
 
@@ -62,7 +60,8 @@ export function rangeDefaults(range: LimitRange | undefined): PodResources {
 
 /** A container's resources after admission: a missing request is its limit, and the LimitRange fills the rest. */
 export function containerResources({ resources }: Container, range?: LimitRange): PodResources {
-  const [limits, defaults] = [amountsOf(resources?.limits), rangeDefaults(range)];
+  const limits = amountsOf(resources?.limits);
+  const defaults = rangeDefaults(range);
   return {
     limits: { ...defaults.limits, ...limits },
     requests: { ...defaults.requests, ...limits, ...amountsOf(resources?.requests) },

@@ -47,7 +47,8 @@ export class Settings {
   set(key: string, setting: Setting | undefined, prop: Path): void {
     if (setting === undefined) return;
     const value = typeof setting === 'object' ? setting : String(setting);
-    const [present, origin] = [this.values.get(key), this.origins[key]];
+    const present = this.values.get(key);
+    const origin = this.origins[key];
     if (origin !== undefined && JSON.stringify(present) !== JSON.stringify(value)) {
       const agree = typeof present === 'string' && typeof value === 'string' && meanTheSame(key, present, value);
       if (!agree) this.conflicts.push(conflict(prop, origin, key));

@@ -1,4 +1,4 @@
-// Writes lib/spark/keys/catalogue.json. See README.md in this folder.
+// Writes lib/generated/spark-keys.json. See README.md in this folder.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compareLines, formatLine, parseLine } from '../../lib/spark/keys/lines';
@@ -7,7 +7,7 @@ import { merge } from './merge';
 import { openHome, readRelease } from './release';
 import { disagreements } from './verify';
 
-const OUTPUT = join(__dirname, '..', '..', 'lib', 'spark', 'keys', 'catalogue.json');
+const OUTPUT = join(__dirname, '..', '..', 'lib', 'generated', 'spark-keys.json');
 
 function generate(paths: readonly string[]): void {
   const homes = paths.map(openHome).sort((a, b) => compareLines(parseLine(a.version), parseLine(b.version)));

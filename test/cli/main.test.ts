@@ -122,7 +122,7 @@ describe('check', () => {
     const hook = `process.on('exit', () => console.error(Object.keys(require.cache).join()));`;
     const cwd = folderWith({ 'hook.js': hook, 'a.yaml': GOOD });
     const { stderr } = spawnSync(process.execPath, ['-r', './hook.js', MAIN, 'check', 'a.yaml'], { cwd, encoding: 'utf8' });
-    expect(stderr).toMatch(/node_modules.js-yaml/);
+    expect(stderr).toMatch(/node_modules.yaml/);
     expect(stderr).not.toMatch(/node_modules.(cdk8s|constructs|@pulumi)/);
   });
 });

@@ -1,5 +1,5 @@
 import { plan, SparkJob, SparkNamespace } from 'spark-constructs';
-import { planText } from '../../lib/cli/plan-tables';
+import { planText } from '../../lib/cli/plan/tables';
 import { chartOf, type Define, IMAGE, job, PYTHON_MAIN } from '../support/synth';
 
 const nodes = { large: { cpu: 16, memory: '60Gi', pricePerHour: 0.8, spotPricePerHour: 0.2 } };

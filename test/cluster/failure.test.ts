@@ -1,10 +1,11 @@
 import { SparkJob } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { watchDrivers } from './support/driver-watch';
 import { needsBackend, sleep, tryKubectl } from './support/kubectl';
 import { evict } from './support/nodes';
 import { held, python } from './support/python';
 import { hasEnded, Sandbox } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const FAILS = { python: { inline: 'raise SystemExit("it went wrong")' } };
 const IDLES = { python: { inline: 'import time\nprint("HOLDING", flush=True)\ntime.sleep(900)' } };

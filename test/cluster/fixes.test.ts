@@ -1,6 +1,7 @@
 // For the rules about files and packages: the job fails as the rule says, and runs once the rule's fix is applied.
 import { join } from 'node:path';
 import { SparkJob, type SparkJobProps } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { findingsOf } from '../support/synth';
 import {
   ANSWER,
@@ -15,7 +16,6 @@ import {
   s3Props,
 } from './support/programs';
 import { reportIn } from './support/python';
-import { testIf } from './support/settings';
 
 interface Case {
   readonly rule: string;

@@ -1,13 +1,15 @@
 import fc from 'fast-check';
 import { SparkJob } from 'spark-constructs';
 import { addWorkload, anyText, definitions } from '../support/arbitrary';
+import { testIf } from '../support/needs';
+import { SEED } from '../support/runs';
 import { findingsOf, job } from '../support/synth';
 import { needsBackend, tryKubectl } from './support/kubectl';
 import { python, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
-const seed = Number(process.env.SPARK_TEST_SEED ?? 1);
+const seed = SEED;
 const options = {
   image: settings.image,
   storageClass: settings.storageClass,

@@ -1,5 +1,6 @@
 // The programs of the matrix on other images, users and file systems than the official image's own.
 import { SparkHistoryServer, SparkJob, type SparkJobProps } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { synth } from '../support/synth';
 import {
   ANSWER,
@@ -16,7 +17,7 @@ import {
 } from './support/programs';
 import { python, reportIn, TOTAL } from './support/python';
 import type { Sandbox } from './support/sandbox';
-import { needsSharedStorage, testIf } from './support/settings';
+import { needsSharedStorage } from './support/settings';
 
 const SECRET = { secret: 'store', key: 'key' };
 const WITH_SECRETS: Partial<SparkJobProps> = {

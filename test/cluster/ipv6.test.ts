@@ -4,9 +4,10 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { networkInterfaces, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { envOf, launchOf } from '../support/launch';
+import { testIf } from '../support/needs';
 import { job } from '../support/synth';
 import { python, reportIn, TOTAL } from './support/python';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const ADDRESS = '::1';
 const addresses = Object.values(networkInterfaces()).flat();

@@ -1,11 +1,12 @@
 import { SparkJob } from 'spark-constructs';
 import { pi } from '../../examples/pi';
+import { testIf } from '../support/needs';
 import { synthYaml } from '../support/synth';
 import { needsAuditLog, requestsFrom } from './support/audit';
 import { kubectl } from './support/kubectl';
 import { held, python, release, reportIn, TOTAL } from './support/python';
 import { Sandbox, SMALL } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const STRICT = {
   quota: { cpu: 2, memory: '4Gi', limits: { cpu: 4, memory: '4Gi' }, pods: 4, storage: '4Gi' },

@@ -1,8 +1,9 @@
 import { SparkJob, SparkLogShipper } from 'spark-constructs';
 import { OFF_SPOT } from '../platform/monitoring/off-spot';
+import { testIf } from '../support/needs';
 import { kubectl } from './support/kubectl';
 import { Sandbox } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const image = process.env.SPARK_TEST_FLUENT_BIT_IMAGE;
 

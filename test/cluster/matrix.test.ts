@@ -1,5 +1,6 @@
 // Real programs, whose tasks use every kind of dependency, from each place and on each backend.
 import { SparkJob, type SparkJobProps } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { findingsOf } from '../support/synth';
 import { requestsFrom } from './support/audit';
 import {
@@ -16,7 +17,7 @@ import {
   WAYS,
 } from './support/programs';
 import { reportIn } from './support/python';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const HADOOP = { '4.0': '3.4.1', '3.5': '3.3.4' };
 

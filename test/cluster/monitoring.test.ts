@@ -3,16 +3,17 @@ import { SparkDashboard, SparkJob, type SparkJobProps, SparkMonitoring, type Spa
 import { parseAllDocuments } from 'yaml';
 import { OFF_SPOT } from '../platform/monitoring/off-spot';
 import { freePort, Prometheus, scrapeConfigs, type Target } from '../platform/monitoring/prometheus';
-import { dashboardQueries, isInstalled, sparkMetricsIn } from '../platform/monitoring/support';
+import { dashboardQueries, sparkMetricsIn } from '../platform/monitoring/support';
+import { needsProgram, testIf } from '../support/needs';
 import { only } from '../support/synth';
 import { needsBackend } from './support/kubectl';
 import { Sandbox, SMALL } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 /** The test image with Prometheus' JMX agent added, and the path of that jar in it. */
 const { SPARK_TEST_JMX_IMAGE: jmxImage, SPARK_TEST_JMX_JAR: jmxJar = '/opt/jmx/jmx_prometheus_javaagent.jar' } = process.env;
 const spark3 = settings.otherImages.find((image) => image.includes(':3.5'));
-const needsPrometheus: [boolean, string] = [isInstalled('prometheus'), 'prometheus is not on the PATH'];
+const needsPrometheus = needsProgram('prometheus');
 
 const AWKWARD = 'a "quoted" \\ line\nand another: é %d';
 

@@ -6,11 +6,12 @@ import type { AddressInfo } from 'node:net';
 import { basename, join, resolve } from 'node:path';
 import { promisify } from 'node:util';
 import { KubeflowOperator, SparkJob } from 'spark-constructs';
-import { needsFolder, needsProgram, run, temporaryFolder, written } from '../platform/support';
+import { run, temporaryFolder, written } from '../platform/support';
+import { needsFolder, needsProgram, testIf } from '../support/needs';
 import { getItems, kubectl, tryKubectl } from './support/kubectl';
 import { needsDisposable } from './support/nodes';
 import { Sandbox, SMALL } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const CHART = 'SPARK_CONSTRUCTS_KUBEFLOW_CHART';
 const needs: [unknown, string][] = [

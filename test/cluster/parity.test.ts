@@ -1,9 +1,10 @@
 import { SparkJob, type SparkJobProps } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { requestsFrom } from './support/audit';
 import { getItems, needsBackend } from './support/kubectl';
 import { held, python, release, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 import { AWKWARD, awkwardSettings } from './support/text';
 
 const PASSWORD = 'p4ss "w0rd" $(HOME) \\ ü';

@@ -4,13 +4,13 @@ import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { ArgoApplication, SealedSecret, SparkEnvironment, SparkJob, type SparkNamespace, SparkStream } from 'spark-constructs';
 import { platform } from '../../examples/platform';
-import { needsFolder, needsProgram, parseObjects, SEALED, withoutIgnored, written } from '../platform/support';
+import { parseObjects, SEALED, withoutIgnored, written } from '../platform/support';
+import { needsFolder, needsProgram, testIf } from '../support/needs';
 import { watchDrivers } from './support/driver-watch';
 import { getItems, kubectl, needsBackend, tryKubectl, until } from './support/kubectl';
 import { needsDisposable } from './support/nodes';
 import { held, python, release } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { testIf } from './support/settings';
 
 const CRDS = 'SPARK_CONSTRUCTS_CRDS';
 const DRY_RUN = ['apply', '--server-side', '--dry-run=server', '--validate=strict', '-f', '-'];

@@ -4,12 +4,13 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { SparkJobProps } from 'spark-constructs';
 import ts from 'typescript';
+import { testIf } from '../support/needs';
 import { watchDrivers } from './support/driver-watch';
 import { getItems, needsBackend } from './support/kubectl';
 import { spotNodes } from './support/nodes';
 import { held, python, release, reportIn, TOTAL } from './support/python';
 import { Sandbox, SMALL } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const PASSWORD = 'hunter2 "$(HOME)" $$';
 const needsPulumi: [unknown, string] = [spawnSync('pulumi', ['version']).status === 0, 'pulumi is not on the PATH'];

@@ -1,8 +1,8 @@
 import { SparkJob, type SparkJobProps } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { watchDrivers } from './support/driver-watch';
 import { needsBackend } from './support/kubectl';
 import { Sandbox } from './support/sandbox';
-import { testIf } from './support/settings';
 
 // The first run lasts until the second is overdue, so without a policy they would overlap.
 const main = {

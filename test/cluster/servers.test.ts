@@ -1,7 +1,8 @@
 import { SparkConnectServer, SparkHistoryServer, SparkJob } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { python, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { needsSharedStorage, settings, testIf } from './support/settings';
+import { needsSharedStorage, settings } from './support/settings';
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 

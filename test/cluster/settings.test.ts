@@ -1,10 +1,11 @@
 // Settings and props whose effect only a cluster shows.
 import { SparkJob, type SparkJobProps } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { needsBackend } from './support/kubectl';
 import { IMAGES, needsImage, PLACES, WAYS } from './support/programs';
 import { python, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { needsSharedStorage, testIf } from './support/settings';
+import { needsSharedStorage } from './support/settings';
 
 function start(props: SparkJobProps, ...objects: object[]): Sandbox {
   const sandbox = new Sandbox();

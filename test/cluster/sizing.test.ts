@@ -3,10 +3,11 @@ import { SparkJob, type SparkJobProps } from 'spark-constructs';
 import { resolvedOf } from '../../lib/constructs/workload';
 import type { Workload } from '../../lib/model/workload';
 import { podResources } from '../../lib/spark/resources';
+import { testIf } from '../support/needs';
 import { needsAuditLog, requestsFrom } from './support/audit';
 import { held, python, release, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 
 const MIB = 2 ** 20;
 // Spark makes the pods all the same, and they cost nothing.

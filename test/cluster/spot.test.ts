@@ -1,9 +1,10 @@
 import { SparkJob } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { needsAuditLog, requestsFrom } from './support/audit';
 import { drain, evict, needsDisposable, needsSpotNodes, spotNodes, taintSpotNodes } from './support/nodes';
 import { held, release, reportIn, shuffleReadTwice, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { needsSharedStorage, settings, testIf } from './support/settings';
+import { needsSharedStorage, settings } from './support/settings';
 
 const TAINT = { key: 'example.com/spot', value: 'true' };
 const apart = { labelSelector: { matchLabels: { 'spark-role': 'executor' } }, topologyKey: 'kubernetes.io/hostname' };

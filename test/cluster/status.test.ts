@@ -1,9 +1,9 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { SparkJob } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { needsBackend } from './support/kubectl';
 import { Sandbox } from './support/sandbox';
-import { testIf } from './support/settings';
 
 const page = readFileSync('docs/status.md', 'utf8');
 

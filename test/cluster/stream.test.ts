@@ -1,9 +1,10 @@
 import { SparkStream } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { watchDrivers } from './support/driver-watch';
 import { needsBackend, tryKubectl } from './support/kubectl';
 import { drain, needsDisposable, needsSpotNodes, SPOT_LABEL } from './support/nodes';
 import { hasEnded, Sandbox } from './support/sandbox';
-import { needsSharedStorage, settings, testIf } from './support/settings';
+import { needsSharedStorage, settings } from './support/settings';
 
 // The source numbers its rows. Each number comes four times, across batches, and only the state store removes repeats.
 const SCRIPT = `import sys, time

@@ -3,12 +3,13 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SparkJob, SparkSubmitProfile, type SubmitCommand, type SubmitOptions } from 'spark-constructs';
+import { testIf } from '../support/needs';
 import { chartOf, synth } from '../support/synth';
 import { requestsFrom } from './support/audit';
 import { kubectl, until } from './support/kubectl';
 import { python, reportIn, TOTAL } from './support/python';
 import { hasEnded, Sandbox } from './support/sandbox';
-import { settings, testIf } from './support/settings';
+import { settings } from './support/settings';
 import { AWKWARD, awkwardSettings } from './support/text';
 
 const needsSpark: [unknown, string] = [settings.sparkHome, 'SPARK_TEST_SPARK_HOME is not set'];

@@ -6,11 +6,9 @@ import { checkSources } from '../../lib/importer/check';
 import { importSources } from '../../lib/importer/import';
 import { printModule } from '../../lib/importer/print';
 import { readSources } from '../../lib/importer/read';
+import { runs } from '../support/runs';
 import { findingsOf } from '../support/synth';
 import { load } from './support/run';
-
-const seed = Number(process.env.SPARK_CONSTRUCTS_SEED ?? 20_250_101);
-const numRuns = Number(process.env.SPARK_CONSTRUCTS_RUNS ?? 100);
 
 const fixtures = ['kubeflow', 'apache'].map((name) =>
   parse(readFileSync(join(__dirname, `fixtures/${name}.yaml`), 'utf8'), { version: '1.1' }),
@@ -71,5 +69,5 @@ test('a resource with odd values gives findings or working code, and never an ex
     const results = importSources(read());
     if (results.some(({ construct }) => construct)) expect(findingsOf(load(printModule(results)))).toEqual([]);
   });
-  fc.assert(property, { seed, numRuns });
+  fc.assert(property, runs(100));
 });

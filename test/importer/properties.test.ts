@@ -1,11 +1,9 @@
 import fc from 'fast-check';
 import { literal, printable } from '../../lib/importer/literal';
+import { runs } from '../support/runs';
 import { findingsOf, job, synth } from '../support/synth';
 import { asked } from './support/oracle';
 import { check, imported, kubeflow, load } from './support/run';
-
-const seed = Number(process.env.SPARK_CONSTRUCTS_SEED ?? 20_250_101);
-const runs = Number(process.env.SPARK_CONSTRUCTS_RUNS ?? 40);
 
 const pieces = [
   "'",
@@ -139,7 +137,7 @@ test.each(['kubeflow', 'apache'])('import after synthesis gives the same workloa
     expect(refusals).toEqual([]);
     expect(unordered(asked(synth(load(code)).at(-1)))).toEqual(unordered(asked(original)));
   });
-  fc.assert(property, { seed, numRuns: runs });
+  fc.assert(property, runs(40));
 });
 
 function unordered(workload: any): any {
@@ -176,7 +174,7 @@ test('any data is the same after it is printed and run', () => {
     const code = Buffer.from(literal(value as any, '')).toString();
     expect(JSON.stringify(new Function(`return ${code}`)())).toBe(JSON.stringify(value));
   });
-  fc.assert(property, { seed, numRuns: runs * 5 });
+  fc.assert(property, runs(200));
 });
 
 test('any text in a source, or in its name, stays text in the module or is refused', () => {
@@ -210,5 +208,5 @@ test('any text in a source, or in its name, stays text in the module or is refus
     expect(made).toMatchObject([{ args: [value], driver: { annotations: { note: value }, env: { A: value } } }]);
     expect(String(made[0].sparkConf['spark.acme.text'])).toBe(value);
   });
-  fc.assert(property, { seed, numRuns: runs * 2 });
+  fc.assert(property, runs(80));
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { TABLE } from '../../lib/importer/read/fields/table';
+import { TABLE } from '../../lib/generated/crd-fields';
 import { findingsOf, only, synth } from '../support/synth';
 import { compare } from './support/compare';
 import { apache, compileErrors, imported, kubeflow, load, propsOf, resourceOf } from './support/run';

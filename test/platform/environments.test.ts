@@ -2,8 +2,9 @@ import { App, Chart, YamlOutputType } from 'cdk8s';
 import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { defineEnvironments, NodePool, SparkEnvironment, SparkNamespace } from 'spark-constructs';
+import { needsProgram, testIf } from '../support/needs';
 import { chartOf, job, only } from '../support/synth';
-import { appFindings, needsProgram, parseObjects, run, temporaryFolder, testGiven, written } from './support';
+import { appFindings, parseObjects, run, temporaryFolder, written } from './support';
 
 const environment = defineEnvironments(
   { settings: { quota: { cpu: 10, memory: '40Gi' } }, overrides: { dev: {}, prod: { quota: { cpu: 100 } } } },
@@ -112,7 +113,7 @@ test.each<[string, (app: App) => unknown]>([
   expect(appFindings(define).map(({ message, fix }) => message + fix)).toEqual([expect.stringContaining(text)]);
 });
 
-testGiven(needsProgram('kubectl'))('a folder builds unchanged, and serves as a Kustomize base', () => {
+testIf(needsProgram('kubectl'))('a folder builds unchanged, and serves as a Kustomize base', () => {
   const { outdir, objects } = written((app) => [both(app), new SparkEnvironment(app, 'empty')]);
   const built = parseObjects(run('kubectl', ['kustomize', join(outdir, 'dev')]));
   expect(new Set(built)).toEqual(new Set(objects('dev/dev.k8s.yaml')));

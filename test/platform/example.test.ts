@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import { findings } from 'spark-constructs';
 import { platform } from '../../examples/platform';
 import { schemaErrors, testWithCrds } from '../support/crds';
+import { needsProgram, testIf } from '../support/needs';
 import { only } from '../support/synth';
-import { needsProgram, parseObjects, run, testGiven, written } from './support';
+import { parseObjects, run, written } from './support';
 
 const ENVIRONMENTS = ['dev', 'staging', 'production'];
 const { app, outdir, files, text, objects } = written(platform);
@@ -53,7 +54,7 @@ testWithCrds("its custom resources fit upstream's schemas", () => {
   for (const object of custom) expect([object.kind, schemaErrors(object)]).toEqual([object.kind, []]);
 });
 
-testGiven(needsProgram('kubectl'))('kubectl kustomize builds each environment, and changes nothing', () => {
+testIf(needsProgram('kubectl'))('kubectl kustomize builds each environment, and changes nothing', () => {
   for (const name of ENVIRONMENTS)
     expect(new Set(parseObjects(run('kubectl', ['kustomize', join(outdir, name)])))).toEqual(new Set(objectsOf(name)));
 });

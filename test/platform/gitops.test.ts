@@ -11,8 +11,9 @@ import {
   SparkStream,
 } from 'spark-constructs';
 import { schemaErrors, testWithCrds } from '../support/crds';
+import { needsProgram, testIf } from '../support/needs';
 import { type Define, IMAGE, job, JVM_MAIN, only, quietly, synth } from '../support/synth';
-import { appFindings, needsProgram, refusals, testGiven, withoutIgnored } from './support';
+import { appFindings, refusals, withoutIgnored } from './support';
 
 const repository = 'https://example.com/spark.git';
 const OPTIONS = 'argocd.argoproj.io/sync-options';
@@ -200,13 +201,13 @@ describe('the folder', () => {
     };
     const edit = { image: 'apache/spark:4.0.5', metadata: { labels: { a: 'b' } } };
 
-    testGiven(needsProgram('jq'))('sees no difference when a one-off job is edited', () => {
+    testIf(needsProgram('jq'))('sees no difference when a one-off job is edited', () => {
       expect(compared(edit)).toEqual(compared({}));
       expect(compared({}).metadata.name).toBe('etl');
     });
 
     if (backend === 'apache') return;
-    testGiven(needsProgram('jq'))('sees a new runId, and an edit of a schedule', () => {
+    testIf(needsProgram('jq'))('sees a new runId, and an edit of a schedule', () => {
       expect(compared({ runId: '1' })).not.toEqual(compared({}));
       expect(compared({ runId: '2' })).not.toEqual(compared({ runId: '1' }));
       expect(compared({ schedule: { cron: '@daily' }, ...edit }).spec).not.toEqual(

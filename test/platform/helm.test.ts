@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ApacheOperator, KubeflowOperator, NodePool } from 'spark-constructs';
+import { needsFolder, needsProgram, testIf } from '../support/needs';
 import { chartOf } from '../support/synth';
-import { needsFolder, needsProgram, parseObjects, run, testGiven, written } from './support';
+import { parseObjects, run, written } from './support';
 
 const KUBEFLOW = 'SPARK_CONSTRUCTS_KUBEFLOW_CHART';
 const APACHE = 'SPARK_CONSTRUCTS_APACHE_CHART';
@@ -59,7 +60,7 @@ describe.each([
   [KUBEFLOW, KubeflowOperator, EVERYTHING],
   [APACHE, ApacheOperator, SHARED],
 ])('values.yaml in %s', (variable, Operator, props) => {
-  testGiven(needsFolder(variable))('has every key that is generated, and none that would be refused', () => {
+  testIf(needsFolder(variable))('has every key that is generated, and none that would be refused', () => {
     const defaults = readYaml(join(process.env[variable]!, 'values.yaml'));
     const ours = readYaml(valuesFile(Operator, props));
     expect(unknownPaths(ours, defaults)).toEqual([]);
@@ -70,7 +71,7 @@ describe.each([
 });
 
 describe('helm template of the Kubeflow chart', () => {
-  const check = testGiven(needsFolder(KUBEFLOW), needsProgram('helm'));
+  const check = testIf(needsFolder(KUBEFLOW), needsProgram('helm'));
   const argsOf = (deployment: any) => deployment.spec.template.spec.containers[0].args;
 
   check('is the version that is installed by default', () => {
@@ -126,7 +127,7 @@ describe('helm template of the Kubeflow chart', () => {
 });
 
 describe('helm template of the Apache chart', () => {
-  const check = testGiven(needsFolder(APACHE), needsProgram('helm'));
+  const check = testIf(needsFolder(APACHE), needsProgram('helm'));
   const settingsOf = (all: (kind: string) => any[]) => all('ConfigMap')[0].data['spark-operator.properties'].split('\n');
 
   check('is the version that is installed by default', () => {

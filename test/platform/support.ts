@@ -61,20 +61,6 @@ export function run(program: string, args: string[], input?: string): string {
   return stdout;
 }
 
-export function needsProgram(program: string): [boolean, string] {
-  return [spawnSync(program, ['--help']).error === undefined, `${program} is not on the PATH`];
-}
-
-export function needsFolder(variable: string): [unknown, string] {
-  return [process.env[variable], `${variable} is not set`];
-}
-
-/** `test`, or a skipped test that says which need is not met. */
-export function testGiven(...needs: [unknown, string][]): (title: string, body: () => void) => void {
-  const missing = needs.find(([met]) => !met)?.[1];
-  return (title, body) => (missing === undefined ? test(title, body) : test.skip(`${title} (skipped: ${missing})`, body));
-}
-
 /** An object as Argo CD compares it: with each matching expression of `ignoreDifferences` run inside `del()`. */
 export function withoutIgnored(object: any, ignoreDifferences: any[]): any {
   const expressions = ignoreDifferences

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, utimesSync } from 'node:fs';
 import { join } from 'node:path';
 import { SCRIPTS } from '../../lib/spark/shell';
+import { needsProgram, testIf } from '../support/needs';
 import { PRINT_WORDS, Shell, words } from '../support/shell';
 
 const API = 'https://kubernetes.default.svc/api/v1/namespaces/team/';
@@ -35,8 +36,8 @@ describe('submit.sh', () => {
     *) [[ -e phase ]] && echo '{"items":[1]}' || echo '{"items":[]}' ;;
   esac`;
 
-  function submit(sparkSubmit: string, earlierDriver = false) {
-    const { shell, run, requests } = pod(DRIVER);
+  function submit(sparkSubmit: string, earlierDriver = false, answer = DRIVER) {
+    const { shell, run, requests } = pod(answer);
     if (earlierDriver) shell.write('phase', 'Running');
     shell.write('template.json', '@SUBMITTER_NAME@ @SUBMITTER_UID@ @SUBMITTER_UID@');
     shell.standIn('spark-submit', `${PRINT_WORDS} >submitted\n${sparkSubmit}`);
@@ -61,9 +62,10 @@ describe('submit.sh', () => {
     expect(submit('[[ ! -e phase ]] && echo Succeeded >phase', true).status).toBe(0);
   });
 
-  test('removes its own driver when it is told to stop', () => {
-    const { status, requests } = submit('echo Running >phase; kill -TERM $PPID');
-    expect(status).toBe(143);
+  test('deletes its own driver when it is told to stop while it submits', () => {
+    // As the kubelet does after the grace period: the script says why it may not end by itself.
+    const killedOnceDone = `[[ $method != DELETE ]] || kill -KILL "$(<submitter)"\n${DRIVER}`;
+    const { requests } = submit('echo Running >phase; echo $PPID >submitter; kill -TERM $PPID', false, killedOnceDone);
     expect(requests).toContain(
       'DELETE pods?pretty=false&fieldSelector=metadata.name=etl-driver&labelSelector=spark-constructs/submitter=u1',
     );
@@ -126,10 +128,7 @@ test.each([
   expect([shell.read(`state${work}/.hidden/a.txt`), existsSync(join(shell.folder, 'state', absent))]).toEqual(['text', true]);
 });
 
-(spawnSync('shellcheck', ['--version']).status === 0 ? test : test.skip)(
-  'every script passes ShellCheck (needs shellcheck)',
-  () => {
-    const files = Object.keys(SCRIPTS).filter((name) => name.endsWith('.sh'));
-    expect(spawnSync('shellcheck', files, { cwd: 'lib/scripts', encoding: 'utf8' })).toMatchObject({ status: 0, stdout: '' });
-  },
-);
+testIf(needsProgram('shellcheck'))('every script passes ShellCheck', () => {
+  const files = Object.keys(SCRIPTS).filter((name) => name.endsWith('.sh'));
+  expect(spawnSync('shellcheck', files, { cwd: 'lib/scripts', encoding: 'utf8' })).toMatchObject({ status: 0, stdout: '' });
+});

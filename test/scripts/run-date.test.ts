@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { expand } from '../support/expand';
+import { testIf } from '../support/needs';
 import { Shell } from '../support/shell';
 import { job, nativeParts } from '../support/synth';
 
@@ -7,12 +8,14 @@ const hasGnuDate = spawnSync('bash', ['-c', 'date -d @0 && test -e /usr/share/zo
 const DUE = '2026-12-21T00:00:00+09:00 2026-12-21';
 const NOW = '2026-12-22T03:00:00+09:00 2026-12-22';
 
-(hasGnuDate ? test : test.skip).each([
+const CASES = [
   ['etl-29962980', DUE],
   ['etl-1797778800123456789', DUE],
   ['etl-1797778800', DUE],
   ...['again', '20260601', '01062026', '2026060112', '202606011200', '0000000089'].map((suffix) => [`etl-${suffix}`, NOW]),
-])("run %s has the time %s, in the schedule's zone (needs GNU date and tzdata)", (run, time) => {
+];
+
+function expectTime(run: string, time: string): void {
   const command = ['bash', '-c', 'echo "$SPARK_RUN_TIME" "${@: -2}"', 'entrypoint'];
   const { container } = nativeParts(
     job({
@@ -31,4 +34,9 @@ const NOW = '2026-12-22T03:00:00+09:00 2026-12-22';
   );
   expect(stdout).toBe(`${time} $(SPARK_RUN_DATE)\n`);
   expect(stderr.includes('not started by the schedule')).toBe(time === NOW);
-});
+}
+
+for (const [run, time] of CASES)
+  testIf([hasGnuDate, 'tzdata or GNU date is missing'])(`run ${run} has the time ${time}, in the schedule's zone`, () =>
+    expectTime(run, time),
+  );

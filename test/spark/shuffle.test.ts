@@ -38,3 +38,8 @@ test('Celeborn and a reliable plug-in take the place of shuffle tracking', () =>
     'true',
   );
 });
+
+test.each([true, false])('with reuse: %s, the driver owns and reuses claims, or does neither', (reuse) => {
+  const { conf } = nativeParts(job({ shuffle: { type: 'pvc', storageClass: 'gp3', size: '1g', reuse } }));
+  for (const name of ['own', 'reuse']) expect(conf[`spark.kubernetes.driver.${name}PersistentVolumeClaim`]).toBe(String(reuse));
+});

@@ -2,14 +2,12 @@ import Ajv, { type ValidateFunction } from 'ajv';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
+import { needsFolder, testIf } from './needs';
 
 const folder = process.env.SPARK_CONSTRUCTS_CRDS;
 
-/** A test that needs upstream's schemas, or a skipped one that says so. */
-export function testWithCrds(title: string, body: () => void | Promise<void>): void {
-  if (folder) test(title, body);
-  else test.skip(`${title} (skipped: SPARK_CONSTRUCTS_CRDS is not set)`, body);
-}
+/** A test that needs upstream's schemas. */
+export const testWithCrds = testIf(needsFolder('SPARK_CONSTRUCTS_CRDS'));
 
 // The API server drops unknown fields silently. Here they are errors.
 function strict(schema: any): any {

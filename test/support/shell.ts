@@ -32,7 +32,13 @@ export class Shell {
 
   run([program, ...args]: string[], env: Record<string, string> = {}) {
     const variables = { PATH: `${this.folder}/bin:${process.env.PATH}`, TMPDIR: this.folder, ...env };
-    return spawnSync(program!, args, { env: variables, cwd: this.folder, encoding: 'utf8', timeout: 60_000 });
+    return spawnSync(program!, args, {
+      env: variables,
+      cwd: this.folder,
+      encoding: 'utf8',
+      timeout: 60_000,
+      killSignal: 'SIGKILL',
+    });
   }
 }
 

@@ -1,3 +1,4 @@
+import { KIND } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import { submitterPermissions } from '../../spark/permissions';
 import { podResources } from '../../spark/resources';
@@ -16,7 +17,7 @@ function deadDrivers(workload: Workload): number {
 }
 
 export const native: Backend = {
-  manifests: (workload) => [workload.kind === 'job' ? job(workload) : statefulSet(workload)],
+  manifests: (workload) => [KIND[workload.kind].ends ? job(workload) : statefulSet(workload)],
 
   refusals: ({ kind, deployMode, props }) => [
     ...refuse(
@@ -32,7 +33,7 @@ export const native: Backend = {
       'remove it, or patch the object with apiObject.addJsonPatch().',
     ),
     ...refuse(
-      kind === 'stream' && deployMode === 'cluster',
+      !KIND[kind].ends && deployMode === 'cluster',
       'deployMode',
       "'cluster' is not offered for a native stream, whose StatefulSet must hold the driver itself to keep it single",
       "remove deployMode, or use backend: 'kubeflow'.",
@@ -40,14 +41,14 @@ export const native: Backend = {
   ],
 
   nameLimit: ({ kind, props }) => {
-    if (kind !== 'job') return { length: 52, reason: 'a StatefulSet adds 11 characters to it in a label' };
+    if (!KIND[kind].ends) return { length: 52, reason: 'a StatefulSet adds 11 characters to it in a label' };
     return props.schedule
       ? { length: 52, reason: 'a CronJob adds 11 characters to it for each run' }
       : { length: 63, reason: 'a Job puts it in a label' };
   },
 
   permissions: (workload) => {
-    if (workload.kind !== 'job')
+    if (!KIND[workload.kind].ends)
       return ownedKinds(workload).map((resource) => ({ apiGroup: '', resource, verbs: ['deletecollection'] }));
     return workload.deployMode === 'cluster' ? submitterPermissions(workload) : [];
   },

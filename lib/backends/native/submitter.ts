@@ -1,4 +1,5 @@
-import { type Dictionary, unlessEmpty } from '../../model/data';
+import { type Dictionary, stableJson, unlessEmpty } from '../../model/data';
+import { markEscaped } from '../../model/deferred';
 import { embedJson, escapeExpansion } from '../../model/escape';
 import { ROLE_LABEL } from '../../model/manifest';
 import { mergePod } from '../../model/pod-merge';
@@ -54,8 +55,9 @@ function ownedDriverTemplate(workload: Workload, delivery: Delivery): string {
   const { metadata, spec } = clusterDriverTemplate(workload, delivery);
   const ownerReferences = [{ apiVersion: 'v1', kind: 'Pod', name: '@SUBMITTER_NAME@', uid: '@SUBMITTER_UID@' }];
   // The owner comes first, so that the script's one replacement of each mark cannot hit the user's text.
-  const rest = `${embedJson(metadata).slice(1)},"spec":${embedJson(spec)}`;
-  return `{"apiVersion":"v1","kind":"Pod","metadata":{"ownerReferences":${JSON.stringify(ownerReferences)},${rest}}`;
+  const sorted = JSON.parse(stableJson({ metadata, spec })) as PodTemplate;
+  const pod = podManifest({ ...sorted, metadata: { ownerReferences, ...sorted.metadata } as PodTemplate['metadata'] });
+  return markEscaped(JSON.stringify(pod), 'j');
 }
 
 /** The user of the driver's pod, if it is one that no Spark image is known to name. */

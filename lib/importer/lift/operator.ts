@@ -31,7 +31,8 @@ export function liftScheduler({ props, root, pods }: Submission): void {
 /** Below Spark 3 the Kubeflow operator refuses pod templates, so the pods stay in the fields that its webhook reads. */
 export function keepWebhookFields(submission: Submission): boolean {
   const { props, root } = submission;
-  if (props.value.backend !== 'kubeflow' || atLeast(submission.version, 3, 0)) return false;
+  const isKubeflow = root.source.type === 'kubeflow-application' || root.source.type === 'kubeflow-scheduled';
+  if (!isKubeflow || atLeast(submission.version, 3, 0)) return false;
   const spec = root.source.type === 'kubeflow-scheduled' ? root.get('spec').get('template') : root.get('spec');
   for (const name of ['volumes', 'hadoopConfigMap']) props.put(['operatorSpec', name], spec.get(name));
   for (const role of ROLES) {

@@ -76,11 +76,13 @@ function volumeSourceOf(volume: Field): Fields | undefined {
 
 function liftVolumes(submission: Submission, role: Role): void {
   const { spec, container } = submission.pods[role];
-  const [volumes, mounts] = [spec.list('volumes'), container.list('volumeMounts')];
+  const volumes = spec.list('volumes');
+  const mounts = container.list('volumeMounts');
   const sharing = (items: Field[], key: string, item: Field): Field[] =>
     items.filter((other) => other.get(key).text === item.get(key).text);
   spec.takeFrom('volumes', (volume) => {
-    const [name, source] = [volume.get('name').text, volumeSourceOf(volume)];
+    const name = volume.get('name').text;
+    const source = volumeSourceOf(volume);
     const [mount, another] = sharing(mounts, 'name', volume);
     if (!source || !mount || another || !hasOnly(mount, 'name', 'mountPath', 'subPath', 'readOnly')) return false;
     // The prop would merge a clash away, and hide it from the rules.
@@ -114,9 +116,10 @@ function dropImplied(submission: Submission, role: Role): void {
   for (const [map, key, value] of implied) if (value !== undefined && map.get(key)?.text === value) map.delete(key);
 }
 
-function liftRun({ pods: { driver }, props, kind }: Submission): void {
-  const [runId, deadline] = [driver.annotations.get('spark-constructs/run-id'), driver.spec.fields.get('activeDeadlineSeconds')];
-  if (kind !== 'job') return;
+function liftRun({ pods: { driver }, props, startsRuns }: Submission): void {
+  const runId = driver.annotations.get('spark-constructs/run-id');
+  const deadline = driver.spec.fields.get('activeDeadlineSeconds');
+  if (!startsRuns) return;
   if (runId) props.put(['runId'], runId);
   driver.annotations.delete('spark-constructs/run-id');
   if (!deadline || props.value.backend === undefined) return;

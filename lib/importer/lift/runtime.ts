@@ -57,7 +57,7 @@ function liftAccount(submission: Submission): void {
   if (account === undefined) return;
   props.put(['serviceAccount'], account);
   props.put(['createRole'], account.as(false));
-  if (!isResource && kind === 'job')
+  if (!isResource && submission.startsRuns)
     submission.note(
       account,
       'The account now submits the job too, so it needs the rights for that. Remove createRole to have a Role made.',
@@ -102,7 +102,8 @@ function liftS3(submission: Submission): void {
 }
 
 function liftObservability(submission: Submission): void {
-  const [folder, enabled] = ['spark.eventLog.dir', 'spark.eventLog.enabled'];
+  const folder = 'spark.eventLog.dir';
+  const enabled = 'spark.eventLog.enabled';
   if (
     submission.isOn(enabled) &&
     /^(?!file:)\w+:\/\//.test(submission.setting(folder) ?? '') &&

@@ -34,7 +34,7 @@ export function liftSpot(submission: Submission): void {
     const toleration = executor.spec
       .list('tolerations')
       .find((item) => stableJson(item.value) === stableJson(tolerationOf({ key, value })));
-    const isDriverKept = submission.kind === 'job' && driver.annotations.get(annotation)?.text === keep;
+    const isDriverKept = submission.startsRuns && driver.annotations.get(annotation)?.text === keep;
     const isDriverOff =
       stableJson(driver.spec.fields.get('affinity')?.value) === stableJson(offSpot) &&
       driver.nodeSelector.get(key)?.text !== value;

@@ -1,8 +1,10 @@
 import { decode } from './decode';
 import { formatOfName, formatOfText } from './format';
-import { lazy } from './lazy';
 import { LIMITS } from './limits';
+import { readManifests } from './manifest/read-manifests';
+import { readProperties } from './properties';
 import { Refusal, toProblem } from './refusal';
+import { readScript } from './submit/read-script';
 import type { ReadResult } from './types';
 
 function sizeOf(value: unknown): number {
@@ -32,11 +34,11 @@ export function readSources(fileName: string, bytes: Uint8Array): ReadResult {
     const text = decode(bytes);
     switch (formatOfName(fileName) ?? formatOfText(text)) {
       case 'manifest':
-        return withinLimit(lazy.manifests().readManifests(fileName, text));
+        return withinLimit(readManifests(fileName, text));
       case 'properties':
-        return withinLimit(lazy.properties().readProperties(fileName, text));
+        return withinLimit(readProperties(fileName, text));
       case 'script':
-        return withinLimit(lazy.script().readScript(fileName, text));
+        return withinLimit(readScript(fileName, text));
       case undefined:
         throw new Refusal(
           1,

@@ -1,5 +1,5 @@
 import { INT32_MAX } from '../../model/schema/values';
-import { ROLES } from '../../model/workload';
+import { type Language, ROLES } from '../../model/workload';
 import type { Field } from '../field';
 import type { Submission } from '../submission';
 import { fieldSet, isOneOf, passOn } from './crd';
@@ -12,21 +12,23 @@ const HANDLED = fieldSet(
 const DELETE_EXECUTORS = 'spark.kubernetes.executor.deleteOnTermination';
 
 function readProgram(submission: Submission, spec: Field): void {
-  const [mainClass, jars, pyFiles, rFiles] = [
-    spec.get('mainClass'),
-    spec.get('jars'),
-    spec.get('pyFiles'),
-    spec.get('sparkRFiles'),
-  ];
+  const mainClass = spec.get('mainClass');
+  const jars = spec.get('jars');
+  const pyFiles = spec.get('pyFiles');
+  const rFiles = spec.get('sparkRFiles');
   const [files = jars, ...ignored] = [jars, pyFiles, rFiles].filter(({ text }) => text !== '');
-  const language = files === pyFiles ? 'python' : files === rFiles ? 'r' : 'jvm';
+  const language =
+    new Map<unknown, Language>([
+      [rFiles, 'r'],
+      [pyFiles, 'python'],
+    ]).get(files) ?? 'jvm';
   const [first = '', ...others] = files.text.split(',').map((file) => file.trim());
   readMain(submission, language, files.as(first), mainClass);
   readArguments(submission, spec.get('driverArgs'), true);
   if (language === 'jvm' && mainClass.text === '') reportMissingClass(submission, mainClass);
 
   if (others.length > 0) {
-    const key = language === 'jvm' ? 'spark.jars' : language === 'python' ? 'spark.submit.pyFiles' : 'spark.files';
+    const key = { jvm: 'spark.jars', python: 'spark.submit.pyFiles', r: 'spark.files' }[language];
     const given = submission.conf.get(key);
     if (given) submission.lose(files, `past its first file, ${given.name} overrides it`, 'list those files in one place.');
     else submission.set(key, files.as((language === 'jvm' ? [first, ...others] : others).join(',')));
@@ -46,7 +48,8 @@ function putDuration({ props }: Submission, prop: string, field: Field, least: n
 
 function readRestarts(submission: Submission, config: Field): void {
   const path = ['applicationTolerations', 'restartConfig'];
-  const [policy, stated] = [config.get('restartPolicy'), config.get('maxRestartAttempts')];
+  const policy = config.get('restartPolicy');
+  const stated = config.get('maxRestartAttempts');
   isOneOf(submission, policy, ['Never', 'Always', 'OnFailure', 'OnInfrastructureFailure']);
   // People write the largest long for "no end", which JavaScript would round to one that the operator cannot read.
   const attempts = Number(stated.value) > INT32_MAX ? stated.as(INT32_MAX) : stated;
@@ -95,8 +98,8 @@ export function readApache(submission: Submission, spec: Field, neighbours: Neig
 
   for (const [key, field] of spec.get('sparkConf').entries()) {
     const isImage = /^spark\.kubernetes\..*container\.image$/.test(key);
-    const fixed =
-      key === 'spark.app.name' ? submission.name.text : key === 'spark.kubernetes.namespace' ? props.value.namespace : null;
+    const fixedNamespace = key === 'spark.kubernetes.namespace' ? props.value.namespace : null;
+    const fixed = key === 'spark.app.name' ? submission.name.text : fixedNamespace;
     if (fixed === null)
       submission.set(key, isImage ? field.as(field.text.replaceAll('{{SPARK_VERSION}}', () => version.text)) : field);
     else if (fixed !== field.text) submission.lose(field, "the operator takes it from the resource's metadata");

@@ -40,7 +40,8 @@ export function rolesOfTemplate(root: Field): readonly Role[] {
 
 function readResource(submission: Submission, neighbours: Neighbours): void {
   const { root } = submission;
-  const [version, spec] = [root.get('apiVersion'), root.get('spec')];
+  const version = root.get('apiVersion');
+  const spec = root.get('spec');
   if (!SERVED_VERSIONS.test(`${version.text} ${root.get('kind').text}`)) {
     submission.fault('invalid-field', version, {
       message: 'apiVersion names a version that the operator does not serve.',
@@ -91,10 +92,8 @@ function requireImage(submission: Submission, image: string | undefined): void {
 
 function translateOne(source: Source, neighbours: Neighbours, image: string | undefined): Submission {
   const isDefaults = source.type === 'pod-template' || source.type === 'spark-defaults';
-  const submission = new Submission(
-    Field.of(source),
-    isDefaults ? 'defaults' : source.type === 'kubeflow-connect' ? 'connect' : 'job',
-  );
+  const kind = source.type === 'kubeflow-connect' ? 'connect' : 'job';
+  const submission = new Submission(Field.of(source), isDefaults ? 'defaults' : kind);
   if (isDefaults) readDefaults(submission, neighbours);
   else if (source.type === 'spark-submit') readSubmit(submission, source, neighbours);
   else readResource(submission, neighbours);

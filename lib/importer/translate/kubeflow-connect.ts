@@ -10,7 +10,8 @@ function readServerSize(submission: Submission): void {
   const { container } = submission.pods.driver;
   const cpu = takeResource(container, 'requests', 'cpu');
   if (cpu) submission.set('spark.kubernetes.driver.request.cores', cpu);
-  const [request, limit] = [takeResource(container, 'requests', 'memory'), takeResource(container, 'limits', 'memory')];
+  const request = takeResource(container, 'requests', 'memory');
+  const limit = takeResource(container, 'limits', 'memory');
   const memory = limit ?? request;
   if (memory === undefined) return;
   const room = Math.ceil(quantity(memory.text) / MIB) - sparkMebibytes(submission.setting('spark.driver.memory') ?? '1g');

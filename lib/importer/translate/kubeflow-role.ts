@@ -94,7 +94,8 @@ function readEnv(submission: Submission, role: Role, own: Field): void {
     submission.conf.has(`spark.kubernetes.${role}.secretKeyRef.${name}`);
   const late = new Set<string>();
   for (const variable of own.get('env').items()) {
-    const [name, value] = [variable.get('name').text, variable.get('value')];
+    const name = variable.get('name').text;
+    const value = variable.get('value');
     const uses = [...value.text.matchAll(/\$\(([^()]*)\)/g)].map(([, used = '']) => used);
     submission.displace(envPrefix(role) + name, value);
     submission.displace(`spark.kubernetes.${role}.secretKeyRef.${name}`, value);

@@ -66,7 +66,8 @@ export function readSchedule(submission: Submission, spec: Field): void {
     props.put(['schedule', 'overlap'], policy.as(policy.text.toLowerCase()));
 
   if (spec.get('suspend').value === true) props.put(['schedule', 'suspend'], spec.get('suspend'));
-  const [succeeded, failed] = [spec.get('successfulRunHistoryLimit').or(1), spec.get('failedRunHistoryLimit').or(1)];
+  const succeeded = spec.get('successfulRunHistoryLimit').or(1);
+  const failed = spec.get('failedRunHistoryLimit').or(1);
   if (succeeded.value !== KEEP_SUCCEEDED) props.put(['schedule', 'keepSucceeded'], succeeded);
   if (failed.value !== KEEP_FAILED) props.put(['schedule', 'keepFailed'], failed);
 }

@@ -38,7 +38,7 @@ export function readConfMaps(submission: Submission, spec: Field): void {
     } else submission.props.put(['namespace'], field);
   }
   for (const [key, field] of spec.get('hadoopConf').entries()) {
-    const isWhole = submission.kind === 'connect' && key.startsWith('spark.hadoop.');
+    const isWhole = submission.servesConnect && key.startsWith('spark.hadoop.');
     submission.set(isWhole ? key : `spark.hadoop.${key}`, field);
   }
 }
@@ -57,7 +57,8 @@ export function readDynamicAllocation(submission: Submission, dynamic: Field): v
 }
 
 function readProgram(submission: Submission, spec: Field): void {
-  const [type, mainClass] = [spec.get('type'), spec.get('mainClass')];
+  const type = spec.get('type');
+  const mainClass = spec.get('mainClass');
   const stated = spec.get('mainApplicationFile');
   const file = stated.exists ? stated : submission.standIn(stated, 'local:///unknown.py');
   const language = isOneOf(submission, type, Object.keys(LANGUAGES)) ? LANGUAGES[type.text] : undefined;
@@ -85,7 +86,8 @@ function readSettings(submission: Submission, spec: Field): void {
   }
   for (const [name, key] of Object.entries(DEPENDENCY_KEYS)) submission.set(key, joined(spec.get('deps').get(name)));
   for (const role of ROLES) {
-    const [monitoring, options] = [spec.get('monitoring'), submission.conf.get(`spark.${role}.extraJavaOptions`)];
+    const monitoring = spec.get('monitoring');
+    const options = submission.conf.get(`spark.${role}.extraJavaOptions`);
     if (!options || !hasAgent(monitoring, role)) continue;
     submission.take(`spark.${role}.extraJavaOptions`);
     submission.lose(

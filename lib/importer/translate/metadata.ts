@@ -15,7 +15,8 @@ export function slug(text: string): string {
 export function readMetadata(submission: Submission): void {
   const { props } = submission;
   const metadata = submission.root.get('metadata');
-  const [name, prefix] = [metadata.get('name'), metadata.get('generateName')];
+  const name = metadata.get('name');
+  const prefix = metadata.get('generateName');
   if (name.exists) submission.name = name.as(name.text);
   else if (prefix.exists) {
     submission.name = prefix.as(prefix.text.replace(/[-.]+$/, ''));

@@ -6,7 +6,7 @@ const STOCK_IMAGE = /^(docker\.io\/)?(apache\/|library\/)?spark[:@]/;
 
 function defaultAccount(submission: Submission): void {
   const { kind, props, pods, conf, name } = submission;
-  const hasDriverPod = kind === 'connect' || props.value.backend !== undefined || props.value.deployMode === 'cluster';
+  const hasDriverPod = submission.servesConnect || props.value.backend !== undefined || props.value.deployMode === 'cluster';
   if (kind === 'defaults' || !hasDriverPod || conf.has(DRIVER_ACCOUNT_KEY) || pods.driver.spec.fields.has('serviceAccountName'))
     return;
   submission.fault('default-service-account', props.originOf(['driver']) ?? name, {
@@ -22,8 +22,7 @@ function ivyCache(submission: Submission): void {
     submission.conf.has('spark.jars.ivy') ||
     submission.conf.has('spark.jars.ivySettings') ||
     /-D(ivy\.|user\.home)/.test(submission.setting('spark.driver.extraJavaOptions') ?? '');
-  const isInPod =
-    submission.kind === 'connect' || submission.props.value.backend !== undefined || submission.props.value.deployMode;
+  const isInPod = submission.servesConnect || submission.props.value.backend !== undefined || submission.props.value.deployMode;
   if (!packages || isMoved || !isInPod) return;
   const isStock = STOCK_IMAGE.test(submission.setting(IMAGE_KEY) ?? '');
   submission.fault('unwritable-ivy-cache', packages, {
@@ -47,7 +46,7 @@ function driverOnlyPullSecret(submission: Submission): void {
 }
 
 function endlessSidecars(submission: Submission): void {
-  if (submission.kind === 'connect') return;
+  if (submission.servesConnect) return;
   for (const role of ROLES) {
     for (const sidecar of submission.pods[role].spec.list('containers')) {
       const outcome = 'It becomes a sidecar that Kubernetes stops with Spark, which needs Kubernetes 1.29.';

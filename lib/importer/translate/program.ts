@@ -14,7 +14,9 @@ export function unexpanded(value: string): string | undefined {
 
 /** spark-submit goes by the file's extension alone. */
 export function languageOfFile(file: string): Language | undefined {
-  return file.endsWith('.py') ? 'python' : /\.[rR]$/.test(file) ? 'r' : file.endsWith('.jar') ? 'jvm' : undefined;
+  if (file.endsWith('.py')) return 'python';
+  if (/\.[rR]$/.test(file)) return 'r';
+  return file.endsWith('.jar') ? 'jvm' : undefined;
 }
 
 export function readMain(submission: Submission, language: Language, file: Field, mainClass: Field): void {

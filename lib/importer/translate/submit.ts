@@ -57,16 +57,17 @@ function readOptions(submission: Submission, neighbours: Neighbours): void {
   }
 }
 
+function describeUnknown(name: string): string {
+  if (name.startsWith('COMMAND_')) return "a command's output";
+  return name === 'PATTERN' ? 'a file name pattern' : `the variable ${name}`;
+}
+
 function reportUnresolved(submission: Submission, { unresolved }: SparkSubmitSource): void {
   const seen = new Set<string>();
   for (const { name, path } of unresolved) {
     const field = submission.root.at(path);
     const isHiding = path.length === 1 && path[0] !== 'primaryResource';
-    const what = name.startsWith('COMMAND_')
-      ? "a command's output"
-      : name === 'PATTERN'
-        ? 'a file name pattern'
-        : `the variable ${name}`;
+    const what = describeUnknown(name);
     const message = isHiding
       ? `the command takes options from ${what}, which are unknown here.`
       : `${field.name} holds ${what}, which is unknown here.`;
@@ -84,7 +85,8 @@ function reportUnresolved(submission: Submission, { unresolved }: SparkSubmitSou
 
 /** Reads where and how the job ran. What ran elsewhere than on Kubernetes is translated. */
 export function readMaster(submission: Submission): { master: string; isCluster: boolean } {
-  const [master, mode] = [submission.take('spark.master'), submission.take('spark.submit.deployMode')];
+  const master = submission.take('spark.master');
+  const mode = submission.take('spark.submit.deployMode');
   const namespace = submission.take('spark.kubernetes.namespace');
   const isForKubernetes = submission.under('spark.kubernetes.').length > 0 || namespace !== undefined;
   const url = master?.text ?? '';
@@ -143,7 +145,8 @@ export function readSubmit(submission: Submission, source: SparkSubmitSource, ne
   for (const role of ROLES) readRoleTemplate(submission, role, neighbours);
 
   const needsUploadPath = isClusterMode && !submission.isPartial && !submission.conf.has('spark.kubernetes.file.upload.path');
-  const [given, stated] = [root.get('primaryResource'), root.get('options').get('class')];
+  const given = root.get('primaryResource');
+  const stated = root.get('options').get('class');
   const mainClass = stated.text.includes('${') ? stated.as(undefined) : stated;
   const language = languageOfFile(given.text) ?? (stated.exists || !given.text.includes('${') ? 'jvm' : 'python');
   moveFilesIntoImage(submission, needsUploadPath);

@@ -52,27 +52,3 @@ export interface ObservabilityProps {
    */
   readonly logging?: Logging;
 }
-
-/** The workloads of one namespace that a `SparkMonitoring` covers. */
-export interface Coverage {
-  readonly namespace?: string;
-  /** Undefined for the whole namespace. */
-  readonly only?: readonly string[];
-  readonly except: readonly string[];
-}
-
-/** What a `SparkMonitoring` tells the rules. */
-export interface MonitoringDeclaration {
-  readonly type: 'monitoring';
-  readonly scrapes: boolean;
-  readonly coverage: readonly Coverage[];
-  /** A function, as workloads may be added after the monitoring. */
-  readonly workloads: () => readonly { readonly name: string; readonly metrics: boolean; readonly named: boolean }[];
-}
-
-/** What a `SparkLogShipper` tells the rules. */
-export interface LogShipperDeclaration {
-  readonly type: 'log-shipper';
-  readonly namespace: string;
-  readonly podSecurity?: string;
-}

@@ -96,7 +96,7 @@ export function map<T>(key: Schema<string>, item: Schema<T>): Schema<Dictionary<
   return piped(plain({ allowed: 'an object of names and values', fix: "write { name: 'value' }." }), entries);
 }
 
-export function choice<const T extends string>(...values: readonly T[]): Schema<T> {
+export function choice<const V extends readonly string[]>(...values: V): Schema<V[number]> {
   return z.literal(
     values,
     explained(({ input }) => oneOf(values, input)),

@@ -24,7 +24,7 @@ export const schedule = object<Schedule>(
 
 function schedulerWith<T extends Scheduler['type']>(type: T, queue: Schema<string>): z.ZodType<Scheduler & { type: T }> {
   const schema = variant<Scheduler>(
-    { type: choice<Scheduler['type']>(type), queue, gang: flag },
+    { type: choice<Scheduler['type'][]>(type), queue, gang: flag },
     { required: { type: true, queue: true } },
   );
   return schema as z.ZodType<Scheduler & { type: T }>;

@@ -19,7 +19,8 @@ function askedMemory({ conf = {}, sparkVersion }: Run, role: Role): MemoryParts 
 }
 
 function roleUse(run: Run, role: Role): RoleUse {
-  const [{ heap, total }, peak] = [askedMemory(run, role), run.peaks[role]];
+  const { heap, total } = askedMemory(run, role);
+  const peak = run.peaks[role];
   return {
     heap: { asked: heap * MIB, peak: peak.heap || undefined },
     memory: { asked: total * MIB, peak: peak.resident || undefined },

@@ -12,7 +12,8 @@ const EVENT_NAME = /^\uFEFF?\s*\{\s*"Event"\s*:\s*"([^"]*)/;
  */
 export function* eventsIn(file: string, text: Iterable<Buffer>, isWanted: (name: string) => boolean): Generator<SparkEvent> {
   let parts: Buffer[] = [];
-  let [length, line] = [0, 1];
+  let length = 0;
+  let line = 1;
   const broken = (): EventLogError =>
     new EventLogError(
       `${file}:${line}`,

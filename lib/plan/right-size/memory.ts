@@ -20,9 +20,14 @@ interface Change {
   readonly reason: string;
 }
 
+function stepFor(mib: number): number {
+  if (mib > 8192) return 1024;
+  return mib > 2048 ? 512 : 128;
+}
+
 /** To a size that people would write. */
 function roundUp(mib: number): number {
-  const step = mib > 8192 ? 1024 : mib > 2048 ? 512 : 128;
+  const step = stepFor(mib);
   return Math.ceil(mib / step) * step;
 }
 
@@ -68,7 +73,8 @@ function overheadChange(run: Run, role: Role, asked: MemoryParts, mayLower: bool
   // How much of the JVM's resident memory was heap is not recorded: at least its peak, at most all that it may take.
   const children = Math.max(peak.childResident / MIB - asked.python, 0);
   const beyond = (heapMib: number): number => Math.max(peak.jvmResident / MIB - heapMib, peak.native / MIB) + children;
-  const [least, most] = [beyond(asked.heap + asked.offHeap), beyond((peak.heap + peak.offHeap) / MIB)];
+  const least = beyond(asked.heap + asked.offHeap);
+  const most = beyond((peak.heap + peak.offHeap) / MIB);
   if (least > asked.overhead) {
     const reason = `At least ${describeBytes(least * MIB)} was used outside the heap, so a full heap would get the pod killed.`;
     return { mib: roundUp(least * HEADROOM), reason };

@@ -1,27 +1,13 @@
-import type { Construct, IConstruct } from 'constructs';
+import type { Construct } from 'constructs';
 import { type Dictionary, isPlain } from '../../model/data';
 import { nearest } from '../../model/nearest';
-import { custom, map, object } from '../../model/schema/kit';
+import { object } from '../../model/schema/kit';
 import { problemsOf } from '../../model/schema/problems';
-import { dnsLabel } from '../../model/schema/values';
 import type { WordedProblem } from '../../model/wording';
 import { describeFinding } from '../../rules/finding';
-import { environmentShape, SparkEnvironment, type SparkEnvironmentProps } from './environment';
-import { z } from 'zod';
-
-/** Any part of the settings. Lists and constructs are given whole. */
-export type Overrides<T> = T extends readonly unknown[] | IConstruct | ((...args: never[]) => unknown)
-  ? T
-  : T extends object
-    ? { readonly [K in keyof T]?: Overrides<T[K]> }
-    : T;
-
-export interface EnvironmentsProps<Settings, Name extends string> extends SparkEnvironmentProps {
-  /** Whatever may differ between environments, with the values that hold unless overridden. */
-  readonly settings: Settings;
-  /** For each environment, what differs. Objects merge; lists, constructs and objects of another `type` replace. */
-  readonly overrides: Readonly<Record<Name, Overrides<NoInfer<Settings>>>>;
-}
+import { SparkEnvironment } from './environment';
+import type { EnvironmentsProps } from './props';
+import { environmentsSchema } from './schema';
 
 /** Makes one environment. It takes any text, such as the name of a Pulumi stack, and throws if that names none. */
 export type EnvironmentFactory<Name extends string> = (scope: Construct, name: Name | (string & {})) => SparkEnvironment;
@@ -38,18 +24,9 @@ function isVariant({ type }: Dictionary): boolean {
   return typeof type === 'string';
 }
 
-const plainObject = custom<Dictionary>('an object', 'write { name: value }.', isPlain);
-
 function problemsWith(props: EnvironmentsProps<object, string>, define: unknown): WordedProblem[] {
-  const known = isPlain(props?.settings) ? Object.keys(props.settings) : undefined;
-  // An override that the definition never reads would be lost without a word.
-  const changes = known ? object<Dictionary>(Object.fromEntries(known.map((key) => [key, z.unknown()]))) : plainObject;
-  const schema = object<SparkEnvironmentProps & { settings: Dictionary; overrides: Dictionary<Dictionary> }>(
-    { ...environmentShape, settings: plainObject, overrides: map(dnsLabel, changes) },
-    { required: { settings: true, overrides: true } },
-  );
   const noDefinition = { message: 'the second argument is not a function.', fix: 'pass (scope, settings) => { ... }.' };
-  return [...problemsOf(schema, props), ...(typeof define === 'function' ? [] : [noDefinition])];
+  return [...problemsOf(environmentsSchema(props?.settings), props), ...(typeof define === 'function' ? [] : [noDefinition])];
 }
 
 function refusal(problems: readonly WordedProblem[]): Error {

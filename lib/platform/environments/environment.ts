@@ -1,39 +1,19 @@
 import { type App, Chart, Yaml } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
+import { beforeRendering, writeAtSynthesis } from '../../cdk8s';
 import { submitForJudgement } from '../../constructs/findings';
 import { mark, markOf } from '../../constructs/marks';
 import { checkedScope } from '../../constructs/surroundings';
 import type { Dictionary } from '../../model/data';
-import { object, type Shape } from '../../model/schema/kit';
+import { object } from '../../model/schema/kit';
 import { problemsOf } from '../../model/schema/problems';
-import { dnsLabel, flag, labels } from '../../model/schema/values';
+import { dnsLabel, labels } from '../../model/schema/values';
 import type { WordedProblem } from '../../model/wording';
 import type { EnvironmentDeclaration, SyncMode } from '../../rules/platform/gitops';
 import { annotateForGitOps } from '../gitops/annotations';
 import type { Release } from '../operators/release';
-import { beforeRendering, writeAtSynthesis } from '../output';
-
-export interface SparkEnvironmentProps {
-  /**
-   * The namespace of objects that name none.
-   * @default that of the chart around it, if any
-   */
-  readonly namespace?: string;
-  /**
-   * Labels for every object. They are not put on pod templates.
-   * @default those of the chart around it, if any
-   */
-  readonly labels?: Readonly<Record<string, string>>;
-  /**
-   * The folder is deployed by Flux, or by an Argo CD Application that is defined elsewhere: annotate and check it for that.
-   * @default only when an `ArgoApplication` or `ArgoApplicationSet` names it
-   */
-  readonly gitOps?: boolean;
-}
-
-/** @internal */
-export const environmentShape: Shape<SparkEnvironmentProps> = { namespace: dnsLabel, labels, gitOps: flag };
-const schema = object<SparkEnvironmentProps>(environmentShape);
+import type { SparkEnvironmentProps } from './props';
+import { environmentSchema } from './schema';
 
 /** @internal */
 export function isEnvironment(value: unknown): value is SparkEnvironment {
@@ -87,7 +67,7 @@ export class SparkEnvironment extends Chart {
 
   constructor(scope: Construct, id: string, props: SparkEnvironmentProps = {}) {
     checkedScope(scope, id, new.target);
-    const badProps = problemsOf(schema, props);
+    const badProps = problemsOf(environmentSchema, props);
     const own = badProps.length === 0 ? props : {};
     const invalid = [...badProps, ...placeProblems(scope, id, own.gitOps)];
     const outer = scope.node.scopes.findLast((construct) => Chart.isChart(construct));

@@ -2,6 +2,7 @@ import { ApiObject } from 'cdk8s';
 import type { IConstruct } from 'constructs';
 import { markOf } from '../../constructs/marks';
 import type { Dictionary } from '../../model/data';
+import { BACKEND, KIND } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import { isOneOff } from '../../rules/platform/gitops';
 import type { Subject } from '../../rules/rule';
@@ -40,7 +41,9 @@ const KEEP_UNDER_FLUX: Policy = { annotations: { [`${FLUX}/prune`]: 'disabled' }
 function editPolicy({ props, backend }: Workload): Policy {
   if (props.runId === undefined) return { annotations: { [CREATE_ONLY.key]: CREATE_ONLY.value } };
   // Both replace a Job only when the API server refuses the edit. `Replace=true` would do it at every sync.
-  return backend === 'native' ? { syncOptions: ['Force=true'], annotations: { [`${FLUX}/force`]: 'enabled' } } : {};
+  return BACKEND[backend].onEdit === 'refused'
+    ? { syncOptions: ['Force=true'], annotations: { [`${FLUX}/force`]: 'enabled' } }
+    : {};
 }
 
 function* policiesOf(object: ApiObject, { workload, objects = [] }: Partial<Subject>): Generator<Policy> {
@@ -54,7 +57,7 @@ function* policiesOf(object: ApiObject, { workload, objects = [] }: Partial<Subj
   // Flux would take the variables of our scripts, and Spark's `${env:X}`, for its own.
   if (manifest && JSON.stringify(manifest).includes('${')) yield { annotations: { [`${FLUX}/substitute`]: 'disabled' } };
 
-  if (workload === undefined || workload.kind === 'profile' || manifest === undefined) return;
+  if (workload === undefined || KIND[workload.kind].isSubmittedByUser || manifest === undefined) return;
   if (isOneOff(workload)) yield KEEP_UNDER_FLUX;
   if (manifest !== objects.at(-1)) return;
   yield CONFIRM_PRUNE;

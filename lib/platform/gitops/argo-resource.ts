@@ -62,7 +62,8 @@ export abstract class ArgoResource extends Construct {
    * @internal
    */
   protected deploy(application: string, repository: ArgoRepository, { environment, revision, cluster }: ArgoEnvironment): void {
-    const [folder, destination] = [folderOf(repository, environment.name, revision), destinationOf(cluster)];
+    const folder = folderOf(repository, environment.name, revision);
+    const destination = destinationOf(cluster);
     const { server, name } = destination;
     this.#deployments.push({
       environment,

@@ -8,7 +8,9 @@ export const STATE_FOLDER = '/var/lib/fluent-bit';
 export const HTTP_PORT = 2020;
 
 // Working fields, which are removed at the end.
-const [POD, LABEL, FILE] = ['_pod_', '_pod_label_', '_pod_file_'];
+const POD = '_pod_';
+const LABEL = '_pod_label_';
+const FILE = '_pod_file_';
 
 // The kubelet names a file <pod>_<namespace>_<container>-<id>.log, and none of these has an underscore.
 const FILE_NAME = {

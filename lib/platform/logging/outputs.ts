@@ -78,7 +78,14 @@ function cloudWatch({ region, logGroup, retention, credentials }: CloudWatchOutp
 }
 
 export function outputPlan(output: LogOutput): OutputPlan {
-  return output.type === 'elasticsearch' ? elasticsearch(output) : output.type === 'loki' ? loki(output) : cloudWatch(output);
+  switch (output.type) {
+    case 'elasticsearch':
+      return elasticsearch(output);
+    case 'loki':
+      return loki(output);
+    case 'cloudwatch':
+      return cloudWatch(output);
+  }
 }
 
 export function variableOf(setting: string): string {

@@ -5,12 +5,12 @@ import { markOf } from '../../constructs/marks';
 import { checkedScope, contextOf, referencesIn } from '../../constructs/surroundings';
 import { nameOf } from '../../model/data';
 import { idProblems } from '../../model/define';
-import type { LogShipperDeclaration } from '../../model/props/observability';
 import type { Reference } from '../../model/props/values';
 import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
 import type { WordedProblem } from '../../model/wording';
 import type { NamespacePolicy } from '../../model/workload';
+import type { LogShipperDeclaration } from '../../rules/platform/logging';
 import { accessManifests, type Shipper, shipperManifests } from './manifests';
 import type { SparkLogShipperProps } from './props';
 import { shipperSchema } from './schema';
@@ -40,7 +40,8 @@ export class SparkLogShipper extends Construct {
       return;
     }
 
-    const [namespace, policy] = [nameOf(home), policyOf(props.namespace, enclosing)];
+    const namespace = nameOf(home);
+    const policy = policyOf(props.namespace, enclosing);
     const watched = [...new Set(props.watch.map(nameOf))].sort();
     const shipper: Shipper = { name: props.name ?? id, namespace, watched, policy, props };
     // Fluent Bit looks its own pod up when it starts, to test the connection.

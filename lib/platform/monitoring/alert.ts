@@ -1,4 +1,5 @@
 import { type Dictionary, mapValues, optionsOf } from '../../model/data';
+import { isNative, KIND, startsRuns } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import { literalTemplate, promDuration } from './promql';
 import type { AlertOptions, Alerts } from './props';
@@ -40,12 +41,12 @@ export type AlertMaker<K extends AlertKey> = (
   options: Exclude<Alerts[K], boolean | undefined>,
 ) => Iterable<Alert>;
 
-export function isNativeJob({ kind, backend }: Workload): boolean {
-  return kind === 'job' && backend === 'native';
+export function isNativeJob(workload: Workload): boolean {
+  return startsRuns(workload) && isNative(workload);
 }
 
 export function isBatch({ kind }: Workload): boolean {
-  return kind === 'job' || kind === 'profile';
+  return KIND[kind].ends;
 }
 
 const CRITICAL: readonly AlertKey[] = ['jobFailed', 'streamDown'];

@@ -119,7 +119,8 @@ const ROWS: Dictionary<readonly Panel[]> = {
 };
 
 function panels(): Dictionary[] {
-  const [columns, height] = [3, 8];
+  const columns = 3;
+  const height = 8;
   const all: Dictionary[] = [];
   let y = 0;
   for (const [row, members] of Object.entries(ROWS)) {

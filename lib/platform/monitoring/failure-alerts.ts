@@ -1,4 +1,5 @@
 import { DEFAULT } from '../../model/choices';
+import { BACKEND, startsRuns } from '../../model/traits';
 import { seconds } from '../../model/units';
 import type { Workload } from '../../model/workload';
 import { type Alert, type AlertMaker, type AlertScope, isBatch, isNativeJob, WORKLOAD } from './alert';
@@ -42,7 +43,7 @@ function* failedDrivers({ query, workloads }: AlertScope): Iterable<Alert> {
 /** Whether a driver that succeeds is kept long enough to be seen so. */
 function keepsDriver({ kind, backend, props: { cleanupAfter, schedule } }: Workload): boolean {
   const isRemovedSoon = (cleanupAfter !== undefined && seconds(cleanupAfter) < 300) || schedule?.keepSucceeded === 0;
-  return kind === 'job' && backend !== 'native' && !isRemovedSoon;
+  return startsRuns({ kind }) && BACKEND[backend].isOperator && !isRemovedSoon;
 }
 
 function* lostDrivers({ query, workloads }: AlertScope): Iterable<Alert> {
@@ -68,7 +69,7 @@ function* lostDrivers({ query, workloads }: AlertScope): Iterable<Alert> {
 
 // The operator counts by namespace, so this cannot be told for single workloads.
 function* failedSubmissions({ workloads, namespace, isWhole }: AlertScope): Iterable<Alert> {
-  if (!isWhole || namespace === undefined || !workloads.some(({ backend }) => backend === 'kubeflow')) return;
+  if (!isWhole || namespace === undefined || !workloads.some(({ backend }) => BACKEND[backend].countsFailedSubmissions)) return;
   // Prometheus renames the operator's label, unless it is told to honour it.
   const labellings = [[`exported_namespace=${quote(namespace)}`], [`namespace=${quote(namespace)}`, 'exported_namespace=""']];
   // The counter first appears with the value 1, which increase() would miss.

@@ -1,7 +1,7 @@
 import type { Dictionary } from '../../model/data';
 import { type Manifest, ROLE_LABEL, WORKLOAD_LABEL } from '../../model/manifest';
-import type { Coverage } from '../../model/props/observability';
 import { seconds } from '../../model/units';
+import type { Coverage } from '../../rules/platform/monitoring';
 import { DRIVER_METRICS_PATH, EXECUTOR_METRICS_PATH, JMX_PORT, JMX_PORT_NAME, METRICS_LABEL } from '../../spark/features/metrics';
 import { anyOf, promDuration } from './promql';
 import type { SparkMonitoringProps } from './props';

@@ -39,7 +39,8 @@ export class Queries {
 
   /** Keeps the series that are about the Jobs of native workloads, and labels them with `workload`. */
   ofJobs(expression: string, workloads: readonly Workload[]): string {
-    const [scheduled, once] = [workloads.filter(({ props }) => props.schedule), workloads.filter(({ props }) => !props.schedule)];
+    const scheduled = workloads.filter(({ props }) => props.schedule);
+    const once = workloads.filter(({ props }) => !props.schedule);
     const owned = this.of('kube_job_owner', 'owner_kind="CronJob"', this.named('owner_name', scheduled));
     const jobs = [
       ...(once.length > 0 ? [copyLabel(this.of('kube_job_info', this.named('job_name', once)), 'job_name', 'workload')] : []),

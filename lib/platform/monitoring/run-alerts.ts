@@ -1,3 +1,4 @@
+import { KIND } from '../../model/traits';
 import { seconds } from '../../model/units';
 import { containerName } from '../../spark/draft';
 import { type AlertMaker, isBatch, isNativeJob, WORKLOAD } from './alert';
@@ -81,7 +82,7 @@ export const scheduleMissed: AlertMaker<'scheduleMissed'> = function* ({ query, 
 export const streamDown: AlertMaker<'streamDown'> = function* ({ query, workloads, namespace }, { after = '10m' }) {
   const driver = `container="${containerName('driver')}"`;
   const steady = `time() - ${query.of('kube_pod_container_state_started', driver)} > ${STEADY} and on (namespace, pod) ${query.of('kube_pod_container_status_running', driver)} == 1`;
-  for (const stream of workloads.filter(({ kind }) => kind === 'stream')) {
+  for (const stream of workloads.filter(({ kind }) => KIND[kind].streams)) {
     yield {
       name: 'SparkStreamDown',
       expr: `absent(${query.ofPods(steady, query.pods([stream], 'driver'))})`,

@@ -21,7 +21,8 @@ function longestDayGap({ day, month, dayOfWeek, starDOM, starDOW }: Croner.CronP
   const days: number[] = [];
   for (let index = 0; index < 2 * CYCLE_DAYS; index++) {
     const date = new Date(index * DAY * 1000);
-    const [byDate, byWeekday] = [day[date.getUTCDate() - 1], dayOfWeek[date.getUTCDay()]];
+    const byDate = day[date.getUTCDate() - 1];
+    const byWeekday = dayOfWeek[date.getUTCDay()];
     if (month[date.getUTCMonth()] && (starDOM || starDOW ? byDate && byWeekday : byDate || byWeekday)) days.push(index);
   }
   return days.length === 0 ? Infinity : longestStep(days);

@@ -1,8 +1,8 @@
 import type { IConstruct } from 'constructs';
 import { markOf } from '../../constructs/marks';
-import type { Coverage } from '../../model/props/observability';
 import type { WordedProblem } from '../../model/wording';
 import type { Workload } from '../../model/workload';
+import type { Coverage } from '../../rules/platform/monitoring';
 
 export interface Watched extends Coverage {
   /** Looked up when it is called, as a namespace may get workloads after its monitoring. In order of name. */
@@ -52,7 +52,8 @@ export function watchedNamespaces(watch: readonly IConstruct[], except: readonly
 export function exceptProblems(watch: readonly IConstruct[], except: readonly IConstruct[]): WordedProblem[] {
   const subjects = watch.map((construct) => markOf(construct, 'subject'));
   if (subjects.some((subject) => subject?.invalid)) return [];
-  const [named, whole] = [new Set(watch), new Set(subjects.flatMap((subject) => subject?.policy?.name ?? []))];
+  const named = new Set(watch);
+  const whole = new Set(subjects.flatMap((subject) => subject?.policy?.name ?? []));
   return except.flatMap((construct, index) => {
     const workload = workloadOf(construct);
     if (workload === undefined || (whole.has(workload.namespace ?? '') && !named.has(construct))) return [];

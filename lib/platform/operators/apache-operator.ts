@@ -1,13 +1,12 @@
 import type { Construct } from 'constructs';
 import type { Dictionary } from '../../model/data';
-import { object } from '../../model/schema/kit';
-import { type Needs, type OperatorChart, operatorShape, placementValues, valueAt } from './chart';
+import { type Needs, type OperatorChart, placementValues, valueAt } from './chart';
 import { SparkOperator } from './operator';
 import type { SparkOperatorProps } from './props';
+import { apacheSchema } from './schema';
 
 const NAME = 'spark-kubernetes-operator';
 const METRICS_PORT = 19_090;
-const NO_WEBHOOK = 'remove it: the Apache operator has no webhook.';
 
 function values(props: SparkOperatorProps, { namespaces }: Needs): Dictionary {
   const { highAvailability, metrics = true, values: extra } = props;
@@ -53,9 +52,7 @@ const chart: OperatorChart<SparkOperatorProps> = {
     'workloadResources.namespaces.overrideWatchedNamespaces': 'use the watch prop.',
     'operatorDeployment.replica': 'the chart has no such value; use the highAvailability prop.',
   },
-  schema: object<SparkOperatorProps>(operatorShape, {
-    hints: { namespaces: 'call it watch.', replicas: 'use highAvailability.', webhook: NO_WEBHOOK, certManager: NO_WEBHOOK },
-  }),
+  schema: apacheSchema,
   features: () => ({}),
   values,
 };

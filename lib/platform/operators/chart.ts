@@ -1,12 +1,8 @@
 import type { z } from 'zod';
 import { type Dictionary, isPlain, sortedEntries, unlessEmpty } from '../../model/data';
-import type { Path } from '../../model/problem';
-import { issueOf, unknownKey } from '../../model/schema/expectation';
-import { custom, either, list, plain, type Shape } from '../../model/schema/kit';
-import { placementShape } from '../../model/schema/pods';
-import { dnsLabel, flag, nameOr, pattern } from '../../model/schema/values';
+import { unknownKey } from '../../model/schema/expectation';
 import type { WordedProblem } from '../../model/wording';
-import type { OperatorBackend, OperatorDeclaration } from '../../rules/platform/watch';
+import type { OperatorBackend, OperatorDeclaration } from '../../rules/platform/operators/watch';
 import { tolerationOf } from '../../spark/pod-parts';
 import type { SparkOperatorProps } from './props';
 
@@ -30,43 +26,6 @@ export interface OperatorChart<P extends SparkOperatorProps> {
   features(props: P): Pick<OperatorDeclaration, 'webhook' | 'batchScheduler' | 'watchesByLabel'>;
   values(props: P, needs: Needs): Dictionary;
 }
-
-const watchesAll = custom<'all'>(
-  "'all' or a list of namespaces",
-  "write 'all', or ['team-a', 'team-b'].",
-  (value) => value === 'all',
-);
-
-function faultInData(value: unknown, path: Path): z.core.$ZodRawIssue[] {
-  if (path.length > 32) return [issueOf({ complaint: 'is nested too deeply', fix: 'remove the cycle.' }, path.slice(0, 2))];
-  if (Array.isArray(value)) return value.flatMap((item, index) => faultInData(item, [...path, index]));
-  if (isPlain(value)) return Object.entries(value).flatMap(([key, item]) => faultInData(item, [...path, key]));
-  if (value === undefined || value === null || ['string', 'boolean'].includes(typeof value) || Number.isFinite(value)) return [];
-  return [
-    issueOf({ allowed: 'plain data', fix: 'give text, a number or a boolean; for a Pulumi Output, deferred(output).' }, path),
-  ];
-}
-
-const chartValues = plain({ complaint: 'is not an object', fix: 'write { key: value }.' }).check(({ value, issues }) => {
-  issues.push(...faultInData(value, []));
-});
-
-export const operatorShape: Shape<SparkOperatorProps> = {
-  name: dnsLabel,
-  namespace: dnsLabel,
-  watch: either(Array.isArray, list(nameOr(dnsLabel, 'a SparkNamespace')), watchesAll),
-  existing: flag,
-  version: pattern(/^v?\d+\.\d+\.\d+[-+.\w]*$/, 'the version of a chart', "write it like '2.5.2'."),
-  repository: pattern(
-    /^(https?|oci):\/\/[^\s@]+$/,
-    'an https:// or oci:// URL without credentials',
-    'give the URL of the repository.',
-  ),
-  highAvailability: flag,
-  metrics: flag,
-  nodePool: placementShape.nodePool,
-  values: chartValues,
-};
 
 export function valueAt(values: Dictionary | undefined, path: string): unknown {
   return path.split('.').reduce<unknown>((parent, key) => (isPlain(parent) ? parent[key] : undefined), values);

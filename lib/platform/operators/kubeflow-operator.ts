@@ -1,23 +1,15 @@
 import type { Construct } from 'constructs';
 import { type Dictionary, optionsOf } from '../../model/data';
-import type { Expectation } from '../../model/schema/expectation';
-import { choice, object } from '../../model/schema/kit';
-import { flag, flagOr, labels, objectName } from '../../model/schema/values';
-import { type Needs, type OperatorChart, operatorShape, placementValues, valueAt } from './chart';
+import { labels } from '../../model/schema/values';
+import { type Needs, type OperatorChart, placementValues, valueAt } from './chart';
 import { SparkOperator } from './operator';
-import type { CertManager, KubeflowOperatorProps } from './props';
-
-function contradiction({ webhook, certManager, metrics, podMonitor }: KubeflowOperatorProps): Expectation | undefined {
-  if (certManager && webhook === false)
-    return { complaint: 'have certManager, but no webhook to certify', fix: 'remove one of them.' };
-  return podMonitor && metrics === false
-    ? { complaint: 'have podMonitor, but no metrics', fix: 'remove one of them.' }
-    : undefined;
-}
+import type { KubeflowOperatorProps } from './props';
+import { kubeflowSchema } from './schema';
 
 function values(props: KubeflowOperatorProps, needs: Needs): Dictionary {
   const { highAvailability = false, webhook = true, metrics = true, batchScheduler = needs.batchScheduler } = props;
-  const [certManager, podMonitor] = [optionsOf(props.certManager), optionsOf(props.podMonitor)];
+  const certManager = optionsOf(props.certManager);
+  const podMonitor = optionsOf(props.podMonitor);
   const deployment = {
     replicas: highAvailability ? 2 : 1,
     podDisruptionBudget: { enable: highAvailability },
@@ -73,21 +65,7 @@ const chart: OperatorChart<KubeflowOperatorProps> = {
     'webhook.certManager': 'the chart has no such value; use the certManager prop.',
     'webhook.namespaceSelector': 'the chart has no such value; the webhook follows the watch prop.',
   },
-  schema: object<KubeflowOperatorProps>(
-    {
-      ...operatorShape,
-      webhook: flag,
-      certManager: flagOr(
-        object<CertManager>({ issuer: objectName, kind: choice('Issuer', 'ClusterIssuer') }, { required: { issuer: true } }),
-      ),
-      podMonitor: flagOr(object<{ labels: Dictionary<string> }>({ labels }, { required: { labels: true } })),
-      batchScheduler: flag,
-    },
-    {
-      check: contradiction,
-      hints: { namespaces: 'call it watch.', jobNamespaces: 'call it watch.', replicas: 'use highAvailability.' },
-    },
-  ),
+  schema: kubeflowSchema,
   features: ({ webhook = true, existing, batchScheduler = existing ? false : undefined, values: extra }) => ({
     webhook,
     batchScheduler,

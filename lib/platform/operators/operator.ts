@@ -1,18 +1,17 @@
-import { ApiObject, Yaml } from 'cdk8s';
+import { ApiObject } from 'cdk8s';
 import { Construct } from 'constructs';
+import { beforeRendering, toYaml, writeAtSynthesis } from '../../cdk8s';
 import { failure, subjectsIn, submitForJudgement } from '../../constructs/findings';
 import { mark, markOf } from '../../constructs/marks';
 import { checkedScope } from '../../constructs/surroundings';
-import { quoteAmbiguousText } from '../../constructs/yaml-text';
 import { type Dictionary, nameOf, sortedEntries, stableJson } from '../../model/data';
 import { isDeferred } from '../../model/deferred';
 import { idProblems } from '../../model/define';
 import { problemsOf } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
 import type { WordedProblem } from '../../model/wording';
-import { applicationSpecOf, dutiesOf, type OperatorDeclaration } from '../../rules/platform/watch';
+import { applicationSpecOf, dutiesOf, type OperatorDeclaration } from '../../rules/platform/operators/watch';
 import { environmentOf } from '../environments/environment';
-import { beforeRendering, writeAtSynthesis } from '../output';
 import { type Needs, type OperatorChart, valuesProblems } from './chart';
 import type { SparkOperatorProps } from './props';
 import { hasNull, helmReleaseOf, mergeValues, type Release, valuesPath } from './release';
@@ -65,12 +64,6 @@ function installProblems(name: string, props: SparkOperatorProps, chart: AnyChar
   return problems;
 }
 
-function valuesYaml(values: Dictionary): string {
-  const document = { toJson: () => JSON.parse(stableJson(values)) as unknown };
-  quoteAmbiguousText(document as ApiObject);
-  return Yaml.stringify(document.toJson());
-}
-
 /** What both operators have in common: a values file under cdk8s, and a Helm release under Pulumi. */
 export abstract class SparkOperator extends Construct {
   /** The name of the Helm release. */
@@ -93,7 +86,8 @@ export abstract class SparkOperator extends Construct {
       if (props.name === undefined) invalid.push(...idProblems(id, dnsLabel));
       invalid.push(...(existing ? existingProblems(props) : installProblems(name, props, chart, underPulumi)));
     }
-    [this.name, this.namespace] = [name, namespace];
+    this.name = name;
+    this.namespace = namespace;
     if (invalid.length > 0) {
       submitForJudgement(this, { invalid });
       return;
@@ -161,7 +155,7 @@ export abstract class SparkOperator extends Construct {
   #writeValues(release: Release): void {
     const environment = environmentOf(this);
     const path = environment ? `${environment.name}/${valuesPath(release)}` : valuesPath(release);
-    writeAtSynthesis(this, { files: () => ({ [path]: valuesYaml(release.values()) }) });
+    writeAtSynthesis(this, { files: () => ({ [path]: toYaml(release.values()) }) });
     environment?.addRelease(release);
   }
 }

@@ -31,7 +31,8 @@ export function helmReleaseOf(release: Release): HelmRelease {
 /** Merges as Helm does. A null stays, for Helm to remove the chart's own default; what is undefined or left empty by that goes. */
 export function mergeValues(base: Dictionary, extra: Dictionary = {}): Dictionary {
   const entries = [...new Set([...Object.keys(base), ...Object.keys(extra)])].sort().flatMap((key): [string, unknown][] => {
-    const [ours, theirs] = [base[key], extra[key]];
+    const ours = base[key];
+    const theirs = extra[key];
     if (!isPlain(ours) || !(theirs === undefined || isPlain(theirs))) {
       const value = theirs === undefined ? ours : theirs;
       return value === undefined ? [] : [[key, value]];

@@ -7,27 +7,10 @@ import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { idProblems } from '../../model/define';
 import type { Manifest } from '../../model/manifest';
 import type { SecretKey } from '../../model/props/values';
-import type { NamedProps } from '../../model/props/workloads';
-import type { Shape } from '../../model/schema/kit';
 import { problemsOf } from '../../model/schema/problems';
-import { dnsLabel, objectName, pattern } from '../../model/schema/values';
 import type { WordedProblem } from '../../model/wording';
 import type { SecretDeclaration } from '../../rules/platform/secrets';
-
-export interface ManagedSecretProps extends NamedProps {
-  /**
-   * The type of the Secret, such as `kubernetes.io/dockerconfigjson` for a pull secret.
-   * @default 'Opaque'
-   */
-  readonly type?: string;
-}
-
-/** @internal */
-export const managedSecretShape: Shape<ManagedSecretProps> = {
-  name: objectName,
-  namespace: dnsLabel,
-  type: pattern(/^\S+$/, 'the type of a Secret', "write it like 'kubernetes.io/tls'."),
-};
+import type { ManagedSecretProps } from './props';
 
 /** @internal */
 export interface SecretKind<P> {

@@ -1,7 +1,8 @@
+import { BACKEND, startsRuns } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import type { Rule, RuleProblem, Subject } from '../rule';
 import { declaredByCluster } from './declared';
-import { applicationSpecOf, type OperatorDeclaration } from './watch';
+import { applicationSpecOf, type OperatorDeclaration } from './operators/watch';
 
 export type SyncMode = 'self-heal' | 'auto' | 'manual';
 
@@ -12,8 +13,8 @@ export interface EnvironmentDeclaration {
   readonly syncModes: ReadonlySet<SyncMode>;
 }
 
-export function isOneOff({ kind, props }: Workload): boolean {
-  return kind === 'job' && props.schedule === undefined;
+export function isOneOff(workload: Workload): boolean {
+  return startsRuns(workload) && workload.props.schedule === undefined;
 }
 
 type Check = (workload: Workload, subject: Subject, modes: ReadonlySet<SyncMode>) => RuleProblem | undefined;
@@ -59,11 +60,13 @@ export const gitOpsReplacement: Rule = {
   summary:
     '`runId` asks GitOps to replace a job. On the Apache operator nothing would happen (an error); a native client-mode driver would start while the last one stops (a warning).',
   together: forOneOffJobs(({ props, backend, deployMode }) => {
-    const [at, byHand] = [['runId'], 'remove runId, and ask for a run by deleting the job, which GitOps then makes again'];
+    const at = ['runId'];
+    const byHand = 'remove runId, and ask for a run by deleting the job, which GitOps then makes again';
     if (props.runId === undefined) return undefined;
-    if (backend === 'apache')
-      return { message: 'runId would have no effect under GitOps: the Apache operator ignores edits.', fix: `${byHand}.`, at };
-    if (backend !== 'native' || deployMode !== 'client') return undefined;
+    const { onEdit, title } = BACKEND[backend];
+    if (onEdit === 'ignored')
+      return { message: `runId would have no effect under GitOps: ${title} ignores edits.`, fix: `${byHand}.`, at };
+    if (onEdit !== 'refused' || deployMode !== 'client') return undefined;
     return {
       message:
         'with runId, GitOps replaces the Job without waiting for its pod, so an edit during a run starts a second driver while the first stops.',

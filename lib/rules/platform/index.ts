@@ -1,9 +1,10 @@
 import type { Rule } from '../rule';
 import { environmentsCollide, gitOpsReplacement, gitOpsRerun } from './gitops';
-import { MONITORING_RULES } from './monitoring';
+import { loggingNotApplied, shipperCannotRun } from './logging';
+import { executorsNotScraped, jmxPortTaken, metricsNotServed, nothingToScrape, scrapedTwice } from './monitoring';
 import { driverInSpotPool, noMatchingNodePool, podFitsNoNode } from './node-pools';
-import { operatorTooOld } from './operator-version';
 import { namespaceNotWatched, operatorLacksFeature, operatorsOverlap, operatorWatchesNothing } from './operators';
+import { operatorTooOld } from './operators/version';
 import { missingSecretKey, secretDefinedTwice, wrongSecretType } from './secrets';
 
 /** Rules about what surrounds the workloads. */
@@ -22,5 +23,11 @@ export const PLATFORM_RULES: readonly Rule[] = [
   gitOpsRerun,
   gitOpsReplacement,
   environmentsCollide,
-  ...MONITORING_RULES,
+  metricsNotServed,
+  jmxPortTaken,
+  executorsNotScraped,
+  loggingNotApplied,
+  nothingToScrape,
+  scrapedTwice,
+  shipperCannotRun,
 ];

@@ -1,24 +1,34 @@
 import { optionsOf } from '../../model/data';
-import type { Coverage, LogShipperDeclaration, MonitoringDeclaration } from '../../model/props/observability';
+import { BACKEND, KIND } from '../../model/traits';
 import { atLeast } from '../../model/version';
-import { given, say } from '../../model/wording';
 import { ROLES } from '../../model/workload';
-import { sparkContainer } from '../../spark/draft';
-import { hasLog4j2 } from '../../spark/features/logging';
 import { JMX_PORT } from '../../spark/features/metrics';
 import { connectPort, driverPorts } from '../../spark/ports';
 import { isOn } from '../../spark/settings';
 import type { Declaration, Rule, Subject } from '../rule';
 
+/** The workloads of one namespace that a `SparkMonitoring` covers. */
+export interface Coverage {
+  readonly namespace?: string;
+  /** Undefined for the whole namespace. */
+  readonly only?: readonly string[];
+  readonly except: readonly string[];
+}
+
+/** What a `SparkMonitoring` tells the rules. */
+export interface MonitoringDeclaration {
+  readonly type: 'monitoring';
+  readonly scrapes: boolean;
+  readonly coverage: readonly Coverage[];
+  /** A function, as workloads may be added after the monitoring. */
+  readonly workloads: () => readonly { readonly name: string; readonly metrics: boolean; readonly named: boolean }[];
+}
+
 function monitoringOf(declaration: Declaration | undefined): MonitoringDeclaration | undefined {
   return declaration?.type === 'monitoring' ? (declaration as MonitoringDeclaration) : undefined;
 }
 
-function shipperOf(declaration: Declaration | undefined): LogShipperDeclaration | undefined {
-  return declaration?.type === 'log-shipper' ? (declaration as LogShipperDeclaration) : undefined;
-}
-
-const metricsNotServed: Rule = {
+export const metricsNotServed: Rule = {
   id: 'metrics-not-served',
   severity: 'error',
   summary: '`metrics` is on, but the Spark is too old for it or the UI that serves them is off or on a random port.',
@@ -26,11 +36,8 @@ const metricsNotServed: Rule = {
     if (!props.metrics) return;
     if (!atLeast(version, 3, 0))
       yield { message: `Spark ${version.text} has no Prometheus endpoints.`, fix: 'use Spark 3.0 or newer.', at: ['metrics'] };
-    const key = !isOn(conf, 'spark.ui.enabled', true)
-      ? 'spark.ui.enabled'
-      : driverPorts(conf).ui === 0
-        ? 'spark.ui.port'
-        : undefined;
+    const portKey = driverPorts(conf).ui === 0 ? 'spark.ui.port' : undefined;
+    const key = isOn(conf, 'spark.ui.enabled', true) ? portKey : 'spark.ui.enabled';
     if (key !== undefined) {
       const message = `metrics are served on the UI's port, which Prometheus cannot find with ${key}=${conf[key]}.`;
       yield { message, fix: 'remove that setting, or metrics.', at: origins[key] };
@@ -38,7 +45,7 @@ const metricsNotServed: Rule = {
   },
 };
 
-const jmxPortTaken: Rule = {
+export const jmxPortTaken: Rule = {
   id: 'jmx-port-taken',
   severity: 'error',
   summary:
@@ -48,7 +55,7 @@ const jmxPortTaken: Rule = {
     if (jmx === undefined) return;
     const { port = JMX_PORT } = jmx;
     const at = ['metrics', 'jmx'];
-    if ([...Object.values(driverPorts(conf)), ...(kind === 'connect' ? [connectPort(conf)] : [])].includes(port))
+    if ([...Object.values(driverPorts(conf)), ...(KIND[kind].servesConnect ? [connectPort(conf)] : [])].includes(port))
       yield {
         message: `the driver itself listens on port ${port}.`,
         fix: 'choose another metrics.jmx.port.',
@@ -70,7 +77,7 @@ const jmxPortTaken: Rule = {
   },
 };
 
-const executorsNotScraped: Rule = {
+export const executorsNotScraped: Rule = {
   id: 'executors-not-scraped',
   severity: 'warning',
   summary: "Prometheus cannot reach the executors' JMX exporter: Spark's own NetworkPolicy blocks it, or Spark drops the port.",
@@ -82,39 +89,19 @@ const executorsNotScraped: Rule = {
       yield { message, fix: 'use Spark 3.4 or newer.', at };
     }
     // The policy is made by whichever Spark builds the driver: the operator's own, or the image's.
-    const isFenced = backend === 'apache' || (backend === 'native' && deployMode === 'cluster' && atLeast(version, 4, 2));
+    const { fencesExecutors, title } = BACKEND[backend];
+    const isFenced =
+      fencesExecutors === 'always' || (fencesExecutors === 'by-image' && deployMode === 'cluster' && atLeast(version, 4, 2));
     const isDropped = conf['spark.kubernetes.driver.pod.excludedFeatureSteps']?.includes('NetworkPolicyFeatureStep');
     if (isFenced && !isDropped && !props.networkPolicy) {
-      const maker = backend === 'apache' ? 'the Apache operator' : `Spark ${version.text}`;
+      const maker = fencesExecutors === 'always' ? title : `Spark ${version.text}`;
       const message = `${maker} adds a NetworkPolicy that lets only the job's own pods reach its executors, and so not Prometheus.`;
       yield { message, fix: "set networkPolicy: true, which also opens the exporter's port.", at };
     }
   },
 };
 
-const loggingNotApplied: Rule = {
-  id: 'logging-not-applied',
-  severity: 'error',
-  summary: '`logging` asks for JSON on a Spark older than 3.3, or competes with a Log4j file that is named another way.',
-  *workload(workload) {
-    const { props, conf, version } = workload;
-    if (props.logging === undefined) return;
-    if (props.logging.format === 'json' && !hasLog4j2(version)) {
-      const message = `Spark ${version.text} logs through Log4j 1, which cannot write JSON.`;
-      yield { message, fix: 'use Spark 3.3 or newer, or remove format.', at: ['logging', 'format'] };
-    }
-    for (const role of ROLES) {
-      const options = `${conf[`spark.${role}.defaultJavaOptions`] ?? ''} ${conf[`spark.${role}.extraJavaOptions`] ?? ''}`;
-      const inOptions = (options.match(/-Dlog4j2?\.configuration(File)?=/g)?.length ?? 0) > 1;
-      if (inOptions || sparkContainer(workload[role].pod).env?.some(({ name }) => name === 'LOG4J_CONFIGURATION_FILE')) {
-        const message = `the ${role}'s ${inOptions ? 'Java options name' : 'environment names'} a Log4j file, and logging makes another; one would be ignored.`;
-        yield { message, fix: 'remove one of them.', at: ['logging'] };
-      }
-    }
-  },
-};
-
-const nothingToScrape: Rule = {
+export const nothingToScrape: Rule = {
   id: 'nothing-to-scrape',
   severity: 'warning',
   summary: 'A `SparkMonitoring` has a monitor, but a workload that it names, or every one that it watches, serves no metrics.',
@@ -139,7 +126,7 @@ function overlap(a: Coverage, b: Coverage): boolean {
   return named?.some((name) => (other.only ? other.only.includes(name) : !other.except.includes(name))) ?? true;
 }
 
-const scrapedTwice: Rule = {
+export const scrapedTwice: Rule = {
   id: 'scraped-twice',
   severity: 'warning',
   summary: 'Two `SparkMonitoring`s scrape the same pods, which doubles their series and every sum over them.',
@@ -167,40 +154,3 @@ const scrapedTwice: Rule = {
     }
   },
 };
-
-const shipperCannotRun: Rule = {
-  id: 'log-shipper-cannot-run',
-  severity: 'error',
-  summary:
-    "A `SparkLogShipper` is in a namespace whose Pod Security level forbids the node's files, or its Secret is in another.",
-  *together(subjects) {
-    for (const subject of subjects) {
-      const shipper = shipperOf(subject.declaration);
-      if (shipper === undefined) continue;
-      const { namespace, podSecurity = 'privileged' } = shipper;
-      if (podSecurity !== 'privileged') {
-        const message = `the shipper reads the node's log files, which Pod Security "${podSecurity}" in "${namespace}" forbids.`;
-        yield [
-          subject,
-          { message, fix: "give it a SparkNamespace of its own, with podSecurity: 'privileged'.", at: ['namespace'] },
-        ];
-      }
-      for (const { at, kind, name } of subject.references?.filter(
-        (reference) => !reference.isImported && reference.namespace !== namespace,
-      ) ?? []) {
-        const message = say`${given(at)} is the ${kind} "${name}", which is not in "${namespace}", where the shipper runs.`;
-        yield [subject, { message, fix: `define the ${kind} in that namespace.`, at }];
-      }
-    }
-  },
-};
-
-export const MONITORING_RULES: readonly Rule[] = [
-  metricsNotServed,
-  jmxPortTaken,
-  executorsNotScraped,
-  loggingNotApplied,
-  nothingToScrape,
-  scrapedTwice,
-  shipperCannotRun,
-];

@@ -1,3 +1,5 @@
+import { KIND } from '../../model/traits';
+import type { Role } from '../../model/workload';
 import type { Rule, RuleProblem, Subject } from '../rule';
 import { isServer, listed, type Runnable, runsLocally } from '../runnable';
 import { podsOf, volumePath } from './view';
@@ -18,12 +20,17 @@ interface Use {
   readonly at: RuleProblem['at'];
 }
 
+function mostPods(owner: Runnable, role: Role): number {
+  if (isServer(owner) || role === 'driver') return 1;
+  return runsLocally(owner) ? 0 : owner.executors.max;
+}
+
 function usesOf(subject: Subject): Map<string, Use> {
   const owner = subject.workload ?? subject.server;
   const uses = new Map<string, Use>();
   for (const view of owner ? podsOf(owner) : []) {
     const { owner, role } = view;
-    const pods = isServer(owner) || role === 'driver' ? 1 : runsLocally(owner) ? 0 : owner.executors.max;
+    const pods = mostPods(owner, role);
     for (const { name, persistentVolumeClaim } of view.spec.volumes ?? []) {
       if (persistentVolumeClaim === undefined) continue;
       const id = `${owner.namespace}/${persistentVolumeClaim.claimName}`;
@@ -44,7 +51,7 @@ function problemOf({ name, accessModes }: ClaimDeclaration, use: Use, all: reado
     return { severity: isForOnePod ? 'error' : 'warning', message, fix, at: use.at };
   }
   // Jobs may take turns; what never ends keeps the claim.
-  const holders = all.filter(({ owner }) => owner !== use.owner && owner.kind !== 'job' && owner.kind !== 'profile');
+  const holders = all.filter(({ owner }) => owner !== use.owner && !KIND[owner.kind].ends);
   if (holders.length === 0) return undefined;
   const names = listed(holders.map(({ owner }) => `"${owner.name}"`));
   return { message: `the claim "${name}" is ${mode} can mount it, and ${names} always does.`, fix, at: use.at };

@@ -34,9 +34,11 @@ function boundAmounts(bounds: Bounds = {}): Amounts {
 }
 
 function* outOfRange(view: PodView, range: LimitRange): Generator<RuleProblem> {
-  const [min, max] = [boundAmounts(range.min), boundAmounts(range.max)];
+  const min = boundAmounts(range.min);
+  const max = boundAmounts(range.max);
   const judge = (who: string, resource: string, least: number, most: number, at: (side: Side) => Path): RuleProblem[] => {
-    const [floor = 0, ceiling = Infinity] = [min[resource], max[resource]];
+    const floor = min[resource] ?? 0;
+    const ceiling = max[resource] ?? Infinity;
     if (least >= floor && most <= ceiling) return [];
     const isOver = most > ceiling;
     const bound = isOver ? `at most ${show(resource, ceiling)}` : `no less than ${show(resource, floor)}`;

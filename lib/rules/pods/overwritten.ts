@@ -1,6 +1,7 @@
 import { WORKLOAD_LABEL } from '../../model/manifest';
 import { describePath, type Path } from '../../model/problem';
 import type { Container } from '../../model/props/kubernetes';
+import { KIND } from '../../model/traits';
 import { atLeast } from '../../model/version';
 import { forProps, roleProp, say, type Wording } from '../../model/wording';
 import { isSparkContainer } from '../../spark/features/pod-prop';
@@ -62,7 +63,7 @@ function* specFields(view: PodView): Generator<RuleProblem> {
     fix,
     at: specPath(view, field),
   });
-  const isKeptRunning = isServer(owner) || (role === 'driver' && owner.kind !== 'job' && owner.deployMode === 'client');
+  const isKeptRunning = isServer(owner) || (role === 'driver' && !KIND[owner.kind].ends && owner.deployMode === 'client');
   if (restartPolicy !== undefined && restartPolicy !== (isKeptRunning ? 'Always' : 'Never'))
     yield lost('restartPolicy', 'remove it; use retries, or a SparkStream for what must always run.');
   if (hostname !== undefined && role === 'executor') yield lost('hostname', 'remove it: Spark names each executor.');

@@ -22,6 +22,8 @@ function tolerationFault({ key, operator, value, effect, tolerationSeconds }: To
     : undefined;
 }
 
+const OPERATORS_BY_VALUE_COUNT = [/^(Exists|DoesNotExist)$/, /^(In|NotIn|Gt|Lt)$/];
+
 /** Tolerations and node affinities that the API server rejects. */
 export function* placementProblems(view: PodView): Generator<RuleProblem> {
   const { props, spec } = view;
@@ -38,7 +40,7 @@ export function* placementProblems(view: PodView): Generator<RuleProblem> {
   }
   const terms = spec.affinity?.nodeAffinity?.requiredDuringSchedulingIgnoredDuringExecution?.nodeSelectorTerms ?? [];
   for (const { key, operator, values = [] } of terms.flatMap((term) => term.matchExpressions ?? [])) {
-    const allowed = values.length === 0 ? /^(Exists|DoesNotExist)$/ : values.length === 1 ? /^(In|NotIn|Gt|Lt)$/ : /^(In|NotIn)$/;
+    const allowed = OPERATORS_BY_VALUE_COUNT[values.length] ?? /^(In|NotIn)$/;
     if (operator === undefined || allowed.test(operator)) continue;
     yield {
       message: `the node affinity for ${key} has the operator "${operator}" with ${values.length} values, which the API server rejects.`,

@@ -145,7 +145,8 @@ export const contradictorySecurity: Rule = {
     const orUnharden = view.owner.props.hardening === false ? '' : forProps(', or set hardening: false');
     for (const container of view.containers) {
       const own = container.securityContext ?? {};
-      const [user, nonRoot] = [own.runAsUser ?? ofPod.runAsUser, own.runAsNonRoot ?? ofPod.runAsNonRoot];
+      const user = own.runAsUser ?? ofPod.runAsUser;
+      const nonRoot = own.runAsNonRoot ?? ofPod.runAsNonRoot;
       const at = (): Path =>
         (own.runAsUser === user && containerPath(view, container, 'securityContext')) || specPath(view, 'securityContext');
       if (nonRoot && user === 0) {

@@ -1,4 +1,5 @@
 import { needsUserName, unknownUser } from '../../backends/native/submitter';
+import { isNative, startsRuns } from '../../model/traits';
 import { programFiles } from '../../spark/delivery/files';
 import { isApiVolume, mountAt, volumeAt, workFolderOf } from '../../spark/mounts';
 import type { Rule, RuleProblem } from '../rule';
@@ -28,7 +29,7 @@ function* namelessUsers(runnable: Runnable): Generator<RuleProblem> {
       at: ['image'],
     };
   }
-  if (isServer(runnable) || runnable.backend !== 'native' || runnable.kind !== 'job' || runnable.deployMode !== 'cluster') return;
+  if (isServer(runnable) || !isNative(runnable) || !startsRuns(runnable) || runnable.deployMode !== 'cluster') return;
   const user = unknownUser(runnable);
   if (user !== undefined && !needsUserName(runnable)) {
     yield {
@@ -54,7 +55,8 @@ export const readOnlyWorkFolder: Rule = {
   ...eachPod(function* (view) {
     const { owner, pod, containers } = view;
     const folder = workFolderOf(pod);
-    const [mount, volume] = [mountAt(pod, folder), volumeAt(pod, folder)];
+    const mount = mountAt(pod, folder);
+    const volume = volumeAt(pod, folder);
     const isReadOnly = volume ? mount?.readOnly || isApiVolume(volume) : containers[0].securityContext?.readOnlyRootFilesystem;
     if (!isReadOnly || isServer(owner)) return;
     if (!owner.origins['spark.jars.packages'] && programFiles(owner).every(({ at }) => at[1] === 'python')) return;

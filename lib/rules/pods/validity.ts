@@ -3,6 +3,7 @@ import { describePath, type Path } from '../../model/problem';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
 import { isValid } from '../../model/schema/problems';
 import { dnsLabel } from '../../model/schema/values';
+import { isNative } from '../../model/traits';
 import { quantity } from '../../model/units';
 import { forProps, say } from '../../model/wording';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
@@ -66,7 +67,8 @@ function* volumeProblems(view: PodView): Generator<RuleProblem> {
   for (const name of repeated(volumes.map((volume) => volume.name)))
     yield { message: `two volumes are named "${name}".`, fix: 'rename one, or define it once.', at: volumePath(view, name) };
   for (const [index, volume] of (view.props.pod?.spec?.volumes ?? []).entries()) {
-    const [at, name] = [specPath(view, 'volumes', index), `the volume "${volume.name}"`];
+    const at = specPath(view, 'volumes', index);
+    const name = `the volume "${volume.name}"`;
     const sources = Object.keys(volume).filter((key) => key !== 'name' && volume[key as 'name'] !== undefined);
     if (sources.length > 1) yield { message: `${name} has both ${sources.join(' and ')}.`, fix: 'keep one.', at };
     if (!isValid(dnsLabel, volume.name))
@@ -124,7 +126,8 @@ function* displacedMounts({ props, containers, at }: PodView): Generator<RulePro
 function* containerProblems(view: PodView, container: Container): Generator<RuleProblem> {
   const at = containerPath(view, container);
   if (at === undefined) return;
-  const [who, ports] = [describeContainer(container), container.ports ?? []];
+  const who = describeContainer(container);
+  const ports = container.ports ?? [];
   if (!isValid(dnsLabel, container.name))
     yield {
       message: `${who} has a name that Kubernetes rejects.`,
@@ -161,7 +164,7 @@ function annotationBytes({ metadata }: PodTemplate): [key: string, bytes: number
 function* annotationProblems({ pod, owner, role, props, at }: PodView): Generator<RuleProblem> {
   const own = annotationBytes(pod);
   // The native backend carries the executors' template in an annotation, beside the driver's.
-  const carries = role === 'driver' && !isServer(owner) && owner.backend === 'native' && owner.kind !== 'profile';
+  const carries = role === 'driver' && !isServer(owner) && isNative(owner);
   const sizes = carries ? [...own, ...annotationBytes(owner.executor.template)] : own;
   const total = sizes.reduce((sum, [, bytes]) => sum + bytes, 0);
   if (total <= MAX_ANNOTATION_BYTES) return;

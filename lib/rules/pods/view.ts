@@ -47,7 +47,8 @@ export function inEachPod(owner: Runnable, check: (view: PodView) => Problems): 
   }
   if (found.size === 0) return [];
   return [...found.values()].map(({ problem, roles }) => {
-    const whose = roles.size > 1 ? "driver's and the executors' pods" : roles.has('driver') ? "driver's pod" : "executors' pods";
+    const ofOne = roles.has('driver') ? "driver's pod" : "executors' pods";
+    const whose = roles.size > 1 ? "driver's and the executors' pods" : ofOne;
     return isServer(owner) ? problem : { ...problem, message: say`in the ${whose}, ${problem.message}` };
   });
 }

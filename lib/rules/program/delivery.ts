@@ -1,3 +1,4 @@
+import { KIND } from '../../model/traits';
 import { atLeast, compareVersions } from '../../model/version';
 import { given, prop, say } from '../../model/wording';
 import type { Workload } from '../../model/workload';
@@ -121,7 +122,7 @@ function* tooLate(workload: Workload): Generator<RuleProblem> {
   }
   // SPARK-51537.
   const hidesJars = /^3\.5\.\d/.test(version.text) && compareVersions(version.text, '3.5.6') < 0;
-  if (kind === 'connect' && hidesJars) {
+  if (KIND[kind].servesConnect && hidesJars) {
     yield {
       severity: isKnownImage ? 'error' : 'warning',
       message: `in Spark ${version.text} a client's tasks do not see the server's jars and packages, and so not Connect's own, unless the image has them.`,

@@ -1,4 +1,5 @@
 import { isDeferred } from '../../model/deferred';
+import { KIND } from '../../model/traits';
 import { forProps, given, prop, say } from '../../model/wording';
 import { schemeOf } from '../../spark/delivery/files';
 import { NO_RESOURCE } from '../../spark/features/program';
@@ -30,6 +31,12 @@ export const barePath: Rule = {
   },
 };
 
+/** The prop of `main` that spark-submit takes a file for, by its ending. */
+function mainPropOf(file: string): string {
+  if (file.endsWith('.py')) return 'python';
+  return /\.[rR]$/.test(file) ? 'r' : 'jar';
+}
+
 export const wrongMainType: Rule = {
   id: 'wrong-main-type',
   severity: 'error',
@@ -37,7 +44,7 @@ export const wrongMainType: Rule = {
   *workload(workload) {
     const uri = urisOf(workload).find(({ at }) => at[0] === 'main');
     if (uri === undefined || isDeferred(uri.text) || hasPlaceholder(uri.text)) return;
-    const language = uri.text.endsWith('.py') ? 'python' : /\.[rR]$/.test(uri.text) ? 'r' : 'jar';
+    const language = mainPropOf(uri.text);
     if (language === uri.at[1]) return;
     yield language === 'jar'
       ? {
@@ -86,7 +93,7 @@ function* lostFolders(runnable: Runnable): Generator<RuleProblem> {
   const checkpoint = 'spark.sql.streaming.checkpointLocation';
   if (isLost(checkpoint, runsLocally(runnable) ? 1 : 2)) {
     yield {
-      severity: runnable.kind === 'stream' ? 'error' : 'warning',
+      severity: KIND[runnable.kind].streams ? 'error' : 'warning',
       message: "the checkpoint is on a pod's own disk, so a restarted driver would lose its progress and its state.",
       fix: elsewhere,
       at: originOf(runnable, checkpoint),

@@ -48,7 +48,8 @@ const DELTA: Readonly<Record<string, readonly [versions: RegExp, name: string, v
 };
 
 const scala: Check = ({ name }, { spark, image }) => {
-  const [built, needed] = [/_(2\.1\d)$/.exec(name)?.[1], scalaOf(spark, image)];
+  const built = /_(2\.1\d)$/.exec(name)?.[1];
+  const needed = scalaOf(spark, image);
   if (built === undefined || needed === undefined || built === needed) return undefined;
   return { why: `is built for Scala ${built}, not ${needed}`, name: (old) => old.replace(/2\.1\d$/, needed), isFatal: true };
 };

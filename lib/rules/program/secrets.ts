@@ -1,3 +1,4 @@
+import { KIND } from '../../model/traits';
 import { forProps, given, say } from '../../model/wording';
 import { isReadBeforeDriver } from '../../spark/settings';
 import { inEachPod, type PodView } from '../pods/view';
@@ -20,7 +21,8 @@ const PRINTED_BY_JAVA = /^(JAVA_TOOL_OPTIONS|_JAVA_OPTIONS|JDK_JAVA_OPTIONS)$/;
 
 /** Whether the user chose the name, so that it may tell what the value is. Props such as `secret` name a Secret. */
 function isFreelyNamed({ at, name }: Text): boolean {
-  const [holder, last] = [at.at(-2), at.at(-1)];
+  const holder = at.at(-2);
+  const last = at.at(-1);
   if (holder === 'sparkConf' || holder === 'hadoopConf') return !NAMING_SETTING.test(name);
   return holder === 'env' || holder === 'envVars' || last === 'value' || last === 'expand' || typeof last === 'number';
 }
@@ -109,7 +111,7 @@ export const openConnectServer: Rule = {
   severity: 'warning',
   summary: 'A Connect server is exposed outside the cluster without a token. Whoever reaches it can run code with its identity.',
   *workload({ kind, props, origins, driver }) {
-    if (kind !== 'connect' || props.expose === undefined) return;
+    if (!KIND[kind].servesConnect || props.expose === undefined) return;
     const hasVariable = driver.pod.spec?.containers?.[0]?.env?.some(({ name }) => name === 'SPARK_CONNECT_AUTHENTICATE_TOKEN');
     if (hasVariable || origins['spark.connect.authenticate.token'] || origins['spark.connect.grpc.interceptor.classes']) return;
     yield {

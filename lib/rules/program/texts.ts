@@ -1,4 +1,4 @@
-import { isPlain } from '../../model/data';
+import { type Dictionary, isPlain } from '../../model/data';
 import type { Path } from '../../model/problem';
 import { shared } from '../runnable';
 
@@ -8,6 +8,12 @@ export interface Text {
   readonly at: Path;
   /** What it is the value of: its key, the `name` beside a `value`, or the option before it in a list. */
   readonly name: string;
+}
+
+/** What a field's text is called: a variable's value by the variable, and an expanded argument as its holder. */
+function nameAt(holder: Dictionary, key: string, holderName: string): string {
+  if (key === 'value' && typeof holder.name === 'string') return holder.name;
+  return key === 'expand' ? holderName : key;
 }
 
 /** `at` is one stack for the whole walk, and is copied only for what is found. */
@@ -27,12 +33,7 @@ function gather(value: unknown, at: (string | number)[], name: string, found: Te
     for (const key in value) {
       if (at.length === 0 && key === 'suppress') continue;
       at.push(key);
-      gather(
-        value[key],
-        at,
-        key === 'value' && typeof value.name === 'string' ? value.name : key === 'expand' ? name : key,
-        found,
-      );
+      gather(value[key], at, nameAt(value, key, name), found);
       at.pop();
     }
   }

@@ -1,4 +1,5 @@
 import type { Dictionary } from '../../model/data';
+import { BACKEND } from '../../model/traits';
 import { forProps } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { KRB5_FILE, TOKENS_KEY, TOKENS_SECRET } from '../../spark/features/hadoop-files';
@@ -7,8 +8,10 @@ import type { Rule, RuleProblem } from '../rule';
 import { isUnknown, originOf, settingOf } from '../runnable';
 
 const MILLISECONDS: Dictionary<number> = { us: 0.001, ms: 1, s: 1000, m: 60_000, min: 60_000, h: 3_600_000, d: 86_400_000 };
-const [HEARTBEAT, TIMEOUT] = ['spark.executor.heartbeatInterval', 'spark.network.timeout'];
-const [OFF_HEAP, OFF_HEAP_SIZE] = ['spark.memory.offHeap.enabled', 'spark.memory.offHeap.size'];
+const HEARTBEAT = 'spark.executor.heartbeatInterval';
+const TIMEOUT = 'spark.network.timeout';
+const OFF_HEAP = 'spark.memory.offHeap.enabled';
+const OFF_HEAP_SIZE = 'spark.memory.offHeap.size';
 
 function milliseconds(time: string, bareUnit: string): number {
   const [, amount, unit = bareUnit] = /^(\d+)([a-z]+)?$/.exec(time.toLowerCase()) ?? [];
@@ -25,7 +28,8 @@ function* kerberosProblems(workload: Workload): Generator<RuleProblem> {
     ['spark.kerberos.keytab', 'spark.kerberos.principal'],
     [TOKENS_SECRET, TOKENS_KEY],
   ]) {
-    const [given, missing] = [pair.find((key) => origins[key]), pair.find((key) => !isGiven(key))];
+    const given = pair.find((key) => origins[key]);
+    const missing = pair.find((key) => !isGiven(key));
     if (given && missing)
       yield { severity, message: `${given} needs ${missing}.`, fix: 'set both, or neither.', at: origins[given] };
   }
@@ -62,8 +66,11 @@ export const incompatibleSettings: Rule = {
     }
 
     const encryption = ['spark.network.crypto.enabled', 'spark.authenticate.enableSaslEncryption'].find((key) => isOn(conf, key));
-    // The Apache operator turns authentication on.
-    if (encryption && !isOn(conf, 'spark.authenticate', backend === 'apache') && !isUnknown(workload, 'spark.authenticate'))
+    if (
+      encryption &&
+      !isOn(conf, 'spark.authenticate', BACKEND[backend].turnsOn.includes('spark.authenticate')) &&
+      !isUnknown(workload, 'spark.authenticate')
+    )
       yield {
         message: `${encryption} needs spark.authenticate.`,
         fix: "add 'spark.authenticate': true to sparkConf.",

@@ -23,7 +23,7 @@ export const invalidExecutorCount: Rule = {
             ? `the workload may have ${max} executors, so no task would ever run.`
             : `the least number of executors is ${min}.`,
         fix: say`set ${prop('executor', 'instances')} to a count of at least 1${forProps(', or to { min, max }')}.`,
-        at: originOf(workload, !dynamic ? 'spark.executor.instances' : max < 1 ? `${KEY}.maxExecutors` : `${KEY}.minExecutors`),
+        at: originOf(workload, dynamic ? `${KEY}.${max < 1 ? 'max' : 'min'}Executors` : 'spark.executor.instances'),
       };
     } else if (initial > max) {
       const culprit = BOUNDS.find((key) => Number(workload.conf[key]) === initial) ?? '';

@@ -47,7 +47,8 @@ export const taskDoesNotFit: Rule = {
         (key.endsWith('.amount') && /^spark\.(driver|executor|task)\.resource\.([^.]+)\.amount$/.exec(key)) || [];
       const amount = name === undefined ? undefined : numberOf(settingOf(workload, key));
       if (!amount) continue;
-      const [at, prefix] = [origins[key], `spark.${owner}.resource.${name}`];
+      const at = origins[key];
+      const prefix = `spark.${owner}.resource.${name}`;
       const has = (other: string): boolean => other in workload.conf || other in origins;
       if (owner === 'task') {
         const offered = numberOf(settingOf(workload, `spark.executor.resource.${name}.amount`)) ?? 0;

@@ -1,3 +1,4 @@
+import { BACKEND } from '../../model/traits';
 import { atLeast } from '../../model/version';
 import type { Term } from '../../model/wording';
 import { classifyKey } from '../../spark/keys';
@@ -19,7 +20,7 @@ const catalogued = shared((runnable) =>
 function isReadByImage(runnable: Runnable, key: string): boolean {
   const { version } = runnable;
   if (version.assumed || !atLeast(version, 3, 0)) return false;
-  return isServer(runnable) || runnable.backend === 'native' || !key.startsWith('spark.kubernetes.driver.');
+  return isServer(runnable) || !BACKEND[runnable.backend].isOperator || !key.startsWith('spark.kubernetes.driver.');
 }
 
 function useInstead(replacement: string | undefined): string {
@@ -67,14 +68,10 @@ export const unknownSetting: Rule = {
       // Spark fails on a volume of an unknown type, which has its own finding.
       if (UNKNOWN_VOLUME.test(key)) continue;
       const meant = verdict.status === 'typo' ? verdict.suggestion : verdict.nearest;
+      const removal = meant === undefined ? 'remove it.' : `remove it; the nearest real key is ${meant}.`;
       yield {
         message: `${key} is not a setting of Spark, which would ignore it.`,
-        fix:
-          meant === undefined
-            ? 'remove it.'
-            : verdict.status === 'typo'
-              ? `did you mean ${meant}?`
-              : `remove it; the nearest real key is ${meant}.`,
+        fix: verdict.status === 'typo' ? `did you mean ${meant}?` : removal,
         at,
       };
     }

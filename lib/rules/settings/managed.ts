@@ -1,5 +1,7 @@
+import { BACKEND, isNative } from '../../model/traits';
 import { forProps, say, type Wording } from '../../model/wording';
 import type { Workload } from '../../model/workload';
+import { submitterOf } from '../../spark/delivery/submitter';
 import { containerName } from '../../spark/draft';
 import { RESERVED_LABELS } from '../pods/overwritten';
 import type { Rule } from '../rule';
@@ -14,12 +16,14 @@ function useInstead(name: string): Wording {
 }
 
 function refusalOf(key: string, value: string | undefined, workload: Workload): Refusal {
-  const { backend, deployMode, kind, namespace } = workload;
-  const isNative = backend === 'native' && kind !== 'profile';
+  const { deployMode, namespace } = workload;
+  const { namesApplication, title } = BACKEND[workload.backend];
+  const submitter = submitterOf(workload);
   switch (key) {
     case 'spark.master':
       return (
-        (backend === 'kubeflow' || (isNative && deployMode === 'cluster')) &&
+        submitter?.runsSparkSubmit === true &&
+        submitter.surroundings !== 'unknown' &&
         !OWN_API_SERVER.test(value ?? '') &&
         !value?.startsWith('yarn') && ["is replaced by the cluster's own API server", 'remove it.']
       );
@@ -30,14 +34,14 @@ function refusalOf(key: string, value: string | undefined, workload: Workload): 
     case 'spark.driver.host':
       // spark-submit drops it in cluster mode. The Apache operator does not go through spark-submit.
       return [
-        backend === 'apache' ? 'is refused by Spark in cluster mode' : "is replaced by the driver's real address",
+        submitter?.runsSparkSubmit === false ? 'is refused by Spark in cluster mode' : "is replaced by the driver's real address",
         'remove it.',
       ];
     case 'spark.driver.bindAddress':
       // In client mode a stated one comes after the entry point's, and wins.
       return deployMode === 'cluster' && ['is refused by Spark in cluster mode', 'remove it.'];
     case 'spark.kubernetes.driver.pod.name':
-      return isNative && ["is replaced by the real name of the driver's pod", useInstead('name')];
+      return isNative(workload) && ["is replaced by the real name of the driver's pod", useInstead('name')];
     case 'spark.kubernetes.driver.podTemplateFile':
     case 'spark.kubernetes.executor.podTemplateFile':
       return ['is replaced by the template that is made from the props', `put the file's contents in ${key.split('.')[2]}.pod.`];
@@ -51,12 +55,11 @@ function refusalOf(key: string, value: string | undefined, workload: Workload): 
       );
     case 'spark.app.name':
       return (
-        backend === 'kubeflow' &&
-        value !== workload.name && ["is replaced by the Kubeflow operator with the resource's name", useInstead('name')]
+        namesApplication && value !== workload.name && [`is replaced by ${title} with the resource's name`, useInstead('name')]
       );
     case 'spark.kubernetes.submission.waitAppCompletion':
       return (
-        isNative &&
+        isNative(workload) &&
         deployMode === 'cluster' &&
         value === 'false' && ['has no effect: the Job always waits for its driver', 'remove it.']
       );

@@ -11,6 +11,7 @@
  */
 import { posix } from 'node:path';
 import type { Dictionary } from '../../model/data';
+import { KIND } from '../../model/traits';
 import { atLeast } from '../../model/version';
 import type { Workload } from '../../model/workload';
 import { DEPENDENCY_KEYS, NO_RESOURCE } from '../features/program';
@@ -66,7 +67,9 @@ export function routeOf(workload: Shipment, submitter = submitterOf(workload)): 
 export function isLeftAsDeclared({ workload: { kind, props }, submitter, files }: Route): boolean {
   const isUploaded = ({ path, scheme }: ProgramFile): boolean => path !== undefined && scheme !== 'local';
   if (submitter === undefined) return false;
-  return kind === 'profile' || files.some(isUploaded) || OPERATOR_FILE_FIELDS.some((field) => props.operatorSpec?.[field]);
+  return (
+    KIND[kind].isSubmittedByUser || files.some(isUploaded) || OPERATOR_FILE_FIELDS.some((field) => props.operatorSpec?.[field])
+  );
 }
 
 /** Whether the driver would delete a file in order to copy it to where it is. */
@@ -82,7 +85,7 @@ export function missesExecutors(file: ProgramFile, { workload, submitsInDriver }
   // Spark cannot serve a file under another name.
   if (file.alias !== undefined) return false;
   if (submitsInDriver && atLeast(version, 4, 1) && !version.assumed) return false;
-  if (file.list === 'pyFiles') return isImportable(file) && (language === 'python' || kind === 'connect');
+  if (file.list === 'pyFiles') return isImportable(file) && (language === 'python' || KIND[kind].servesConnect);
   // `spark.files` keeps Spark's meaning, in which such a file is opened by its path.
   return file.list === 'files' && Boolean(props.dependencies?.files?.includes(file.uri));
 }

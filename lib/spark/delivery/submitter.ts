@@ -1,5 +1,6 @@
 import type { Dictionary } from '../../model/data';
 import type { BackendName } from '../../model/props/workloads';
+import { KIND } from '../../model/traits';
 import type { Intent, Workload } from '../../model/workload';
 import { sparkContainer } from '../draft';
 import { DEPENDENCY_KEYS } from '../features/program';
@@ -28,7 +29,7 @@ export const USERS_SUBMITTER: Submitter = { runsSparkSubmit: true, surroundings:
 /** Undefined in client mode. */
 export function submitterOf({ kind, backend, deployMode }: Intent): Submitter | undefined {
   if (deployMode === 'client') return undefined;
-  return kind === 'profile' ? USERS_SUBMITTER : SUBMITTERS[backend];
+  return KIND[kind].isSubmittedByUser ? USERS_SUBMITTER : SUBMITTERS[backend];
 }
 
 /** Whether spark-submit has anything to fetch or look up, and so needs the driver's credentials. */

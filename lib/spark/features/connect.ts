@@ -1,3 +1,4 @@
+import { KIND } from '../../model/traits';
 import { atLeast } from '../../model/version';
 import type { Intent } from '../../model/workload';
 import type { Draft } from '../draft';
@@ -8,7 +9,7 @@ import { numberOf } from '../settings';
 /** Comes before `program`, which gives packages a cache. */
 export function connect(draft: Draft, { kind }: Intent): void {
   const { settings, props, version } = draft;
-  if (kind !== 'connect') return;
+  if (!KIND[kind].servesConnect) return;
   const portKey = 'spark.connect.grpc.binding.port';
   settings.set(portKey, props.port, ['port']);
   const port = numberOf(settings.get(portKey)) ?? CONNECT_PORT;

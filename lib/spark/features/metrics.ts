@@ -1,5 +1,6 @@
 import { optionsOf } from '../../model/data';
 import type { JmxExporter } from '../../model/props/observability';
+import { KIND } from '../../model/traits';
 import { type Intent, ROLES } from '../../model/workload';
 import type { Draft } from '../draft';
 import { carriedFile } from '../pod-parts';
@@ -45,7 +46,7 @@ export function metrics(draft: Draft, { kind }: Intent): void {
   settings.fallback('spark.metrics.conf.driver.sink.prometheusServlet.class', 'org.apache.spark.metrics.sink.PrometheusServlet');
   settings.set('spark.metrics.conf.driver.sink.prometheusServlet.path', DRIVER_METRICS_PATH, ['metrics']);
   settings.fallback('spark.metrics.appStatusSource.enabled', true);
-  if (kind === 'stream') settings.fallback('spark.sql.streaming.metricsEnabled', true);
+  if (KIND[kind].streams) settings.fallback('spark.sql.streaming.metricsEnabled', true);
 
   // By default each run's id is in the name of every metric. Sinks such as Graphite have nothing else to tell runs apart.
   const hasOwnSinks = Object.keys(props.sparkConf ?? {}).some((key) =>

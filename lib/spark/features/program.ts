@@ -1,5 +1,6 @@
 import { escapeExpansion, quoteJavaOption } from '../../model/escape';
 import type { Dependencies, Main } from '../../model/props/program';
+import { BACKEND, KIND } from '../../model/traits';
 import type { Intent, Program } from '../../model/workload';
 import type { Draft } from '../draft';
 import { type CarriedFile, carriedFile } from '../pod-parts';
@@ -30,7 +31,7 @@ function scriptFile(main: Main | undefined): CarriedFile | undefined {
 }
 
 export function programOf({ kind, props: { main } }: Intent, args: readonly string[]): Program | undefined {
-  if (kind === 'connect') return { resource: NO_RESOURCE, class: CONNECT_CLASS, args: [] };
+  if (KIND[kind].servesConnect) return { resource: NO_RESOURCE, class: CONNECT_CLASS, args: [] };
   if (main === undefined) return undefined;
   const source = main.jar ?? main.python ?? main.r ?? NO_RESOURCE;
   return {
@@ -44,7 +45,7 @@ export function program(draft: Draft, { kind, name, deployMode, language, backen
   const { settings, props } = draft;
   const script = scriptFile(props.main);
   if (script) draft.patchPod('driver', script.patch);
-  if (kind !== 'profile' && backend !== 'kubeflow') settings.fallback('spark.app.name', name);
+  if (!KIND[kind].isSubmittedByUser && !BACKEND[backend].namesApplication) settings.fallback('spark.app.name', name);
 
   for (const [prop, key] of Object.entries(DEPENDENCY_KEYS)) {
     settings.append(key, props.dependencies?.[prop as keyof Dependencies], ',', ['dependencies', prop]);
@@ -66,7 +67,7 @@ export function program(draft: Draft, { kind, name, deployMode, language, backen
 
   // Two internal settings of cluster mode: one adds Python's memory to executors, one puts files in the driver's folder.
   if (deployMode !== 'client') return;
-  if (language === 'python' || (kind === 'connect' && settings.has('spark.executor.pyspark.memory')))
+  if (language === 'python' || (KIND[kind].servesConnect && settings.has('spark.executor.pyspark.memory')))
     settings.fallback('spark.kubernetes.resource.type', 'python');
   if (settings.has(DEPENDENCY_KEYS.files) || settings.has(DEPENDENCY_KEYS.archives))
     settings.fallback('spark.kubernetes.submitInDriver', true);

@@ -1,4 +1,5 @@
 import { DEFAULT } from '../../model/choices';
+import { BACKEND } from '../../model/traits';
 import { seconds } from '../../model/units';
 import type { Intent } from '../../model/workload';
 import type { Draft } from '../draft';
@@ -11,7 +12,7 @@ export const JOB_NAME_LABEL = 'batch.kubernetes.io/job-name';
 export const RUN_DATE_VARIABLES = ['SPARK_RUN_DATE', 'SPARK_RUN_TIME'];
 
 function runDate(draft: Draft, { backend, deployMode }: Intent, zone: string): void {
-  const label = backend === 'kubeflow' ? 'sparkoperator.k8s.io/app-name' : deployMode === 'cluster' ? RUN_LABEL : JOB_NAME_LABEL;
+  const label = BACKEND[backend].runLabel ?? (deployMode === 'cluster' ? RUN_LABEL : JOB_NAME_LABEL);
   draft.patchContainer('driver', {
     command: runFirst(draft.container('driver'), 'run-date', SCRIPTS['run-date.sh']),
     env: [
@@ -27,7 +28,7 @@ export function run(draft: Draft, intent: Intent): void {
   const { runId, deadline, schedule } = draft.props;
   if (runId !== undefined) draft.patchPod('driver', { metadata: { annotations: { 'spark-constructs/run-id': runId } } });
   // Neither operator has a deadline of its own.
-  if (deadline !== undefined && intent.backend !== 'native')
+  if (deadline !== undefined && BACKEND[intent.backend].isOperator)
     draft.patchPod('driver', { spec: { activeDeadlineSeconds: seconds(deadline) } });
   if (schedule?.runDate) runDate(draft, intent, schedule.timeZone ?? DEFAULT.timeZone);
 }

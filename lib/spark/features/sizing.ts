@@ -17,7 +17,8 @@ function gpus(draft: Draft, role: Role): void {
   if (gpu === undefined) return;
   const { count, vendor, discoveryScript } =
     typeof gpu === 'number' ? { count: gpu, vendor: undefined, discoveryScript: undefined } : gpu;
-  const [key, prop] = [`spark.${role}.resource.gpu`, [role, 'gpu']];
+  const key = `spark.${role}.resource.gpu`;
+  const prop = [role, 'gpu'];
   settings.set(`${key}.amount`, count, prop);
   settings.set(`${key}.vendor`, vendor, prop);
   settings.fallback(`${key}.vendor`, 'nvidia.com');

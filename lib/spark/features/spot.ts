@@ -1,6 +1,7 @@
 import { type Dictionary, optionsOf, sortedEntries } from '../../model/data';
 import type { ExecutorProps } from '../../model/props/roles';
 import type { Spot, SpotProvider } from '../../model/props/spot';
+import { KIND } from '../../model/traits';
 import { seconds } from '../../model/units';
 import type { Intent } from '../../model/workload';
 import type { Draft } from '../draft';
@@ -50,7 +51,7 @@ function protectDriver(draft: Draft, options: Spot, { kind }: Intent): void {
     });
   }
   // A driver that never ends would pin its node for ever.
-  if (kind === 'job' || kind === 'profile') {
+  if (KIND[kind].ends) {
     const keep: Dictionary<string> =
       options.provider === 'karpenter'
         ? { 'karpenter.sh/do-not-disrupt': 'true' }

@@ -60,7 +60,8 @@ function gcs(draft: Draft, { project, keyFile }: GcsStorage): void {
 }
 
 function azureKey(draft: Draft, { account, accountKey }: AzureStorage): void {
-  const [host, prop] = [`${account}.dfs.core.windows.net`, ['storage', 'azure', 'accountKey']];
+  const host = `${account}.dfs.core.windows.net`;
+  const prop = ['storage', 'azure', 'accountKey'];
   // Hadoop reads the variable itself, in each pod.
   draft.patchContainer('both', { env: [envVar('AZURE_STORAGE_KEY', accountKey)] });
   draft.settings.set(`${AZURE}.auth.type.${host}`, 'SharedKey', prop);

@@ -8,7 +8,8 @@ let families: { prefix: string; pattern: RegExp; record: KeyRecord }[] | undefin
 export function catalogue(): Catalogue {
   // The type import is what makes tsc copy the file to the build.
   // eslint-disable-next-line @typescript-eslint/no-require-imports
-  loaded ??= require('./catalogue.json') as typeof import('./catalogue.json') as unknown as Catalogue;
+  loaded ??=
+    require('../../generated/spark-keys.json') as typeof import('../../generated/spark-keys.json') as unknown as Catalogue;
   return loaded;
 }
 
@@ -34,7 +35,12 @@ export function findRecord(key: string): KeyRecord | undefined {
   return families.find(({ prefix, pattern }) => key.startsWith(prefix) && pattern.test(key))?.record;
 }
 
+const WILDCARDS = new Map([
+  ['**', '.+'],
+  ['*', '[^.]+'],
+]);
+
 function toRegExp(pattern: string): RegExp {
-  const parts = pattern.split('.').map((part) => (part === '**' ? '.+' : part === '*' ? '[^.]+' : part));
+  const parts = pattern.split('.').map((part) => WILDCARDS.get(part) ?? part);
   return new RegExp(`^${parts.join('\\.')}$`, 's');
 }

@@ -51,7 +51,8 @@ export function expectation(type: ValueType, suffixes: Suffixes): string {
       return 'a number';
     case 'bytes':
     case 'time': {
-      const unit = type.unit === 'BYTE' ? 'bytes' : type.kind === 'time' ? type.unit.toLowerCase() : type.unit;
+      const sizeUnit = type.unit === 'BYTE' ? 'bytes' : type.unit;
+      const unit = type.kind === 'time' ? type.unit.toLowerCase() : sizeUnit;
       return `a whole number of ${unit}, or a whole number followed by one of ${suffixes[type.kind].join(', ')}`;
     }
     case 'enum':

@@ -58,7 +58,8 @@ function* currentKeys(node: KeyNode, prefix: string, line: SparkLine): Generator
 
 /** Shared words count for more than shared letters: numInstances is nearer to instances than to maxNumFailures. */
 function gap(a: string, b: string): number {
-  const [ours, theirs] = [words(a), words(b)];
+  const ours = words(a);
+  const theirs = words(b);
   const shared = ours.filter((word) => theirs.some((other) => other.startsWith(word) || word.startsWith(other))).length;
   return (
     distance(a.toLowerCase(), b.toLowerCase()) / Math.max(a.length, b.length) - shared / Math.max(ours.length, theirs.length, 1)

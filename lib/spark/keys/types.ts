@@ -34,7 +34,7 @@ export interface Suffixes {
   readonly time: readonly string[];
 }
 
-/** The contents of catalogue.json. */
+/** The contents of lib/generated/spark-keys.json. */
 export interface Catalogue {
   /** The releases it was made from. */
   readonly sources: readonly string[];

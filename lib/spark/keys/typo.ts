@@ -74,13 +74,19 @@ function* walk(node: KeyNode, rest: readonly string[], path: readonly string[], 
 
 const squash = memoize((part) => part.toLowerCase().replace(/[\s_-]/g, ''));
 
+function slipsAllowed({ length }: string, depth: number): number {
+  if (depth <= 1) return length < 5 ? 0 : 1;
+  if (length < 3) return 0;
+  return length < 8 ? 1 : 2;
+}
+
 /** The slips between two parts, or Infinity if they are more likely different words. */
 function slips(typed: string, real: string, depth: number): number {
   if (typed === real) return 0.5;
   if (Math.abs(typed.length - real.length) > 2) return Infinity;
   if (isSwap(typed, real)) return 1;
   // Right after "spark." come the names of plug-ins and teams, and short ones are all alike: sql, ssl, rss.
-  const allowed = depth <= 1 ? (real.length < 5 ? 0 : 1) : real.length < 3 ? 0 : real.length < 8 ? 1 : 2;
+  const allowed = slipsAllowed(real, depth);
   const edits = distance(typed, real);
   return edits <= allowed ? edits : Infinity;
 }

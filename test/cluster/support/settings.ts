@@ -23,10 +23,4 @@ export const settings = {
   disposable: env.SPARK_TEST_DISPOSABLE === 'true',
 };
 
-/** `test`, or a skipped test that gives the first reason that holds. Each need is `[met, what is missing]`. */
-export function testIf(...needs: [unknown, string][]): (title: string, body: () => Promise<void>) => void {
-  const missing = needs.find(([met]) => !met)?.[1];
-  return (title, body) => (missing === undefined ? test(title, body) : test.skip(`${title} (skipped: ${missing})`, body));
-}
-
 export const needsSharedStorage: [unknown, string] = [settings.sharedStorageClass, 'SPARK_TEST_SHARED_STORAGE_CLASS is not set'];

@@ -1,11 +1,8 @@
 import fc from 'fast-check';
 import { stringify } from 'yaml';
 import { readSources, unknownFields } from '../../../lib/importer/read';
+import { runs } from '../../support/runs';
 import { APP, only } from './support';
-
-// For a longer search: SPARK_CONSTRUCTS_FUZZ_RUNS=100000, which also picks a new seed.
-const runs = process.env.SPARK_CONSTRUCTS_FUZZ_RUNS;
-const settings = runs ? { numRuns: Number(runs) } : { numRuns: 500, seed: 1 };
 
 const SHELL = [
   'spark-submit ',
@@ -94,7 +91,7 @@ test.each([
       expect(lines.filter((line) => !(line >= 1 && line <= bytes.length + 1))).toEqual([]);
       expect(JSON.stringify(problems)).not.toContain('hunter2');
     }),
-    settings,
+    runs(500),
   );
 });
 
@@ -110,7 +107,7 @@ test('any quoted text reaches the program as it is', () => {
         value,
       ]);
     }),
-    settings,
+    runs(500),
   );
 });
 
@@ -122,6 +119,6 @@ test('any JSON value survives as JSON and as quoted YAML', () => {
       expect(JSON.stringify(only(json, 'a.json').value)).toBe(json);
       expect(JSON.stringify(only(yaml, 'a.yaml').value)).toBe(json);
     }),
-    settings,
+    runs(500),
   );
 });

@@ -1,13 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { readSources, unknownFields } from '../../../lib/importer/read';
-import { TABLE } from '../../../lib/importer/read/fields/table';
+import { TABLE } from '../../../lib/generated/crd-fields';
 import { buildTable } from '../../../scripts/crd-shapes/build-table';
+import { needsFolder, testIf } from '../../support/needs';
 
 function testWith(variable: string, title: string, body: (folder: string) => void): void {
-  const folder = process.env[variable];
-  if (folder) test(title, () => body(folder));
-  else test.skip(`${title} (skipped: ${variable} is not set)`, () => body(''));
+  testIf(needsFolder(variable))(title, () => body(process.env[variable]!));
 }
 
 testWith('SPARK_CONSTRUCTS_CRDS', 'the table of fields is what the generator makes of the CRDs', (folder) => {

@@ -8,12 +8,12 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { LogOutput } from 'spark-constructs';
 import { stringify } from 'yaml';
-import { testWith } from '../monitoring/support';
+import { needsProgram, testIf } from '../../support/needs';
 import { secret, shipper, shipperParts } from './support';
 
 // A real Fluent Bit reads files like the kubelet's. One local server stands in for the API server and the log store.
 
-const withFluentBit = testWith('fluent-bit');
+const withFluentBit = testIf(needsProgram('fluent-bit'));
 const SECRET = 'p@ss: "#word';
 
 const PODS: Record<string, object> = {

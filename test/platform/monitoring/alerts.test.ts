@@ -1,9 +1,10 @@
 import { type Alerts, SparkJob, SparkMonitoring, SparkNamespace, SparkStream } from 'spark-constructs';
+import { needsProgram, testIf } from '../../support/needs';
 import { IMAGE, JVM_MAIN as main, only, synth } from '../../support/synth';
 import { type Case, CASES } from './alert-cases';
-import { promtool, testWith } from './support';
+import { promtool } from './support';
 
-const withPromtool = testWith('promtool');
+const withPromtool = testIf(needsProgram('promtool'));
 
 function rulesOf(alerts?: Alerts): any[] {
   const objects = synth((scope) => {

@@ -1,6 +1,7 @@
 import { SparkDashboard, type SparkDashboardProps, SparkNamespace } from 'spark-constructs';
+import { needsProgram, testIf } from '../../support/needs';
 import { only, synth } from '../../support/synth';
-import { dashboardQueries, promtool, testWith } from './support';
+import { dashboardQueries, promtool } from './support';
 
 function configMapOf(props?: SparkDashboardProps, id = 'spark'): any {
   return only(
@@ -27,7 +28,7 @@ test('panels have their own ids and places, and use only variables that exist', 
   expect(new Set(text.match(/(?<=\$)[a-z]+/g))).toEqual(new Set(templating.list.map(({ name }: any) => name)));
 });
 
-testWith('promtool')('every query parses, and those of kube-state-metrics give what their panels show', () => {
+testIf(needsProgram('promtool'))('every query parses, and those of kube-state-metrics give what their panels show', () => {
   const queries = dashboardQueries(configMapOf());
   const rules = queries.map(({ expr }, index) => ({ record: `panel${index}`, expr }));
   expect(promtool(['check', 'rules', 'rules.json'], { 'rules.json': { groups: [{ name: 'all', rules }] } })).toBeUndefined();

@@ -3,17 +3,6 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
-export function isInstalled(program: string): boolean {
-  return spawnSync(program, ['--version']).error === undefined;
-}
-
-/** `test`, or a skipped test that names the missing program. */
-export function testWith(program: string): (title: string, body: () => void | Promise<void>, timeout?: number) => void {
-  const installed = isInstalled(program);
-  return (title, body, timeout = 60_000) =>
-    installed ? test(title, body, timeout) : test.skip(`${title} (skipped: ${program} is not on the PATH)`, body);
-}
-
 /** Runs promtool in a folder with these files, written as JSON, and returns its complaint if it has one. */
 export function promtool(args: string[], files: Record<string, unknown>): string | undefined {
   const cwd = mkdtempSync(join(tmpdir(), 'promtool-'));

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { catalogue } from '../../../lib/spark/keys/catalogue';
 import { format } from '../../../scripts/spark-keys/format';
 
-const FILE = require.resolve('../../../lib/spark/keys/catalogue.json');
+const FILE = require.resolve('../../../lib/generated/spark-keys.json');
 
 test('the data is read on first use, not on import, and verdicts are remembered', () => {
   const read = jest.fn(() => catalogue());

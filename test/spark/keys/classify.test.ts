@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { classifyKey, type KeyVerdict } from '../../../lib/spark/keys';
 import { parseLine } from '../../../lib/spark/keys/lines';
+import { runs } from '../../support/runs';
 
 const on = (version: string, key: string): KeyVerdict => classifyKey(key, parseLine(version));
 
@@ -200,7 +201,7 @@ test('whatever is suggested is a key that Spark has', () => {
       const verdict = on('4.0', ['spark', ...parts].join('.'));
       return verdict.status !== 'typo' || ['known', 'deprecated', 'added-later'].includes(on('4.0', verdict.suggestion).status);
     }),
-    { numRuns: 1000, seed: 1 },
+    runs(1000),
   );
   expect(on('4.0', `spark.executor.${'a.'.repeat(100_000)}`)).toEqual({ status: 'foreign' });
 });

@@ -1,15 +1,10 @@
-import { lazy } from '../lazy';
+import { TABLE } from '../../../generated/crd-fields';
 import type { Fields, Located, OperatorSource, Path, Source, Value } from '../types';
 import { getOwn, isFields } from '../values';
-import { formatPath } from './field-problem';
-import type { FieldProblem } from './field-problem';
-import { describeType, EXPECTED, fits, leafFix } from './leaves';
-import type { Reader } from './leaves';
+import { type FieldProblem, formatPath } from './field-problem';
+import { describeType, EXPECTED, fits, leafFix, type Reader } from './leaves';
 import type { ObjectShape, Shape, ShapeRef, ShapeTable } from './shape';
-import { suggest } from './suggest';
-import type { Level } from './suggest';
-
-let loaded: ShapeTable | undefined;
+import { type Level, suggest } from './suggest';
 
 /**
  * The fields of an operator's resource or a pod template that are unknown, of the wrong type, or required and missing,
@@ -17,10 +12,9 @@ let loaded: ShapeTable | undefined;
  */
 export function unknownFields(source: Source): FieldProblem[] {
   if (source.type === 'other' || source.type === 'spark-defaults' || source.type === 'spark-submit') return [];
-  const table = (loaded ??= lazy.shapes().TABLE);
-  const walk = new Walk(source, table);
-  if (source.type === 'pod-template') walk.check(source.value, table.pod, [], 'spark');
-  else walk.check(source.value, rootOf(source, table), [], 'api-server');
+  const walk = new Walk(source, TABLE);
+  if (source.type === 'pod-template') walk.check(source.value, TABLE.pod, [], 'spark');
+  else walk.check(source.value, rootOf(source, TABLE), [], 'api-server');
   return walk.problems.sort((a, b) => a.line - b.line);
 }
 

@@ -1,12 +1,10 @@
-import { lazy } from '../lazy';
 import { lineFinder } from '../lines';
 import { attempt, Refusal } from '../refusal';
 import { mayHoldTemplate, refuseTemplateValue } from '../templates';
 import type { Located, Path, ReadResult, Value } from '../types';
 import { isFields } from '../values';
-import type { ReadDocument } from './careful';
+import { documentsOf, type ReadDocument } from './documents';
 import { classify } from './classify';
-import { quickDocuments } from './quick';
 
 /** Reads every object in a YAML or JSON file. */
 export function readManifests(file: string, text: string): ReadResult {
@@ -51,17 +49,6 @@ export function readManifests(file: string, text: string): ReadResult {
     });
   }
   return result;
-}
-
-/** Most files have no finding, so their lines are worked out only when one is asked for. */
-function documentsOf(text: string): ReadDocument[] {
-  let careful: ReadDocument[] | undefined;
-  const located = (): ReadDocument[] => (careful ??= lazy.careful().carefulDocuments(text));
-  const quick = quickDocuments(text)?.map((value, index) => ({
-    value: () => value,
-    lineOf: (path: Path) => located()[index]?.lineOf(path) ?? 1,
-  }));
-  return quick ?? located();
 }
 
 function refuseTemplatesIn(value: Value, path: Path, source: Located): void {

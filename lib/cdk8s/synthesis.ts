@@ -1,0 +1,97 @@
+import { ApiObject, type App, Chart, DependencyGraph } from 'cdk8s';
+import type { IConstruct } from 'constructs';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import type { Dictionary } from '../model/data';
+import { withoutTrace } from './plain-failure';
+
+/** Files that `app.synth()` writes besides cdk8s' own. */
+export interface Output {
+  /** Charts that cdk8s must leave out, because they are in these files. */
+  claims?(chart: Chart): boolean;
+  /** Texts by their paths in the output folder. It is given the claimed charts, in the order of their dependencies. */
+  files(charts: readonly Chart[], app: App): Dictionary<string>;
+}
+
+// Registered, because a program may load two copies of this package.
+const OUTPUTS = Symbol.for('spark-constructs.outputs');
+// Below this many charts the repeated work is not worth touching them for.
+const MANY_CHARTS = 20;
+
+/** Runs an action while some objects have another value for a property of their class. */
+function withOwn<T extends object>(targets: readonly T[], name: keyof T, get: (target: T) => unknown, action: () => void): void {
+  for (const target of targets) Object.defineProperty(target, name, { get: () => get(target), configurable: true });
+  try {
+    action();
+  } finally {
+    for (const target of targets) Reflect.deleteProperty(target, name);
+  }
+}
+
+function objectsOf(chart: Chart): unknown[] {
+  const objects = new DependencyGraph(chart.node).topology().filter((construct) => ApiObject.isApiObject(construct));
+  return objects.filter((object) => Chart.of(object) === chart).map((object) => object.toJson() as unknown);
+}
+
+/**
+ * `App.synth()` validates and orders the whole tree, and `Chart.toJson()` does so again for each chart, which takes time
+ * in proportion to charts × constructs. While it runs, charts that have no `toJson` of their own skip the repeat.
+ */
+function inOnePass(app: App, synth: () => void): void {
+  const charts = app.node
+    .findAll()
+    .filter((construct): construct is Chart => (construct as Chart).toJson === Chart.prototype.toJson);
+  withOwn(charts.length < MANY_CHARTS ? [] : charts, 'toJson', (chart) => () => objectsOf(chart), synth);
+}
+
+/** cdk8s writes every chart of `app.charts`, and no other file. */
+function withOutputs(app: App, outputs: readonly Output[], synth: () => void): void {
+  if (outputs.length === 0) return synth();
+  const allCharts = (): Chart[] => Reflect.get(Object.getPrototypeOf(app) as object, 'charts', app) as Chart[];
+  const unclaimed = (): Chart[] => allCharts().filter((chart) => !outputs.some((output) => output.claims?.(chart)));
+  // Validates the whole tree first, so a bad definition writes nothing.
+  withOwn([app], 'charts', unclaimed, synth);
+  const charts = allCharts();
+  for (const output of outputs) {
+    const claimed = charts.filter((chart) => output.claims?.(chart));
+    for (const [path, text] of Object.entries(output.files(claimed, app))) {
+      mkdirSync(dirname(join(app.outdir, path)), { recursive: true });
+      writeFileSync(join(app.outdir, path), text);
+    }
+  }
+}
+
+function failingPlainly<T>(synth: () => T): T {
+  try {
+    return synth();
+  } catch (error) {
+    throw error instanceof Error && error.message.startsWith('Validation failed') ? withoutTrace(error) : error;
+  }
+}
+
+/** Wraps one App's synthesis, once, and returns its outputs. Users make the App, and cdk8s has no hook around `synth`. */
+export function takeOverSynthesis(root: IConstruct): Output[] {
+  const app = root as App & { [OUTPUTS]?: Output[] };
+  if (app[OUTPUTS] !== undefined || typeof app.synth !== 'function') return app[OUTPUTS] ?? [];
+  const outputs: Output[] = [];
+  const synth = app.synth.bind(app);
+  const synthYaml = app.synthYaml.bind(app);
+  app[OUTPUTS] = outputs;
+  app.synth = () => failingPlainly(() => inOnePass(app, () => withOutputs(app, outputs, synth)));
+  app.synthYaml = () => failingPlainly(synthYaml);
+  return outputs;
+}
+
+export function writeAtSynthesis(construct: IConstruct, output: Output): void {
+  takeOverSynthesis(construct.node.root).push(output);
+}
+
+/** Runs once the tree is complete and before it is rendered, by either engine. It may run several times. */
+export function beforeRendering(construct: IConstruct, action: () => void): void {
+  construct.node.addValidation({
+    validate: () => {
+      action();
+      return [];
+    },
+  });
+}

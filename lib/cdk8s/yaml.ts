@@ -1,0 +1,50 @@
+import { type ApiObject, Yaml } from 'cdk8s';
+import { stableJson } from '../model/data';
+import type * as YamlLibrary from 'yaml';
+
+// Go's YAML reader, which kubectl uses, takes more forms for numbers than cdk8s' writer quotes.
+const NUMBER_TO_GO = /^[-+]?(0[box][\da-f]+|(\.\d+|\d+(\.\d*)?)(e[-+]?\d+)?)$/i;
+const QUOTED_BY_CDK8S = /^[-+]?(\d[\d_]*(\.\d*)?|\.\d+)$/;
+// The writer's block style loses or garbles text that is only white space, or whose first line starts with some.
+const UNSAFE_AS_BLOCK = /^\s[^]*\n|^\n/;
+
+function isAmbiguous(value: unknown): value is string {
+  if (typeof value !== 'string') return false;
+  if (/^[-+.\d]/.test(value)) return !QUOTED_BY_CDK8S.test(value) && NUMBER_TO_GO.test(value.replaceAll('_', ''));
+  return UNSAFE_AS_BLOCK.test(value);
+}
+
+function quoted(value: unknown): unknown {
+  if (!isAmbiguous(value)) return value;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- such text is rare, and the library is slow to load
+  const { Scalar } = require('yaml') as typeof YamlLibrary;
+  return Object.assign(new Scalar(value), { type: Scalar.QUOTE_DOUBLE });
+}
+
+function toJSON(this: object): unknown {
+  if (Array.isArray(this)) return this.map(quoted);
+  return Object.fromEntries(Object.entries(this).map(([key, value]) => [key, quoted(value)]));
+}
+
+/**
+ * Makes text such as `0o17` stay text, whoever hands the data to cdk8s' writer. The writer asks each map and list for its
+ * `toJSON`, so those that hold such text get one. It is not enumerable, and the data stays plain.
+ */
+function withQuotes<T extends object>(data: T): T {
+  for (const value of Object.values(data)) {
+    if (typeof value === 'object' && value !== null) withQuotes(value);
+    else if (isAmbiguous(value) && !('toJSON' in data)) Object.defineProperty(data, 'toJSON', { value: toJSON });
+  }
+  return data;
+}
+
+/** A patch, because cdk8s-plus makes its own ApiObjects, and what a resolver returns is copied before it is written. */
+export function quoteInYaml(object: ApiObject): void {
+  const render = object.toJson.bind(object);
+  object.toJson = () => withQuotes(render() as object);
+}
+
+/** One document with sorted keys, as cdk8s writes them. */
+export function toYaml(data: object): string {
+  return Yaml.stringify(withQuotes(JSON.parse(stableJson(data)) as object));
+}

@@ -1,0 +1,81 @@
+import { rightSizeLog } from '../../plan/right-size';
+import { EventLogError } from '../../plan/right-size/files';
+import type { Plan } from '../../plan/types';
+import { type Command, type ExitStatus, type Invocation, UsageError } from '../command';
+import { capture } from './capture';
+import { optionsOf } from './nodes';
+import { launchOf } from './project';
+import { sizingText } from './sizing';
+import { planText } from './tables';
+
+const help = `Usage: spark-constructs plan [PROJECT | MODULE] [--node SIZE]...
+       spark-constructs plan --event-log PATH
+
+Shows what workloads take: pod sizes, use of each quota, schedules that start together, nodes and
+cost. It runs the project's program, but writes no manifests and deploys nothing.
+
+  PROJECT           A cdk8s.yaml or Pulumi.yaml, or its folder. Default: the current folder.
+  MODULE            A .ts or .js file that exports a function of the scope, as \`import\` prints.
+  --export NAME     The module's function, if it has several.
+  --stack NAME      The Pulumi stack whose settings to use, if there are several.
+  --node SIZE       Tries a size of node in place of the declared pools. May be repeated.
+                    cpu=15.5,memory=58Gi and optionally name, gpus, disk, price and spot-price.
+  --event-log PATH  Compares what a finished run used with what it asked for, and suggests sizes.
+                    A file, plain or zstd, or an eventlog_v2_* folder.
+  --json            Prints the figures as JSON.
+
+Exit status: 0 fine, 1 the definition has errors, 2 could not read or a wrong call.
+`;
+
+function print(value: unknown, text: () => string, json: boolean): void {
+  process.stdout.write(json ? `${JSON.stringify(value, undefined, 2)}\n` : text());
+}
+
+function planRun(eventLog: string, { values, positionals, json, paint }: Invocation): ExitStatus {
+  if (positionals.length > 0 || (values.node ?? values.stack ?? values.export) !== undefined)
+    throw new UsageError('--event-log needs no project: the log says what the run asked for.\n    Fix: give it alone.');
+  try {
+    const sizing = rightSizeLog(eventLog);
+    print(sizing, () => sizingText(sizing, paint), json);
+    return 0;
+  } catch (error) {
+    throw error instanceof EventLogError ? new UsageError(error.message) : error;
+  }
+}
+
+function planProject({ values, positionals, json, paint }: Invocation): ExitStatus {
+  if (positionals.length > 1) throw new UsageError('plan takes one project or module.\n    Fix: run it once for each.');
+  const options = optionsOf((values.node ?? []) as string[]);
+  const launch = launchOf(positionals[0] ?? '.', { exportName: values.export as string, stack: values.stack as string });
+  const { plans, failure, lateFailure } = capture(launch, options);
+  if (lateFailure !== undefined)
+    process.stderr.write(
+      `Part of ${launch.description} failed without Pulumi's engine, so the plan may lack workloads: ${lateFailure}\n`,
+    );
+  const plan: Plan = { namespaces: plans.flatMap((one) => one.namespaces), findings: plans.flatMap((one) => one.findings) };
+  const hasErrors = plan.findings.some(({ severity }) => severity === 'error');
+  // A program may stop because of an error, when it reads from a construct that could not be made.
+  if (failure !== undefined && !hasErrors) throw new UsageError(`${launch.description} failed:\n${failure}`);
+  if (plan.namespaces.length + plan.findings.length === 0) {
+    const fix = 'if it does make some, pass the module that exports their function.';
+    throw new UsageError(`${launch.description} made no Spark workloads.\n    Fix: ${fix}`);
+  }
+  print(plan, () => planText(plan, paint), json);
+  if (failure !== undefined)
+    process.stderr.write(`\n${launch.description} stopped early, so the plan may lack workloads:\n${failure}\n`);
+  return hasErrors ? 1 : 0;
+}
+
+export const command: Command = {
+  help,
+  options: {
+    export: { type: 'string' },
+    stack: { type: 'string' },
+    node: { type: 'string', multiple: true },
+    'event-log': { type: 'string' },
+  },
+  run(invocation) {
+    const eventLog = invocation.values['event-log'];
+    return typeof eventLog === 'string' ? planRun(eventLog, invocation) : planProject(invocation);
+  },
+};

@@ -1,2 +1,0 @@
-export type { LogOutput, SparkLogShipperProps } from './props';
-export { SparkLogShipper } from './spark-log-shipper';

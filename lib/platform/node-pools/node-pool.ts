@@ -1,0 +1,39 @@
+import { Construct } from 'constructs';
+import { submitForJudgement } from '../../constructs/findings';
+import { checkedScope } from '../../constructs/surroundings';
+import { sortedEntries } from '../../model/data';
+import type { NodePoolFacts, Taint } from '../../model/props/node-pool';
+import { taints } from '../../model/schema/pods';
+import { problemsOf } from '../../model/schema/problems';
+import { labels } from '../../model/schema/values';
+import type { NodePoolDeclaration } from '../../rules/platform/node-pools/fit';
+import { allocatableOf } from '../../spark/resources';
+import type { NodePoolProps } from './props';
+import { hasSpotLabel, nodePoolSchema } from './schema';
+
+/** A pool of nodes that exists. It emits nothing: workloads take it as `nodePool`, and a pod that fits no pool is refused. */
+export class NodePool extends Construct implements NodePoolFacts {
+  /** The construct id. */
+  readonly name: string;
+  readonly labels: Readonly<Record<string, string>>;
+  readonly taints: readonly Taint[];
+
+  constructor(scope: Construct, id: string, props: NodePoolProps) {
+    super(checkedScope(scope, id, new.target), id);
+    const invalid = problemsOf(nodePoolSchema, props);
+    const isValid = invalid.length === 0;
+    this.name = id.replace(/\s+/g, '-');
+    this.labels = isValid ? Object.fromEntries(sortedEntries(props.labels)) : {};
+    this.taints = (isValid && props.taints) || [];
+    const declaration: NodePoolDeclaration = {
+      type: 'node-pool',
+      name: this.name,
+      labels: this.labels,
+      taints: this.taints,
+      allocatable: isValid && props.node ? allocatableOf(props.node) : undefined,
+      pricePerHour: isValid ? props.pricePerHour : undefined,
+      spot: isValid && (props.spot ?? hasSpotLabel(this.labels)),
+    };
+    submitForJudgement(this, isValid ? { declaration } : { invalid });
+  }
+}

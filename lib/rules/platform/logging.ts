@@ -1,0 +1,65 @@
+import { given, say } from '../../model/wording';
+import { ROLES } from '../../model/workload';
+import { sparkContainer } from '../../spark/draft';
+import { hasLog4j2 } from '../../spark/features/logging';
+import type { Declaration, Rule } from '../rule';
+
+/** What a `SparkLogShipper` tells the rules. */
+export interface LogShipperDeclaration {
+  readonly type: 'log-shipper';
+  readonly namespace: string;
+  readonly podSecurity?: string;
+}
+
+function shipperOf(declaration: Declaration | undefined): LogShipperDeclaration | undefined {
+  return declaration?.type === 'log-shipper' ? (declaration as LogShipperDeclaration) : undefined;
+}
+
+export const loggingNotApplied: Rule = {
+  id: 'logging-not-applied',
+  severity: 'error',
+  summary: '`logging` asks for JSON on a Spark older than 3.3, or competes with a Log4j file that is named another way.',
+  *workload(workload) {
+    const { props, conf, version } = workload;
+    if (props.logging === undefined) return;
+    if (props.logging.format === 'json' && !hasLog4j2(version)) {
+      const message = `Spark ${version.text} logs through Log4j 1, which cannot write JSON.`;
+      yield { message, fix: 'use Spark 3.3 or newer, or remove format.', at: ['logging', 'format'] };
+    }
+    for (const role of ROLES) {
+      const options = `${conf[`spark.${role}.defaultJavaOptions`] ?? ''} ${conf[`spark.${role}.extraJavaOptions`] ?? ''}`;
+      const inOptions = (options.match(/-Dlog4j2?\.configuration(File)?=/g)?.length ?? 0) > 1;
+      if (inOptions || sparkContainer(workload[role].pod).env?.some(({ name }) => name === 'LOG4J_CONFIGURATION_FILE')) {
+        const message = `the ${role}'s ${inOptions ? 'Java options name' : 'environment names'} a Log4j file, and logging makes another; one would be ignored.`;
+        yield { message, fix: 'remove one of them.', at: ['logging'] };
+      }
+    }
+  },
+};
+
+export const shipperCannotRun: Rule = {
+  id: 'log-shipper-cannot-run',
+  severity: 'error',
+  summary:
+    "A `SparkLogShipper` is in a namespace whose Pod Security level forbids the node's files, or its Secret is in another.",
+  *together(subjects) {
+    for (const subject of subjects) {
+      const shipper = shipperOf(subject.declaration);
+      if (shipper === undefined) continue;
+      const { namespace, podSecurity = 'privileged' } = shipper;
+      if (podSecurity !== 'privileged') {
+        const message = `the shipper reads the node's log files, which Pod Security "${podSecurity}" in "${namespace}" forbids.`;
+        yield [
+          subject,
+          { message, fix: "give it a SparkNamespace of its own, with podSecurity: 'privileged'.", at: ['namespace'] },
+        ];
+      }
+      for (const { at, kind, name } of subject.references?.filter(
+        (reference) => !reference.isImported && reference.namespace !== namespace,
+      ) ?? []) {
+        const message = say`${given(at)} is the ${kind} "${name}", which is not in "${namespace}", where the shipper runs.`;
+        yield [subject, { message, fix: `define the ${kind} in that namespace.`, at }];
+      }
+    }
+  },
+};

@@ -1,0 +1,64 @@
+import { isPlain } from '../../../model/data';
+import { compareVersions } from '../../../model/version';
+import type { Rule, Subject } from '../../rule';
+import { applicationSpecOf, dutiesOf, type OperatorBackend } from './watch';
+
+/** Something that our resources hold, and the version of the chart that first took it. */
+interface Requirement {
+  readonly since: string;
+  readonly what: string;
+  readonly isNeededBy: (subject: Subject) => unknown;
+}
+
+function hasField(subject: Subject, group: string, field: string): boolean {
+  const fields = applicationSpecOf(subject)[group];
+  return isPlain(fields) && fields[field] !== undefined;
+}
+
+// From the API types at each operator's tags. The Apache chart 1.3.0 is operator 0.5.0, and 1.4.0 is 0.6.0.
+const REQUIREMENTS: Readonly<Record<OperatorBackend, readonly Requirement[]>> = {
+  kubeflow: [
+    { since: '2.1.0', what: 'pod templates', isNeededBy: () => true },
+    { since: '2.2.0', what: "a schedule's timeZone", isNeededBy: ({ workload }) => workload?.props.schedule },
+    {
+      since: '2.2.0',
+      what: 'shuffleTrackingEnabled',
+      isNeededBy: (subject) => hasField(subject, 'dynamicAllocation', 'shuffleTrackingEnabled'),
+    },
+    { since: '2.2.0', what: 'memoryLimit', isNeededBy: (subject) => hasField(subject, 'executor', 'memoryLimit') },
+  ],
+  apache: [{ since: '1.3.0', what: 'spark.apache.org/v1', isNeededBy: () => true }],
+};
+const LEAST: Readonly<Record<OperatorBackend, string>> = { kubeflow: '2.2.0', apache: '1.4.0' };
+
+export const operatorTooOld: Rule = {
+  id: 'operator-too-old',
+  severity: 'error',
+  summary:
+    "The declared operator's chart is older than a workload's resource needs, so the API server would reject it or drop fields. A warning on an operator below 2.2.0 (Kubeflow) or 1.4.0 (Apache) that no workload fails on yet.",
+  *together(subjects) {
+    for (const { operator, workloads } of dutiesOf(subjects).all) {
+      const { backend, version } = operator.declaration;
+      // A range, which Helm also takes, may come to any version.
+      if (version === undefined || !/^v?\d/.test(version) || compareVersions(version, LEAST[backend]) >= 0) continue;
+      const fix = `move the operator to version ${LEAST[backend]} or later.`;
+      const lacking = REQUIREMENTS[backend].filter(({ since }) => compareVersions(version, since) < 0);
+      const failing = workloads.flatMap((subject) => {
+        const unmet = lacking.find(({ isNeededBy }) => isNeededBy(subject));
+        return unmet ? [{ subject, ...unmet }] : [];
+      });
+      for (const { subject, what, since } of failing)
+        yield [
+          subject,
+          {
+            message: `this workload's resource needs ${what}, which came in ${since}; ${operator.path} is ${version}.`,
+            fix,
+            at: ['backend'],
+          },
+        ];
+      if (failing.length > 0) continue;
+      const message = `version ${version} is older than ${LEAST[backend]}, the oldest that takes all that this library emits.`;
+      yield [operator, { severity: 'warning', message, fix, at: ['version'] }];
+    }
+  },
+};
