@@ -1,7 +1,6 @@
 import type { Construct } from 'constructs';
 import { type Dictionary, isPlain } from '../../model/data';
 import { nearest } from '../../model/nearest';
-import { object } from '../../model/schema/kit';
 import { problemsOf } from '../../model/schema/problems';
 import type { WordedProblem } from '../../model/wording';
 import { describeFinding } from '../../rules/finding';

@@ -1,7 +1,7 @@
 import { Construct } from 'constructs';
 import { markOf } from '../../constructs/marks';
-import { SparkNamespace } from '../../constructs/spark-namespace';
-import { SparkWorkload } from '../../constructs/workload';
+import type { SparkNamespace } from '../../constructs/spark-namespace';
+import type { SparkWorkload } from '../../constructs/workload';
 import { choice, custom, either, list, map, object, piped, type Schema } from '../../model/schema/kit';
 import {
   annotations,

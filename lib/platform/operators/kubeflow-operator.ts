@@ -1,6 +1,5 @@
 import type { Construct } from 'constructs';
 import { type Dictionary, optionsOf } from '../../model/data';
-import { labels } from '../../model/schema/values';
 import { type Needs, type OperatorChart, placementValues, valueAt } from './chart';
 import { SparkOperator } from './operator';
 import type { KubeflowOperatorProps } from './props';

@@ -7,8 +7,8 @@ let families: { prefix: string; pattern: RegExp; record: KeyRecord }[] | undefin
 /** Read on first use, so that a definition without Spark settings never pays for it. */
 export function catalogue(): Catalogue {
   // The type import is what makes tsc copy the file to the build.
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
   loaded ??=
+    // eslint-disable-next-line @typescript-eslint/no-require-imports
     require('../../generated/spark-keys.json') as typeof import('../../generated/spark-keys.json') as unknown as Catalogue;
   return loaded;
 }
