@@ -69,7 +69,7 @@ testIf(...needsPrograms(), needsImage(IMAGES.homeMade))('a home-made image does 
   const sandbox = programSandbox();
   sandbox.apply((team) => new SparkJob(team, 'total', { ...program('JVM', PLACES.image), ...IMAGES.homeMade }));
   expect(await sandbox.outcome('total')).toBe('failed');
-  expect(logsOf(sandbox).join()).toContain('basedir must be absolute');
+  expect(logsOf(sandbox).join()).toContain('invalid null input: name');
 });
 
 testIf(...needsPrograms())('native cluster: a user and a read-only root that are written in pod', async () => {

@@ -7,7 +7,8 @@ import org.apache.spark.api.java.JavaSparkContext;
 /** Leaves a thread pool open, and goes on working after Spark has stopped. With an argument, it then fails. */
 public final class Linger {
   public static void main(String[] args) throws Exception {
-    Executors.newSingleThreadExecutor().submit(() -> {});
+    // A single-thread executor would be shut down when it is collected.
+    Executors.newFixedThreadPool(1).submit(() -> {});
     try (JavaSparkContext context = new JavaSparkContext()) {
       context.parallelize(Arrays.asList(1, 2)).count();
     }
