@@ -1,38 +1,48 @@
 import { App, Chart } from 'cdk8s';
 import { execFileSync } from 'node:child_process';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type BackendName, SparkJob, SparkNamespace } from 'spark-constructs';
+import { SparkJob, type SparkJobProps, SparkNamespace } from 'spark-constructs';
 import { podResources } from '../lib/spark/resources';
 import { median } from './measure';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
+const executor = { cpuRequest: '250m', instances: 1 };
+
+/** The first is what the others are compared with. */
+const VARIANTS: Readonly<Record<string, Partial<SparkJobProps>>> = {
+  Kubeflow: { backend: 'kubeflow', executor },
+  Native: { executor },
+  '`singlePod`': { singlePod: true },
+  '`singlePod` with one requirement': { singlePod: true, dependencies: { pip: ['mmh3==5.2.0'] } },
+  '`singlePod` with Iceberg and PostgreSQL': { singlePod: true, connectors: { iceberg: true, postgres: true } },
+};
 
 function kubectl(args: string[], input?: string): string {
   return execFileSync('kubectl', args, { input, encoding: 'utf8' });
 }
 
-function manifests(namespace: string, backend: BackendName): string {
+function manifests(namespace: string, props: Partial<SparkJobProps>): string {
   const app = new App();
   new SparkJob(new SparkNamespace(new Chart(app, 'spark'), namespace), 'pi', {
-    backend,
     image: process.env.SPARK_TEST_IMAGE ?? 'apache/spark:4.0.4',
     main: { python: 'local:///opt/spark/examples/src/main/python/pi.py' },
     driver: { cpuRequest: '250m' },
-    executor: { cpuRequest: '250m', instances: 1 },
+    mirrors: { maven: process.env.SPARK_TEST_MAVEN_MIRROR, python: process.env.SPARK_TEST_PYTHON_INDEX },
+    ...props,
   });
   return app.synthYaml();
 }
 
 /** From `kubectl apply` until the driver's pod has succeeded, and the most memory that the namespace's pods requested. */
-async function runJob(backend: BackendName): Promise<{ seconds: number; mib: number }> {
+async function runJob(name: string, props: Partial<SparkJobProps>): Promise<{ seconds: number; mib: number }> {
   const namespace = `spark-bench-${Date.now().toString(36)}`;
-  const yaml = manifests(namespace, backend);
+  const yaml = manifests(namespace, props);
   const start = performance.now();
   let mib = 0;
   try {
     kubectl(['apply', '-f', '-'], yaml);
     while (performance.now() - start < 300_000) {
-      await sleep(500);
+      await sleep(250);
       const { items } = JSON.parse(kubectl(['get', '--raw', `/api/v1/namespaces/${namespace}/pods`])) as {
         items: { metadata: { labels: Record<string, string> }; status: { phase: string } }[];
       };
@@ -41,36 +51,29 @@ async function runJob(backend: BackendName): Promise<{ seconds: number; mib: num
       if (phase === 'Succeeded') return { seconds: (performance.now() - start) / 1000, mib };
       if (phase === 'Failed') break;
     }
-    throw new Error(`The job did not succeed on ${backend}.`);
+    throw new Error(`The job did not succeed as ${name}.`);
   } finally {
-    kubectl(['delete', 'namespace', namespace]);
+    kubectl(['delete', 'namespace', namespace, '--wait=false']);
   }
 }
 
-/** The README's job, natively and under the Kubeflow operator, which must watch every namespace. */
+/** The README's job in each variant. The Kubeflow operator must watch every namespace. */
 export async function onCluster(): Promise<void> {
   if (process.env.KUBECONFIG === undefined)
     throw new Error('This benchmark runs jobs on the cluster that KUBECONFIG names. Set it.');
-  const runs = { native: [] as number[], kubeflow: [] as number[] };
-  const reserved = { native: 0, kubeflow: 0 };
+  const variants = Object.entries(VARIANTS).map(([name, props]) => ({ name, props, times: [] as number[], mib: 0 }));
   for (let round = 0; round < ROUNDS; round++) {
-    for (const backend of ['native', 'kubeflow'] as const) {
-      const { seconds, mib } = await runJob(backend);
-      runs[backend].push(seconds);
-      reserved[backend] = mib;
+    for (const variant of variants) {
+      const { seconds, mib } = await runJob(variant.name, variant.props);
+      variant.times.push(seconds);
+      variant.mib = mib;
     }
   }
-  const row = (backend: keyof typeof runs): string =>
-    `| ${backend} | ${median(runs[backend]).toFixed(1)} s (${Math.min(...runs[backend]).toFixed(1)} to ${Math.max(...runs[backend]).toFixed(1)}) | ${reserved[backend]} MiB |`;
-  const ratio = (median(runs.native) / median(runs.kubeflow)).toFixed(2);
-  process.stdout.write(
-    [
-      '| Backend | Apply to result | Memory reserved |',
-      '|---|---|---|',
-      row('native'),
-      row('kubeflow'),
-      `| native ÷ kubeflow | ${ratio} | |`,
-      '\n',
-    ].join('\n'),
-  );
+  const rows = variants.map(({ name, times, mib }) => {
+    const range = `${Math.min(...times).toFixed(1)} to ${Math.max(...times).toFixed(1)}`;
+    const ratio = median(times) / median(variants[0]?.times ?? []);
+    return `| ${name} | ${median(times).toFixed(1)} s (${range}) | ${ratio.toFixed(2)} | ${mib} MiB |`;
+  });
+  const head = ['| Variant | Apply to result | ÷ Kubeflow | Memory reserved |', '|---|---|---|---|'];
+  process.stdout.write(`${[...head, ...rows].join('\n')}\n\n`);
 }

@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { checkSpeed } from './check';
 import { onCluster } from './cluster';
 import { report } from './measure';
+import { projectSizes } from './project';
 import { oneJob, pulumiRoute, scaling, thousandJobs } from './synthesis';
 import { typeCheck } from './types';
 
@@ -13,6 +14,7 @@ const BENCHMARKS: Readonly<Record<string, (folder: string) => void | Promise<voi
   scaling,
   one: oneJob,
   pulumi: pulumiRoute,
+  project: projectSizes,
   types: typeCheck,
   check: (folder) => report('`check`, 1,000 manifests', checkSpeed(folder)),
   cluster: onCluster,

@@ -2,6 +2,7 @@ import type { Construct } from 'constructs';
 import { airflow } from './airflow';
 import { analytics } from './analytics';
 import { backends } from './backends';
+import { lakehouse } from './lakehouse';
 import { monitoring } from './monitoring';
 import { notebooks } from './notebooks';
 import { pi } from './pi';
@@ -15,6 +16,7 @@ export const EXAMPLES: Readonly<Record<string, (scope: Construct) => void>> = {
   airflow,
   analytics,
   backends,
+  lakehouse,
   monitoring,
   notebooks,
   pi,

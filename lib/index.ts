@@ -14,6 +14,7 @@ export * from './platform';
 
 export type { Problem } from './model/problem';
 export type { Identity, Storage } from './model/props/cloud';
+export type { Kerberos, Mirrors, HttpProxy, Trust } from './model/props/company';
 export type { Hardening } from './model/props/hardening';
 export type { Metadata, PodTemplate } from './model/props/kubernetes';
 export type { LimitRange, PodSecurityLevel, Quota, SparkNamespaceProps } from './model/props/namespace';
@@ -21,13 +22,14 @@ export type { Exposure, Ingress, NetworkPolicy, Ui } from './model/props/network
 export type { NodeSize, Taint } from './model/props/node-pool';
 export type { JmxExporter, Logging, LogLevel, Metrics } from './model/props/observability';
 export type { EnvSource, Volume } from './model/props/pods';
-export type { Argument, Dependencies, Main, Script } from './model/props/program';
+export type { Argument, Dependencies, Main, JobParameters, PythonFolder, RunDate, Script } from './model/props/program';
 export type { DriverProps, ExecutorProps, ExecutorRange, Gpu } from './model/props/roles';
 export type { Schedule, Scheduler } from './model/props/scheduling';
 export type { SparkHistoryServerProps, SparkShuffleServiceProps } from './model/props/servers';
 export type { Shuffle } from './model/props/shuffle';
 export type { Spot, SpotProvider } from './model/props/spot';
 export type { SubmitCommand, SubmitOptions } from './model/props/submit';
+export type { Catalog, Catalogs, Connector, Connectors, KafkaOptions } from './model/props/tables';
 export type {
   ConfigMapKey,
   Cpu,

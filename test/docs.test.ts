@@ -21,7 +21,7 @@ const RUNNER = `
 const { App, Chart } = require('cdk8s');
 const pulumi = require('@pulumi/pulumi');
 const { Node } = require('constructs');
-const { mkdirSync, writeFileSync } = require('node:fs');
+const { cpSync, writeFileSync } = require('node:fs');
 const { addValidation } = Node.prototype;
 (async () => {
   const results = {};
@@ -35,7 +35,8 @@ const { addValidation } = Node.prototype;
     };
     const newResource = ({ name, inputs }) => ({ id: name, state: inputs });
     await pulumi.runtime.setMocks({ newResource, call: () => ({}) });
-    mkdirSync(__dirname + '/' + name);
+    // The files that samples name.
+    cpSync(__dirname + '/../../examples/lakehouse', __dirname + '/' + name, { recursive: true });
     process.chdir(__dirname + '/' + name);
     try {
       const app = new App({ outdir: 'given' });

@@ -6,6 +6,7 @@ import { driverPermissions } from '../spark/permissions';
 import { accountManifests, deferredSecretManifests, roleManifests } from './access';
 import { apache } from './apache';
 import type { Backend } from './backend';
+import { codeManifests } from './code';
 import { driverServices } from './exposure';
 import { kubeflow } from './kubeflow';
 import { native } from './native';
@@ -25,8 +26,9 @@ export function workloadManifests(workload: Workload): Manifest[] {
   const permissions = [...driverPermissions(workload), ...backend.permissions(workload)];
   return [
     ...accountManifests(workload),
-    ...(workload.props.createRole === false ? [] : roleManifests(workload, '', permissions, account)),
+    ...(workload.props.createRole === false || permissions.length === 0 ? [] : roleManifests(workload, '', permissions, account)),
     ...deferredSecretManifests(workload),
+    ...codeManifests(workload),
     ...networkPolicies(workload),
     ...disruptionBudgets(workload),
     ...podGroups(workload),

@@ -51,7 +51,7 @@ class Fields {
 
 function driverTemplate(workload: Workload, delivery: Delivery): PodTemplate {
   const template = clusterDriverTemplate(workload, delivery);
-  if (KIND[workload.kind].ends) return template;
+  if (KIND[workload.kind].ends || workload.props.singlePod) return template;
   const container = sparkContainer(template);
   const sweep = {
     name: container.name,
@@ -145,7 +145,13 @@ function application(workload: Workload): Manifest {
 export const kubeflow: Backend = {
   manifests: (workload) => [application(workload)],
 
-  refusals: ({ deployMode, conf, name }) => [
+  refusals: ({ deployMode, conf, name, props }) => [
+    ...refuse(
+      props.singlePod && props.scheduler && props.scheduler.gang !== false,
+      'singlePod',
+      'cannot be in a gang under the Kubeflow operator, which always counts an executor',
+      "set scheduler.gang: false, or use backend: 'native'.",
+    ),
     ...refuse(
       deployMode === 'client',
       'deployMode',

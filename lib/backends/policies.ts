@@ -35,6 +35,7 @@ function neededEgress({ props: { shuffle, identity }, executor }: Workload): Net
   return [
     { ports: [{ protocol: 'UDP', port: 53 }, ...tcp([53, 443, 6443])] },
     ...(identity?.type === 'gke' ? [{ to: metadataServer, ports: tcp([80, 988]) }] : []),
+    ...(identity?.type === 'eks-pod-identity' ? [{ to: [{ ipBlock: { cidr: '169.254.170.23/32' } }], ports: tcp([80]) }] : []),
   ];
 }
 

@@ -3,7 +3,8 @@ import { escapeWith } from '../model/deferred';
 import { embedJson } from '../model/escape';
 import type { Manifest } from '../model/manifest';
 import type { Workload } from '../model/workload';
-import { deliveryOf } from '../spark/delivery';
+import { deliveryOf, KEYTAB } from '../spark/delivery';
+import { IVY_SETTINGS, IVY_SETTINGS_PATH, ivySettingsOf } from '../spark/ivy-settings';
 import { submitterPermissions } from '../spark/permissions';
 import { roleManifests } from './access';
 import type { Backend } from './backend';
@@ -17,11 +18,16 @@ export function profileFolder({ name, props }: Workload): string {
 
 function configMap(workload: Workload): Manifest {
   const folder = profileFolder(workload);
+  const delivery = deliveryOf(workload);
+  // The submitter resolves packages too, and so needs a copy of its own.
+  const ivySettings = workload.conf[IVY_SETTINGS] === IVY_SETTINGS_PATH && ivySettingsOf(workload);
   const conf = {
     'spark.master': IN_CLUSTER_MASTER,
     'spark.submit.deployMode': 'cluster',
     'spark.kubernetes.namespace': workload.namespace,
     ...workload.conf,
+    ...(ivySettings && { [IVY_SETTINGS]: `${folder}/ivysettings.xml` }),
+    ...(workload.props.kerberos?.keytab && { [KEYTAB]: delivery.conf[KEYTAB] }),
     'spark.kubernetes.driver.podTemplateFile': `${folder}/driver.json`,
     'spark.kubernetes.executor.podTemplateFile': `${folder}/executor.json`,
   };
@@ -29,8 +35,9 @@ function configMap(workload: Workload): Manifest {
     [PROPERTIES_FILE]: sortedEntries<string>(conf)
       .map(([key, value]) => `${escapeWith(key, 'p')}=${escapeWith(value, 'p')}\n`)
       .join(''),
-    'driver.json': embedJson(podManifest(clusterDriverTemplate(workload, deliveryOf(workload)))),
+    'driver.json': embedJson(podManifest(clusterDriverTemplate(workload, delivery))),
     'executor.json': embedJson(podManifest(workload.executor.template)),
+    ...(ivySettings && { 'ivysettings.xml': ivySettings }),
   };
   // A pod can mount only what is in its own namespace.
   const namespace = workload.props.submitter?.namespace ?? workload.namespace;

@@ -7,17 +7,14 @@ import type { Role, Workload } from '../model/workload';
 import { type Delivery, deliveryOf } from '../spark/delivery';
 import { USERS_SUBMITTER } from '../spark/delivery/submitter';
 import { HADOOP_FILE_KEYS } from '../spark/features/hadoop-files';
-import { scriptOf } from '../spark/features/program';
+import { parameterAnnotation } from '../spark/features/parameters';
+import { codeManifests } from './code';
 import { clusterDriverTemplate, podManifest, without } from './common';
+import { type Destination, localResource, ownVariables, parameterValues, type Parts } from './submit-sources';
 import { CARRIED_FILE_OPTION, ignoredProps, isMeaningful, type Manager } from './submit-support';
 
-/** The parts of a command as they are gathered. */
-interface Parts {
-  readonly conf: Record<string, string>;
-  readonly env: Record<string, string>;
-  readonly files: Record<string, string>;
-  readonly ignored: string[];
-}
+/** Props whose settings serve a pod. The command makes up for them, or says once that it cannot. */
+const OWN_PLUMBING = new Set(['main', 'trust', 'proxy', 'connectors']);
 
 export function managerOf(master: string): Manager {
   if (master === 'yarn') return 'yarn';
@@ -49,7 +46,7 @@ function addSettings(workload: Workload, manager: Manager, toPod: Delivery | und
     const origin = workload.origins[key];
     if (typeof value === 'object') parts.ignored.push(`${describePath(origin ?? [key])}: only a pod can read a Secret`);
     else if (isMeaningful(key, value, origin, manager, driverIsPod)) parts.conf[key] = value;
-    else if (origin) parts.ignored.push(`${describePath(origin)}: has no effect here`);
+    else if (origin && !OWN_PLUMBING.has(origin[0] ?? '')) parts.ignored.push(`${describePath(origin)}: has no effect here`);
   }
 }
 
@@ -85,8 +82,14 @@ function addElsewhere(workload: Workload, manager: Manager, parts: Parts): void 
   if (manager === 'standalone' && !dynamic) conf['spark.cores.max'] ??= String(max * workload.executor.cores);
 }
 
-function addDriverEnv(workload: Workload, manager: Manager, deployMode: string, parts: Parts): Dictionary<string> {
-  const env = plainEnv(workload, 'driver', parts);
+function addDriverEnv(
+  workload: Workload,
+  values: Dictionary<string>,
+  destination: Destination,
+  parts: Parts,
+): Dictionary<string> {
+  const { manager, deployMode } = destination;
+  const env = { ...plainEnv(workload, 'driver', parts), ...ownVariables(workload, values, destination) };
   for (const [name, value] of Object.entries(env)) {
     if (deployMode === 'client') parts.env[name] = value;
     else if (manager === 'yarn') parts.conf[`spark.yarn.appMasterEnv.${name}`] = value;
@@ -98,23 +101,39 @@ function addDriverEnv(workload: Workload, manager: Manager, deployMode: string, 
   return env;
 }
 
-function expandedArguments(workload: Workload, env: Dictionary<string>, { ignored }: Parts): string[] {
-  return (workload.props.args ?? []).map((argument, index) =>
-    typeof argument === 'string'
-      ? argument
-      : argument.expand.replace(/\$\$|\$\(([^)]+)\)/g, (whole, name: string | undefined) => {
-          if (name !== undefined && !Object.hasOwn(env, name))
-            ignored.push(`args[${index}]: $(${name}) is left as it is, as only a pod has that variable`);
-          if (name === undefined) return '$';
-          return Object.hasOwn(env, name) ? (env[name] ?? '') : whole;
-        }),
-  );
+function expandedArguments(
+  workload: Workload,
+  values: Dictionary<string>,
+  env: Dictionary<string>,
+  { ignored }: Parts,
+): string[] {
+  return (workload.props.args ?? []).map((argument, index) => {
+    if (typeof argument === 'string') return argument;
+    if (argument.expand === undefined) return values[argument.parameter] ?? '';
+    return argument.expand.replace(/\$\$|\$\(([^)]+)\)/g, (whole, name: string | undefined) => {
+      if (name !== undefined && !Object.hasOwn(env, name))
+        ignored.push(`args[${index}]: $(${name}) is left as it is, as only a pod has that variable`);
+      if (name === undefined) return '$';
+      return Object.hasOwn(env, name) ? (env[name] ?? '') : whole;
+    });
+  });
+}
+
+/** One run's parameters, and the objects that a driver's pod mounts. */
+function addForPod(workload: Workload, given: SubmitOptions['parameters'], folder: string, parts: Parts): void {
+  for (const [name, value] of sortedEntries(given))
+    parts.conf[`spark.kubernetes.driver.annotation.${parameterAnnotation(name)}`] = String(value);
+  const items = codeManifests(workload);
+  if (items.length === 0) return;
+  const path = `${folder}/${workload.name}-code.json`;
+  parts.files[path] = JSON.stringify({ apiVersion: 'v1', kind: 'List', items });
+  parts.ignored.push(`main: is too large for the pod itself, so first run kubectl apply -f ${path}`);
 }
 
 /** The workload as a call of `spark-submit`. */
 export function submitCommand(
   workload: Workload,
-  { master, deployMode = DEFAULT.submitMode, folder = '.' }: SubmitOptions,
+  { master, deployMode = DEFAULT.submitMode, folder = '.', parameters }: SubmitOptions,
 ): SubmitCommand {
   const manager = managerOf(master);
   const driverIsPod = manager === 'kubernetes' && deployMode === 'cluster';
@@ -122,6 +141,7 @@ export function submitCommand(
     conf: { 'spark.app.name': workload.name },
     env: {},
     files: {},
+    binaryFiles: {},
     ignored: ignoredProps(workload, manager, driverIsPod),
   };
   const toPod = driverIsPod ? podDelivery(workload) : undefined;
@@ -132,12 +152,13 @@ export function submitCommand(
   else addElsewhere(workload, manager, parts);
 
   const { resource: inPod = '', class: mainClass, args: inPodArguments = [] } = workload.program ?? {};
-  const script = driverIsPod ? undefined : scriptOf(workload.props.main);
-  const resource = script ? `${folder}/${workload.name}-${script.fileName}` : (toPod?.resource ?? inPod);
-  if (script) parts.files[resource] = script.text;
+  const destination = { manager, deployMode, folder };
+  const values = parameterValues(workload, parameters);
+  if (toPod) addForPod(workload, parameters, folder, parts);
+  const resource = (toPod ? toPod.resource : localResource(workload, destination, parts)) ?? inPod;
   const programArguments = driverIsPod
     ? inPodArguments
-    : expandedArguments(workload, addDriverEnv(workload, manager, deployMode, parts), parts);
+    : expandedArguments(workload, values, addDriverEnv(workload, values, destination, parts), parts);
 
   const options = [
     ['--master', master],
@@ -152,6 +173,7 @@ export function submitCommand(
     args: options.flat(),
     env: parts.env,
     files: parts.files,
+    ...(Object.keys(parts.binaryFiles).length > 0 && { binaryFiles: parts.binaryFiles }),
     text: lines.map((words) => words.map(quoteShellWord).join(' ')).join(' \\\n  '),
     ignored: [...new Set(parts.ignored)],
   };

@@ -1,8 +1,13 @@
 import { DEFAULT } from '../model/choices';
+import { RUN_DATE, usedParameters } from '../model/parameters';
 import type { SubmitOptions } from '../model/props/submit';
 import type { WordedProblem } from '../model/wording';
-import { ROLES, type Workload } from '../model/workload';
+import { type Role, ROLES, type Workload } from '../model/workload';
+import { parameterNames } from '../spark/features/parameters';
+import { pipFilesOf } from '../spark/features/pip';
+import { authoritiesOf } from '../spark/features/trust';
 import { hasPodGroup, isGang } from '../spark/gang';
+import { mirrorOf } from '../spark/mirrors';
 
 export type Manager = 'local' | 'standalone' | 'yarn' | 'kubernetes';
 
@@ -67,6 +72,32 @@ export function isMeaningful(
   return manager !== 'local' || !/^spark\.(executor\.|executorEnv\.|dynamicAllocation\.|driver\.cores)/.test(key);
 }
 
+/** Props that take an init container, a volume or a Secret. */
+function madeInPods(workload: Workload): string[] {
+  const { props } = workload;
+  const kafka = typeof props.connectors?.kafka === 'object' ? props.connectors.kafka : {};
+  const present = {
+    'dependencies.pip': pipFilesOf(workload),
+    'mirrors.maven (its login)': mirrorOf(props, 'maven')?.password,
+    'connectors.kafka (its login)': kafka.sasl ?? typeof kafka.tls === 'object',
+    trust: authoritiesOf(props).length,
+    hadoopFiles: props.hadoopFiles?.length,
+    kerberos: props.kerberos,
+  };
+  return Object.entries(present).flatMap(([prop, value]) => (value ? prop : []));
+}
+
+function parameterRefusals(workload: Workload, given: SubmitOptions['parameters'], driverIsPod: boolean): WordedProblem[] {
+  const known = parameterNames(workload);
+  const problems = Object.keys(given ?? {})
+    .filter((name) => !known.includes(name))
+    .map((name) => ({ message: `there is no parameter ${name}.`, fix: 'give it a default in parameters, or remove it.' }));
+  const hasDate = (given?.[RUN_DATE] ?? typeof workload.props.parameters?.[RUN_DATE] === 'string') !== false;
+  if (driverIsPod || hasDate || !usedParameters(workload).has(RUN_DATE)) return problems;
+  const fix = `pass parameters: { ${RUN_DATE}: '2026-06-01' }.`;
+  return [...problems, { message: `the program uses ${RUN_DATE}, which only a pod works out for itself.`, fix }];
+}
+
 /** Props that no setting carries to this cluster manager. */
 export function ignoredProps(workload: Workload, manager: Manager, driverIsPod: boolean): string[] {
   const { props } = workload;
@@ -77,9 +108,11 @@ export function ignoredProps(workload: Workload, manager: Manager, driverIsPod: 
       ...POD_PROPS.filter((prop) => props[role][prop]).map((prop) => `${role}.${prop}: the ${role} is not a pod here`),
     );
   }
-  if (rolesWithoutPod.some((role) => CARRIED_FILE_OPTION.test(workload.conf[`spark.${role}.extraJavaOptions`] ?? ''))) {
+  const hasFiles = (role: Role): boolean => CARRIED_FILE_OPTION.test(workload.conf[`spark.${role}.extraJavaOptions`] ?? '');
+  if ((props.logging ?? props.metrics) && rolesWithoutPod.some(hasFiles)) {
     ignored.push('logging, metrics.jmx: their files exist only in a pod');
   }
+  if (rolesWithoutPod.length > 0) ignored.push(...madeInPods(workload).map((prop) => `${prop}: only a pod is set up for it`));
   if (props.exitWhenDone && !driverIsPod) ignored.push('exitWhenDone: the driver is not a pod here');
   if (manager === 'kubernetes') {
     const formsGang = driverIsPod && (isGang(workload, 'yunikorn') || hasPodGroup(workload));
@@ -101,11 +134,14 @@ export function ignoredProps(workload: Workload, manager: Manager, driverIsPod: 
 
 /** What Spark refuses, or cannot find, under this cluster manager. */
 export function submitRefusals(
-  { language, props }: Workload,
+  workload: Workload,
   manager: Manager,
-  { deployMode = DEFAULT.submitMode }: SubmitOptions,
+  { deployMode = DEFAULT.submitMode, parameters }: SubmitOptions,
 ): WordedProblem[] {
-  const problems: WordedProblem[] = [];
+  const { language, props, sources } = workload;
+  const problems = parameterRefusals(workload, parameters, manager === 'kubernetes' && deployMode === 'cluster');
+  if (sources.code && !sources.code.archive && manager !== 'local')
+    problems.push({ message: 'main cannot be packed.', fix: 'see the findings of the same definition.', at: ['main'] });
   const fix = "use deployMode: 'client'.";
   if (deployMode === 'cluster' && manager === 'local') problems.push({ message: 'a local master has no cluster mode.', fix });
   if (deployMode === 'cluster' && manager === 'standalone' && language !== 'jvm')

@@ -8,6 +8,7 @@ const COMMANDS = new Map<string, { summary: string; load: () => { command: Comma
   ['check', { summary: 'Find mistakes in existing manifests, conf files and scripts', load: () => require('./check') }],
   ['import', { summary: 'Print such files as a TypeScript module', load: () => require('./import') }],
   ['plan', { summary: "Show the sizes, quota use and cost of a project's workloads", load: () => require('./plan') }],
+  ['dockerfile', { summary: "Write a build context with a workload's code and libraries", load: () => require('./dockerfile') }],
   ['init', { summary: 'Start a cdk8s or Pulumi project', load: () => require('./init') }],
 ]);
 const version = (): string => require('../../../package.json').version;
@@ -16,7 +17,7 @@ const version = (): string => require('../../../package.json').version;
 const HELP = `Usage: spark-constructs <command> [options]
 
 Commands:
-${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(8)}${summary}`).join('\n')}
+${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`).join('\n')}
 
 Every command takes --help and --json. --version prints the version.
 Exit status: 0 fine, 1 findings of error level, 2 could not read or wrong call.`;

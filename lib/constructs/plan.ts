@@ -5,7 +5,17 @@ import type { Plan, PlanOptions } from '../plan/types';
 import { failure, findings, subjectsIn } from './findings';
 
 export type { RightSizing, SizeSuggestion } from '../plan/right-size/types';
-export type { NamespacePlan, NodeFit, Plan, PlanOptions, PodPlan, PricedNode, SharedStart, WorkloadPlan } from '../plan/types';
+export type {
+  CodePlan,
+  NamespacePlan,
+  NodeFit,
+  Plan,
+  PlanOptions,
+  PodPlan,
+  PricedNode,
+  SharedStart,
+  WorkloadPlan,
+} from '../plan/types';
 
 /* eslint-disable @typescript-eslint/no-require-imports -- loaded on first use, so that synthesis does not pay for them */
 

@@ -1,5 +1,5 @@
 import { ROLES } from '../model/workload';
-import { SPARK_CONTAINER } from '../spark/draft';
+import { SPARK_CONTAINER } from '../spark/pod-parts';
 import type { Fields } from './read/types';
 import type { Submission } from './submission';
 

@@ -22,14 +22,20 @@ const GROUPS = new Set(['driver', 'executor', 'dependencies', 'metadata', 'stora
 /** Props whose keys are the user's. Any other object is a variant. */
 const MAPS = new Set([
   'annotations',
+  'catalogs',
+  'connectors',
   'env',
   'hadoopConf',
   'hardening',
   'labels',
+  'mirrors',
   'nodeSelector',
   'operatorSpec',
+  'parameters',
+  'proxy',
   'sparkConf',
   'suppress',
+  'trust',
   'volumes',
 ]);
 

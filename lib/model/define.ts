@@ -1,15 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { applyDefaults } from './defaults';
-import type { Main } from './props/program';
 import type { WorkloadDefaults } from './props/workloads';
 import { problemsOf } from './schema/problems';
-import { objectName, text } from './schema/values';
+import { objectName } from './schema/values';
 import { PROPS_SCHEMAS } from './schema/workloads';
+import { asSinglePod } from './single-pod';
+import { readSources } from './sources';
 import type { WordedProblem } from './wording';
 import type { Definition, NamespacePolicy, ServerDefinition, ServerKind, WorkloadKind, WorkloadProps } from './workload';
-
-// A script is escaped into annotations, of which an object may have 256 KiB, and kubectl keeps a copy in another.
-const MAX_SCRIPT_BYTES = 64 * 1024;
 
 /** What a workload gets from the constructs around it. */
 export interface Surroundings {
@@ -37,33 +34,6 @@ export function idProblems(id: string, schema = objectName): WordedProblem[] {
   }));
 }
 
-function readScript(main: Main, problems: WordedProblem[]): Main {
-  const language = main.python === undefined ? 'r' : 'python';
-  const script = main[language];
-  if (typeof script !== 'object') return main;
-  const at = ['main', language];
-  let inline = script.inline ?? '';
-  try {
-    if (script.file !== undefined) inline = new TextDecoder('utf-8', { fatal: true }).decode(readFileSync(script.file));
-  } catch (error) {
-    const cause = (error as { code?: string }).code;
-    problems.push({
-      message: `main.${language}.file ${JSON.stringify(script.file)} cannot be read as UTF-8 text (${cause}).`,
-      fix: 'check its encoding and its path, which starts from the working directory.',
-      at,
-    });
-  }
-  problems.push(...problemsOf(text, inline, () => 'the script').map((problem) => ({ ...problem, at })));
-  if (Buffer.byteLength(inline) > MAX_SCRIPT_BYTES) {
-    problems.push({
-      message: `the script has ${Buffer.byteLength(inline)} bytes; a manifest can carry ${MAX_SCRIPT_BYTES}.`,
-      fix: 'put it in the image or an object store, and give its URI.',
-      at,
-    });
-  }
-  return language === 'python' ? { python: { inline } } : { r: { inline } };
-}
-
 export function imageOf({ image, sparkConf = {}, driver, executor }: Partial<WorkloadProps>): string | undefined {
   const [shared, ofDriver, ofExecutor] = ['', 'driver.', 'executor.'].map(
     (role) => sparkConf[`spark.kubernetes.${role}container.image`],
@@ -86,7 +56,10 @@ export function define(
   if (problems.length > 0) return { problems };
 
   const { props: merged, replaced } = applyDefaults(defaults, own as WorkloadProps, keys);
-  const props = merged.main ? { ...merged, main: readScript(merged.main, problems) } : merged;
+  const { props, sources } = readSources(
+    merged.singlePod ? asSinglePod(merged, own as WorkloadProps, problems) : merged,
+    problems,
+  );
   if (props.name === undefined) problems.push(...idProblems(id));
   if (imageOf(props) === undefined) {
     problems.push({
@@ -95,6 +68,8 @@ export function define(
       at: ['image'],
     });
   }
+  if (props.proxy && props.proxy.url === undefined)
+    problems.push({ message: 'proxy.url is missing.', fix: 'set it, here or in defaults.', at: ['proxy'] });
   if (policy && props.namespace !== undefined && props.namespace !== policy.name) {
     problems.push({
       message: `namespace is "${props.namespace}", but this is inside the SparkNamespace "${policy.name}".`,
@@ -111,6 +86,7 @@ export function define(
       policy,
       props,
       replaced,
+      sources,
     },
   };
 }

@@ -15,8 +15,10 @@ export interface BackendTraits {
   readonly turnsOn: readonly string[];
   /** Whether it replaces `spark.app.name`. */
   readonly namesApplication: boolean;
-  /** The driver's label that holds the name of a scheduled run, if it is not one of a Job. */
+  /** The driver's label that holds the name of its run, if it is not one of a Job. */
   readonly runLabel: string | undefined;
+  /** The kind of object that is made anew for each run, and so tells a retry when its run started. */
+  readonly runObject: { readonly apiGroup: string; readonly resource: string } | undefined;
   /** Whether executors get a NetworkPolicy that nobody asked for. 'by-image' leaves it to the image's Spark. */
   readonly fencesExecutors: 'always' | 'by-image' | 'never';
   /** Whether it makes a Volcano PodGroup for each run of a job. */
@@ -38,6 +40,7 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     turnsOn: [],
     namesApplication: false,
     runLabel: undefined,
+    runObject: { apiGroup: 'batch', resource: 'jobs' },
     fencesExecutors: 'by-image',
     makesPodGroups: false,
     isKnownToKueue: false,
@@ -52,6 +55,7 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     turnsOn: [],
     namesApplication: true,
     runLabel: 'sparkoperator.k8s.io/app-name',
+    runObject: undefined,
     fencesExecutors: 'never',
     makesPodGroups: true,
     isKnownToKueue: true,
@@ -65,7 +69,8 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     onEdit: 'ignored',
     turnsOn: ['spark.authenticate', 'spark.kubernetes.driver.annotateExitException'],
     namesApplication: false,
-    runLabel: undefined,
+    runLabel: 'spark.operator/spark-app-name',
+    runObject: { apiGroup: 'spark.apache.org', resource: 'sparkapplications' },
     fencesExecutors: 'always',
     makesPodGroups: false,
     isKnownToKueue: false,

@@ -79,3 +79,9 @@ export function describeBytes(bytes: number): string {
   const mib = Math.ceil(bytes / MIB);
   return mib < 10_240 || mib % 1024 === 0 ? toQuantity(mib) : `${Math.ceil(mib / 102.4) / 10}Gi`;
 }
+
+/** A file's size, rounded up. */
+export function describeSize(bytes: number): string {
+  if (bytes < 1024) return `${bytes} B`;
+  return bytes < MIB ? `${Math.ceil(bytes / 1024)} KiB` : `${Math.ceil((bytes / MIB) * 10) / 10} MiB`;
+}

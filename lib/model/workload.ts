@@ -14,6 +14,7 @@ import type {
   SparkStreamProps,
   SparkSubmitProfileProps,
 } from './props/workloads';
+import type { Sources } from './sources/types';
 import type { SparkVersion } from './version';
 import type { WordedProblem } from './wording';
 
@@ -48,6 +49,8 @@ export interface Definition {
   readonly policy?: NamespacePolicy;
   readonly props: WorkloadProps;
   readonly replaced: readonly Replaced[];
+  /** What was read from the files that the props name. */
+  readonly sources: Sources;
 }
 
 /** A definition with the choices that everything else depends on. */
@@ -143,7 +146,7 @@ export interface Workload extends Intent {
 export type ServerKind = 'history' | 'shuffle-service';
 export type AnyServerProps = Partial<SparkHistoryServerProps & SparkShuffleServiceProps>;
 
-export interface ServerDefinition extends Omit<Definition, 'kind' | 'props'> {
+export interface ServerDefinition extends Omit<Definition, 'kind' | 'props' | 'sources'> {
   readonly kind: ServerKind;
   readonly props: AnyServerProps;
 }

@@ -40,7 +40,16 @@ function membersOf({ path, workload, server }: Subject): Member[] {
 
 function workloadPlan(member: Member, market: Market): WorkloadPlan {
   const { path, owner, pods } = member;
-  return { name: owner.name, path, kind: owner.kind, pods: pods.map(podPlan), ...useOf(member), nodes: nodeFits(pods, market) };
+  const code = isServer(owner) ? undefined : owner.sources.code;
+  return {
+    name: owner.name,
+    path,
+    kind: owner.kind,
+    pods: pods.map(podPlan),
+    ...useOf(member),
+    nodes: nodeFits(pods, market),
+    ...(code && { code: { name: code.name, packedBytes: code.packedBytes, files: code.files } }),
+  };
 }
 
 /** The largest part of any entry of the quota that the use takes, with that entry's name. */

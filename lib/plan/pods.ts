@@ -33,13 +33,14 @@ export function workloadDemand(workload: Workload): Demand {
     return { role, count, requests: resources.requests, spec: pod.spec ?? {}, memory };
   };
   const driver = podOf('driver', ONE);
+  const executors = {
+    ...podOf('executor', { least: leastExecutors, peak: workload.executors.max }),
+    wantsSpot: workload.props.executor.spot !== undefined,
+  };
   const pods: Pod[] = [
     ...(submitter ? [{ role: 'submitter' as const, count: ONE, requests: submitter.requests, spec: driver.spec }] : []),
     driver,
-    {
-      ...podOf('executor', { least: leastExecutors, peak: workload.executors.max }),
-      wantsSpot: workload.props.executor.spot !== undefined,
-    },
+    ...(workload.props.singlePod ? [] : [executors]),
   ];
   return { pods, least, peak };
 }

@@ -59,6 +59,15 @@ export interface NodeFit {
   readonly spotShare?: number;
 }
 
+/** What travels with a workload from this machine. */
+export interface CodePlan {
+  /** The archive's name, which follows from its content. */
+  readonly name: string;
+  /** The archive's size. Absent if the folder was too large to pack. */
+  readonly packedBytes?: number;
+  readonly files: readonly { readonly path: string; readonly bytes: number }[];
+}
+
 export interface WorkloadPlan {
   readonly name: string;
   /** The path of the construct. */
@@ -70,6 +79,8 @@ export interface WorkloadPlan {
   /** With the most executors, and the claims that killed drivers may still hold. */
   readonly peak: PlanUse;
   readonly nodes: readonly NodeFit[];
+  /** Absent unless `main` is a folder, SQL or a jar of this machine. */
+  readonly code?: CodePlan;
 }
 
 /** Scheduled jobs that are due in the same minute. */

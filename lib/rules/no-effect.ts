@@ -47,6 +47,7 @@ function* idleProps(workload: Workload): Generator<RuleProblem> {
   const pyFiles = origins['spark.submit.pyFiles'];
   // A Connect server and a profile run whatever their clients send.
   if (language !== 'python' && KIND[kind].hasMain) {
+    if (workload.sources.requirements?.length) yield idle(['dependencies', 'pip'], 'on a program that is not Python');
     if (pythonMemory && workload.executor.memory.python === 0)
       yield idle(pythonMemory, 'on the pods of a program that is not Python');
     if (pyFiles && settingOf(workload, 'spark.submit.pyFiles') !== '') yield idle(pyFiles, 'on a program that is not Python');

@@ -36,9 +36,13 @@ export function overQuota(policy: NamespacePolicy | undefined, use: Amounts): [n
   return (quotaEntries.get(quota) ?? []).filter(([name, allowed]) => (use[name] ?? 0) > allowed);
 }
 
-function arithmetic({ driver, executor, deployMode, backend }: Workload, { base, perExecutor }: Footprint, name: string): string {
+function arithmetic(
+  { driver, executor, deployMode, backend, props }: Workload,
+  { base, perExecutor }: Footprint,
+  name: string,
+): string {
   const { show } = quotaEntry(name);
-  if (!name.includes('.') || !perExecutor[name]) return '';
+  if (!name.includes('.') || !perExecutor[name] || props.singlePod) return '';
   const hasSidecars = name.endsWith('memory') && perExecutor[name] !== executor.memory.total * 2 ** 20;
   const parts = name.endsWith('memory') ? ` (${describeMemory(executor.memory)}${hasSidecars ? ' + sidecars' : ''})` : '';
   const subject =
@@ -64,9 +68,10 @@ export const quotaExceeded: Rule = {
     for (const [name, allowed] of overQuota(policy, footprint.least)) {
       const { entry, show, unit } = quotaEntry(name);
       const fits = fittingExecutors(footprint, name, allowed);
-      const at = executors.dynamic
+      const count = executors.dynamic
         ? (origins['spark.dynamicAllocation.minExecutors'] ?? ['executor', 'instances', 'min'])
         : (origins['spark.executor.instances'] ?? ['executor', 'instances']);
+      const at = workload.props.singlePod ? ['driver'] : count;
       const askForLess = /cpu|memory|storage/.test(name) ? 'ask for less, or ' : '';
       const lower = fits >= 1 ? say`lower ${prop(...at)} from ${footprint.leastExecutors} to ${fits}, or ` : askForLess;
       yield {

@@ -13,14 +13,19 @@ import { driverOnSpot } from './pods/spot';
 import { readOnlyWorkFolder, unnamedUser } from './pods/user';
 import { invalidPod } from './pods/validity';
 import { unknownVariable } from './program/arguments';
+import { codeTooLarge, fileLeftBehind, secretInCode } from './program/code';
 import { missingFromImage, s3Scheme } from './program/connectors';
 import { dependencyNotDelivered, jarNeededAtStart } from './program/delivery';
 import { barePath, notDurable, wrongMainType } from './program/files';
 import { hiddenFile } from './program/hidden';
 import { incompatiblePackage } from './program/packages';
+import { movingRunDate, unknownParameter } from './program/parameters';
 import { fileNotInPod } from './program/paths';
 import { placeholder } from './program/placeholder';
+import { pysparkRequirement, unpinnedRequirement } from './program/requirements';
 import { literalSecret, misplacedSecret, openConnectServer } from './program/secrets';
+import { emptySubstitution, unsupportedSql } from './program/sql';
+import { noConnectorRelease, riskyCatalog, unusableCatalog } from './program/tables';
 import { unexpandedVariable } from './program/unexpanded';
 import { peakOverQuota, quotaExceeded } from './quota';
 import type { Rule } from './rule';
@@ -71,7 +76,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     outsideLimitRange,
     requestAboveLimit,
   ],
-  Security: [literalSecret, misplacedSecret, openConnectServer, podSecurity, contradictorySecurity],
+  Security: [literalSecret, secretInCode, misplacedSecret, openConnectServer, podSecurity, contradictorySecurity],
   Pods: [invalidPod, overwrittenPodField, driverOnSpot, unnamedUser, readOnlyWorkFolder, claimNotShared, proxiedApiServer],
   'Memory, executors and shuffle': [
     heapTooSmall,
@@ -109,6 +114,17 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     s3Scheme,
     notDurable,
   ],
+  'Code, requirements and SQL': [
+    codeTooLarge,
+    fileLeftBehind,
+    unpinnedRequirement,
+    pysparkRequirement,
+    unknownParameter,
+    movingRunDate,
+    unsupportedSql,
+    emptySubstitution,
+  ],
+  'Connectors and catalogs': [noConnectorRelease, unusableCatalog, riskyCatalog],
   'Images and versions': [unpinnedImage, versionMismatch, oldSpark, assumedVersion, unsupportedByVersion, missingFromImage],
   Platform: PLATFORM_RULES,
 };

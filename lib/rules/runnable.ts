@@ -1,7 +1,7 @@
 import { isDeferred } from '../model/deferred';
 import type { Path } from '../model/problem';
 import { isServerKind } from '../model/traits';
-import type { Server, Workload } from '../model/workload';
+import { type Role, ROLES, type Server, type Workload } from '../model/workload';
 import type { Problems, Rule } from './rule';
 
 /** Anything that runs Spark's image. */
@@ -65,6 +65,11 @@ export const textSettings = shared((runnable) =>
     return value === undefined ? [] : [{ key, value, at: at as Path }];
   }),
 );
+
+/** The roles that have pods. */
+export function rolesOf({ props }: Workload): readonly Role[] {
+  return props.singlePod ? ['driver'] : ROLES;
+}
 
 /** Whether tasks run inside the driver, with no executor pods. */
 export function runsLocally(workload: Workload): boolean {

@@ -1,9 +1,11 @@
 import { isPlain } from '../model/data';
 import { deferChoice, markEscaped } from '../model/deferred';
 import { escapeExpansion, secretStandIn } from '../model/escape';
+import { RUN_DATE } from '../model/parameters';
 import type { EnvVar } from '../model/props/kubernetes';
 import { secretPlacesIn } from './deferred-secret';
 import type { Draft } from './draft';
+import { parameterVariable } from './features/parameters';
 
 /** `$(NAME)`, and `$$`, which keeps what follows it from being one. */
 export const EXPANSION = /\$\$|\$\(([-.\w]+)\)/g;
@@ -50,8 +52,10 @@ export function containerArguments(draft: Draft): ContainerArguments {
     hasSecrets ||= reference === secretStandIn(name ?? '');
     return reference;
   };
-  const args = (draft.props.args ?? []).map((argument) =>
-    typeof argument === 'string' ? escapeExpansion(argument, 'a') : markEscaped(argument.expand, 'a').replace(EXPANSION, guard),
-  );
+  const args = (draft.props.args ?? []).map((argument) => {
+    if (typeof argument === 'string') return escapeExpansion(argument, 'a');
+    if (argument.expand !== undefined) return markEscaped(argument.expand, 'a').replace(EXPANSION, guard);
+    return argument.parameter === RUN_DATE ? '$(SPARK_RUN_DATE)' : `$(${parameterVariable(argument.parameter)})`;
+  });
   return { args, hasSecrets };
 }

@@ -1,7 +1,8 @@
 import { type Dictionary, stableJson } from '../model/data';
 import { deferChoice, deferredToken, deferredUses, deferredValues, deferredVariable, isSecrecyChoice } from '../model/deferred';
-import type { DeferredSecret } from '../model/workload';
+import { type DeferredSecret, ROLES } from '../model/workload';
 import type { Draft } from './draft';
+import { PIP_CONTAINER } from './features/pip';
 import { SCRIPTS } from './shell';
 
 export function deferredSecretName(workload: string): string {
@@ -30,7 +31,13 @@ function hookVariables(ifAnySecret: readonly number[]): Dictionary<string> {
 export function provideDeferredSecret(draft: Draft, name: string, commandLine: readonly string[]): DeferredSecret | undefined {
   const ids = deferredValues().length === 0 ? [] : secretPlacesIn([commandLine, draft.templates]);
   if (ids.length === 0) return undefined;
-  draft.patchContainer('both', { envFrom: [{ secretRef: { name: deferredSecretName(name) } }] });
+  const envFrom = [{ secretRef: { name: deferredSecretName(name) } }];
+  draft.patchContainer('both', { envFrom });
+  for (const role of ROLES) {
+    const installer = draft.templates[role].spec?.initContainers?.find((container) => container.name === PIP_CONTAINER);
+    if (installer && secretPlacesIn(installer).length > 0)
+      draft.patchPod(role, { spec: { initContainers: [{ name: PIP_CONTAINER, envFrom }] } });
+  }
   const values = Object.fromEntries(ids.map((id, index) => [deferredVariable(index), deferredToken(id)]));
   const shown = deferredUses(commandLine.join('')).flatMap(({ id }) => {
     const value = deferredValues()[id];

@@ -3,6 +3,7 @@ import type { ExecutorCount } from '../model/workload';
 import { isOn, numberOf } from './settings';
 
 export const DEFAULT_INSTANCES = 2;
+export const NO_EXECUTORS: ExecutorCount = { dynamic: false, min: 0, initial: 0, max: 0 };
 
 export function executorCountOf(conf: Dictionary<string>): ExecutorCount {
   const instances = numberOf(conf['spark.executor.instances']);

@@ -3,6 +3,7 @@ import { BACKEND } from '../model/traits';
 import { atLeast } from '../model/version';
 import type { Workload } from '../model/workload';
 import { makesClaims } from './conf-volumes';
+import { runObjectOf } from './features/parameters';
 import { isOn } from './settings';
 
 const ANNOTATES_EXIT = 'spark.kubernetes.driver.annotateExitException';
@@ -12,7 +13,10 @@ function core(resource: string, ...verbs: (string | false)[]): Permission {
 }
 
 /** What a driver asks of the API server, given its effective settings. */
-export function driverPermissions({ conf, version, backend }: Workload): Permission[] {
+export function driverPermissions(workload: Workload): Permission[] {
+  const { conf, version, backend, props } = workload;
+  if (props.singlePod) return [];
+  const runObject = runObjectOf(workload);
   const allocator = conf['spark.kubernetes.allocation.pods.allocator'] ?? 'direct';
   const usesSets = allocator === 'statefulset' || allocator === 'deployment';
   const editsPods =
@@ -46,6 +50,7 @@ export function driverPermissions({ conf, version, backend }: Workload): Permiss
       ...(ownsClaims ? clear : []),
       ...(resizesClaims ? ['get', 'patch'] : []),
     ),
+    ...(runObject ? [{ ...runObject, verbs: ['get'] }] : []),
     ...(usesSets ? ['', '/scale'] : []).map((part) => ({
       apiGroup: 'apps',
       resource: `${allocator}s${part}`,

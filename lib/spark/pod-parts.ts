@@ -4,15 +4,26 @@ import { escapeExpansion } from '../model/escape';
 import { ROLE_LABEL, WORKLOAD_LABEL } from '../model/manifest';
 import type { EnvVar, PodTemplate, Toleration } from '../model/props/kubernetes';
 import type { Taint } from '../model/props/node-pool';
+import type { EnvSource } from '../model/props/pods';
 import type { EnvValue } from '../model/props/values';
-import { SPARK_CONTAINER } from './draft';
 
-const FILES_FOLDER = '/opt/spark-constructs';
+/** The name of Spark's container while a template is built, and in the `pod` prop. */
+export const SPARK_CONTAINER = 'spark';
+/** Holds everything that the library mounts. */
+export const FILES_FOLDER = '/opt/spark-constructs';
 
 export function envVar(name: string, value: EnvValue): EnvVar {
   if (typeof value !== 'object') return { name, value: escapeExpansion(String(value), 'v') };
   if (value.secret !== undefined) return { name, valueFrom: { secretKeyRef: { name: nameOf(value.secret), key: value.key } } };
   return { name, valueFrom: { configMapKeyRef: { name: nameOf(value.configMap), key: value.key } } };
+}
+
+/** A source of a projected volume: one key under the given path, or without a key all of them. */
+export function projectionOf(source: EnvSource & { readonly key?: string }, path?: string): Dictionary {
+  const items = source.key === undefined ? undefined : [{ key: source.key, path }];
+  return source.secret === undefined
+    ? { configMap: { name: nameOf(source.configMap), items } }
+    : { secret: { name: nameOf(source.secret), items } };
 }
 
 export function fieldVar(name: string, fieldPath: string): EnvVar {

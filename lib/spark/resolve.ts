@@ -16,7 +16,7 @@ import { containerArguments } from './arguments';
 import { filesToStage, routeOf } from './delivery';
 import type { ProgramFile } from './delivery/files';
 import { containerName, Draft, sparkContainer, withSparkContainer } from './draft';
-import { executorCountOf } from './executor-count';
+import { executorCountOf, NO_EXECUTORS } from './executor-count';
 import { FEATURES } from './features';
 import { DRIVER_ACCOUNT_KEY } from './features/membership';
 import { DEPENDENCY_KEYS, programOf } from './features/program';
@@ -28,7 +28,7 @@ import { podConflicts, sparkPod } from './spark-pod';
 import { completeStart } from './start-hook';
 
 function languageOf({ main, language = 'jvm' }: WorkloadProps): Language {
-  if (main?.python !== undefined) return 'python';
+  if ((main?.python ?? main?.sql) !== undefined) return 'python';
   return main?.r !== undefined ? 'r' : language;
 }
 
@@ -85,7 +85,7 @@ export function resolveWorkload(definition: Definition): Workload {
   const draft = new Draft(intent.props, intent.version);
   for (const feature of FEATURES) feature(draft, intent);
   const commandLine = containerArguments(draft);
-  const program = programOf(intent, commandLine.args);
+  const program = programOf(draft, intent, commandLine.args);
   const deferredSecret = completeStart(draft, intent.name, commandLine, toStage(draft, intent));
 
   const { conf, driverSettings } = draft.settings.split();
@@ -99,7 +99,7 @@ export function resolveWorkload(definition: Definition): Workload {
     program,
     driver: planRole('driver', draft, conf, intent),
     executor: planRole('executor', draft, conf, intent),
-    executors: executorCountOf(conf),
+    executors: intent.props.singlePod ? NO_EXECUTORS : executorCountOf(conf),
     accountAnnotations: draft.accountAnnotations,
     deferredSecret,
   });

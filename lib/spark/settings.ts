@@ -26,6 +26,7 @@ function meanTheSame(key: string, a: string, b: string): boolean {
 export class Settings {
   readonly origins: Record<string, Path> = {};
   readonly conflicts: WordedProblem[] = [];
+  private readonly driverOnly = new Set<string>();
   private readonly values = new Map<string, string | SecretKey>();
 
   constructor(sparkConf?: Dictionary<Setting>, hadoopConf?: Dictionary<Setting>) {
@@ -41,6 +42,16 @@ export class Settings {
   get(key: string): string | undefined {
     const value = this.values.get(key);
     return typeof value === 'string' ? value : undefined;
+  }
+
+  /** Its text, or the Secret that it comes from. */
+  stated(key: string): string | SecretKey | undefined {
+    return this.values.get(key);
+  }
+
+  /** Keeps a setting from submitters and operators. */
+  keepForDriver(key: string): void {
+    this.driverOnly.add(key);
   }
 
   /** Sets what a prop asks for. Nothing happens for an undefined value. */
@@ -84,8 +95,8 @@ export class Settings {
     const driverSettings: Record<string, string | SecretKey> = {};
     for (const key of [...this.values.keys()].sort()) {
       const value = this.values.get(key) ?? '';
-      if (typeof value === 'object' || ((isDeferred(value) || value !== value.trim()) && !isReadBeforeDriver(key)))
-        driverSettings[key] = value;
+      const isFragile = typeof value === 'object' || ((isDeferred(value) || value !== value.trim()) && !isReadBeforeDriver(key));
+      if (isFragile || this.driverOnly.has(key)) driverSettings[key] = value;
       else conf[key] = value;
     }
     return { conf, driverSettings };

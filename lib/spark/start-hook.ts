@@ -1,4 +1,5 @@
-import type { DeferredSecret } from '../model/workload';
+import { escapeExpansion } from '../model/escape';
+import { type DeferredSecret, type Role, ROLES } from '../model/workload';
 import type { ContainerArguments } from './arguments';
 import { provideDeferredSecret } from './deferred-secret';
 import type { ProgramFile } from './delivery/files';
@@ -11,14 +12,21 @@ import { SCRIPTS } from './shell';
 const OWN_HOOK = 'SPARK_OWN_BASH_ENV';
 
 /**
- * A script that each bash of the driver reads first, spark-submit and spark-class among them. Unlike a `command`, it
+ * A script that each bash of a pod reads first, spark-submit and spark-class among them. Unlike a `command`, it
  * leaves the image's entry point in charge, wherever that is.
  */
-function addStartHook(draft: Draft, script: string): void {
-  const own = draft.container('driver').env?.find(({ name }) => name === 'BASH_ENV');
+function addStartHook(draft: Draft, role: Role, script: string): void {
+  const own = draft.container(role).env?.find(({ name }) => name === 'BASH_ENV');
   const file = carriedFile('start', 'start.sh', `${own ? `source "$${OWN_HOOK}"\n` : ''}${script}`);
-  draft.patchPod('driver', file.patch);
-  draft.patchContainer('driver', { env: [...(own ? [{ ...own, name: OWN_HOOK }] : []), { name: 'BASH_ENV', value: file.path }] });
+  draft.patchPod(role, file.patch);
+  draft.patchContainer(role, { env: [...(own ? [{ ...own, name: OWN_HOOK }] : []), { name: 'BASH_ENV', value: file.path }] });
+}
+
+function extendPythonPath(draft: Draft, role: Role): void {
+  const folders = draft.pythonPath[role];
+  if (folders.length === 0) return;
+  draft.patchContainer(role, { env: [{ name: 'SPARK_PYTHON_PATH', value: escapeExpansion(folders.join(':')) }] });
+  draft.addStartStep(role, SCRIPTS['python-path.sh']);
 }
 
 /** Gives the driver what its command line needs: the values of secrets, and the hook that puts them in. Done last. */
@@ -39,7 +47,9 @@ export function completeStart(
   // A variable of the pod would hide the hook that the deferred Secret may bring.
   const hidesSecretsHook =
     deferredSecret?.data.BASH_ENV && draft.container('driver').env?.some(({ name }) => name === 'BASH_ENV');
-  const steps: string[] = [];
+  for (const role of ROLES) extendPythonPath(draft, role);
+  const { driver: steps, executor: executorSteps } = draft.startSteps;
+  if (executorSteps.length > 0) addStartHook(draft, 'executor', executorSteps.join(''));
   if (toStage.length > 0) {
     draft.patchContainer('driver', { env: stagingVariables(toStage) });
     steps.push(SCRIPTS['stage-files.sh']);
@@ -48,6 +58,7 @@ export function completeStart(
     draft.patchPod('driver', carriedFile('exit', 'ExitWhenDone.java', SCRIPTS['ExitWhenDone.java']).patch);
     steps.push(SCRIPTS['exit-when-done.sh']);
   }
-  if (steps.length > 0 || hasStandIns || hidesSecretsHook) addStartHook(draft, [SCRIPTS['reveal-secrets.sh'], ...steps].join(''));
+  if (steps.length > 0 || hasStandIns || hidesSecretsHook)
+    addStartHook(draft, 'driver', [SCRIPTS['reveal-secrets.sh'], ...steps].join(''));
   return deferredSecret;
 }

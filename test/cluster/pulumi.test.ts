@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { SparkJobProps } from 'spark-constructs';
 import ts from 'typescript';
+import { folderOf, noise } from '../support/folder';
 import { testIf } from '../support/needs';
 import { watchDrivers } from './support/driver-watch';
 import { getItems, needsBackend } from './support/kubectl';
@@ -187,3 +188,35 @@ testIf(needsPulumi, needsBackend('kubeflow'))(
     up('3');
   },
 );
+
+const LATE_EXECUTOR = python(`import version
+await_executors(1)
+hold()
+report(executor=on_executor(lambda: [os.environ["SPARK_EXECUTOR_ID"], __import__("version").TEXT]), driver=version.TEXT)`);
+
+testIf(needsPulumi)("an executor that starts after a redeploy gets its run's code", async () => {
+  const sandbox = new Sandbox();
+  const pulumi = newStack(sandbox);
+  const up = (text: string, kibibytes: number) => {
+    const dir = folderOf({
+      'main.py': LATE_EXECUTOR.python.inline,
+      'version.py': `TEXT = "${text}"`,
+      'noise.bin': noise(kibibytes),
+    });
+    const schedule = { cron: '0 0 1 1 *', suspend: true };
+    pulumi(UP, { props: jobProps({ main: { python: { dir, entry: 'main.py' } }, schedule }) });
+  };
+  const parts = () =>
+    sandbox.items('configmaps', 'spark-constructs/workload=job').filter(({ metadata }) => /-code-/.test(metadata.name));
+  up('one', 300);
+  expect(parts()).toHaveLength(2);
+  sandbox.kubectl(['create', 'job', 'first', '--from=cronjob/job']);
+  const driver = await held(sandbox, 'job');
+
+  up('two', 0);
+  expect(parts()).toEqual([]);
+  sandbox.kubectl(['delete', 'pod', sandbox.pods('job', 'executor')[0].metadata.name]);
+  release(sandbox, driver);
+  expect(await sandbox.outcome('first')).toBe('succeeded');
+  expect(reportIn(sandbox.log(driver))).toEqual({ executor: ['2', 'one'], driver: 'one' });
+});

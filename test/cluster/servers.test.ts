@@ -1,5 +1,8 @@
 import { SparkConnectServer, SparkHistoryServer, SparkJob } from 'spark-constructs';
 import { testIf } from '../support/needs';
+import { needsPostgres, startPostgres } from './servers/postgres';
+import { needsHost } from './servers/process';
+import { deploy, LOGIN, PASSWORD, projectSandbox } from './support/projects';
 import { python, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
 import { needsSharedStorage, settings } from './support/settings';
@@ -43,6 +46,33 @@ testIf([settings.connectPython, 'SPARK_TEST_CONNECT_PYTHON is not set'])(
     }
   },
 );
+
+const USES_LIBRARIES = `import sys
+from pyspark.sql import SparkSession
+from pyspark.sql.functions import udf
+spark = SparkSession.builder.remote(sys.argv[1]).getOrCreate()
+print(spark.table("shop.public.names").select(udf(lambda name: __import__("mmh3").hash(name))("name")).first()[0])`;
+
+testIf(
+  [settings.connectPython, 'SPARK_TEST_CONNECT_PYTHON is not set'],
+  needsHost,
+  needsPostgres,
+)("a client's tasks have the Connect server's catalog and requirements", async () => {
+  const uri = await startPostgres(PASSWORD, "CREATE TABLE names AS SELECT text 'foo' AS name");
+  const sandbox = projectSandbox({ catalogs: { shop: { type: 'jdbc', uri, ...LOGIN } } });
+  deploy(sandbox, (team) => new SparkConnectServer(team, 'notebooks', { dependencies: { pip: ['mmh3==5.2.0'] } }));
+  sandbox.kubectl(['rollout', 'status', 'statefulset/notebooks', '--timeout=7m']);
+  const forward = spawn('kubectl', ['-n', sandbox.name, 'port-forward', 'service/notebooks', ':15002']);
+  try {
+    const localPort = /:(\d+) ->/.exec(String(await once(forward.stdout, 'data')))![1];
+    const client = ['-c', USES_LIBRARIES, `sc://localhost:${localPort}`];
+    expect(spawnSync(settings.connectPython!, client, { encoding: 'utf8', timeout: 300_000 })).toMatchObject({
+      stdout: '-156908512\n',
+    });
+  } finally {
+    forward.kill();
+  }
+});
 
 testIf(needsSharedStorage)("the history server's API lists a finished job", async () => {
   const sandbox = new Sandbox();

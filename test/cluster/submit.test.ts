@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SparkJob, SparkSubmitProfile, type SubmitCommand, type SubmitOptions } from 'spark-constructs';
+import { folderOf } from '../support/folder';
 import { testIf } from '../support/needs';
 import { chartOf, synth } from '../support/synth';
 import { requestsFrom } from './support/audit';
@@ -28,9 +29,16 @@ afterAll(() => {
   rmSync(folder, { recursive: true, force: true });
 });
 
-const main = python(`conf = sc.getConf()
+// A folder, whose second module runs on executors.
+const script = python(`import helper
+conf = sc.getConf()
 report(total=total(), master=sc.master, args=sys.argv[1:], settings=[conf.get("spark.test.text%d" % i) for i in range(${AWKWARD.length})],
-    greeting=on_executor(lambda: os.environ["GREETING"]))`);
+    greeting=on_executor(helper.greeting))`);
+const dir = folderOf({
+  'main.py': script.python.inline,
+  'helper.py': 'import os\ndef greeting(): return os.environ["GREETING"]',
+});
+const main = { python: { dir, entry: 'main.py' } };
 const expected = { total: TOTAL, args: AWKWARD, settings: AWKWARD, greeting: AWKWARD[1] };
 
 function commandFor(options: SubmitOptions, scope = chartOf(() => undefined) as any): SubmitCommand {
@@ -44,8 +52,8 @@ function commandFor(options: SubmitOptions, scope = chartOf(() => undefined) as 
   return new SparkJob(scope, 'submitted', { ...props, executor: { instances: 1, memory: '512m' } }).submitCommand(options);
 }
 
-function writeFiles({ files }: SubmitCommand): void {
-  for (const [path, content] of Object.entries(files)) writeFileSync(join(folder, path), content);
+function writeFiles({ files, binaryFiles }: SubmitCommand): void {
+  for (const [path, content] of Object.entries({ ...files, ...binaryFiles })) writeFileSync(join(folder, path), content);
 }
 
 testIf(needsSpark)('the quoted text runs against a local master', async () => {
@@ -100,7 +108,7 @@ testIf(needsSpark)('the argument list runs against the cluster in cluster mode',
 });
 
 test("a scheduler's own account submits with a profile, and the job gets the profile's pods", async () => {
-  const sandbox = new Sandbox();
+  const sandbox = new Sandbox({ defaults: { connectors: { postgres: true }, mirrors: { maven: settings.mavenMirror } } });
   let profile!: SparkSubmitProfile;
   sandbox.apply(
     (team) =>

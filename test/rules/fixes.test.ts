@@ -3,6 +3,7 @@ import { ConfigMap, PersistentVolumeAccessMode, PersistentVolumeClaim, Secret } 
 import type { Construct } from 'constructs';
 import * as spark from 'spark-constructs';
 import { RULES } from '../../lib/rules/registry';
+import { folderOf, noise } from '../support/folder';
 import { type Define, findingsOf, IMAGE, job, JVM_MAIN, PYTHON_MAIN } from '../support/synth';
 import { conf, connect, executorSpec, OWN_IMAGE, SECRET, sidecar, sparkContainer, stream } from './support';
 
@@ -36,6 +37,8 @@ const inTeam =
   (props: object, fill: (team: Construct) => unknown): Define =>
   (scope) =>
     fill(new spark.SparkNamespace(scope, 'team', props));
+const shipping = (files: object, patterns: object) =>
+  job({ main: { python: { dir: folderOf({ 'main.py': '', ...files }), entry: 'main.py', ...patterns } } });
 const KUBEFLOW = { backend: 'kubeflow', namespace: 'team' };
 const RANGE = { instances: { min: 1, max: 9 } };
 const JMX = { jar: '/opt/agent.jar' };
@@ -43,6 +46,43 @@ const SEALED = Buffer.concat([Buffer.from([2, 0]), Buffer.alloc(600, 7)]).toStri
 
 const CASES: Record<string, Case> = {
   'invalid-props': ["'8g'", (pick) => job({ executor: { memory: pick(8, '8g') } })],
+  'code-too-large': ['exclude', (pick) => shipping({ 'model.bin': noise(1100) }, { exclude: pick(undefined, ['*.bin']) })],
+  'secret-in-code': ['exclude', (pick) => shipping({ 'etl.keytab': '' }, { exclude: pick(undefined, ['etl.keytab']) })],
+  'file-left-behind': [
+    "'data/*.csv'",
+    (pick) => shipping({ '.gitignore': 'data', 'data/a.csv': '' }, { include: [pick('*.csv', 'data/*.csv')] }),
+  ],
+  'unpinned-requirement': ["'name==1.2.3'", (pick) => job({ main: PYTHON_MAIN, dependencies: { pip: [pick('a', 'a==1.2.3')] } })],
+  'pyspark-requirement': [
+    'pyspark==4.0.4',
+    (pick) => job({ main: PYTHON_MAIN, dependencies: { pip: [`pyspark==${pick('3.5.1', '4.0.4')}`] } }),
+  ],
+  'unknown-parameter': ['parameters: { a:', (pick) => job({ args: [{ parameter: 'a' }], parameters: pick(undefined, { a: 1 }) })],
+  'moving-run-date': [
+    "backend: 'native'",
+    (pick) => job({ args: [{ parameter: 'run_date' }], retries: 1, backend: pick('kubeflow', 'native') }),
+  ],
+  'unsupported-sql': [
+    'WITH clause',
+    (pick) =>
+      job({ main: { sql: { inline: pick('CREATE TEMP VIEW a AS SELECT :run_date', 'WITH a AS (SELECT :run_date) FROM a') } } }),
+  ],
+  'empty-substitution': [
+    'write :a',
+    (pick) => job({ main: { sql: { inline: `SELECT ${pick('${a}', ':a')}` } }, parameters: { a: 1 } }),
+  ],
+  'no-connector-release': [
+    '{ version }',
+    (pick) => job({ image: 'apache/spark:4.2.1', connectors: { iceberg: pick(true, { version: '1.13.0' }) } }),
+  ],
+  'unusable-catalog': [
+    'name it spark_catalog',
+    (pick) => job({ catalogs: { [pick('lake', 'spark_catalog')]: { type: 'delta' } } }),
+  ],
+  'risky-table-setup': [
+    "'iceberg-glue'",
+    (pick) => job({ catalogs: { lake: { type: pick('iceberg-hadoop', 'iceberg-glue'), warehouse: 's3://lake' } } }),
+  ],
   'stale-suppression': ['remove it', (pick) => job({ suppress: pick({ 'old-spark': 'Once.' }) })],
   'duplicate-name': ['another name', (pick) => all(job(), (scope) => another(scope, 'b', { name: pick('etl', 'b') }))],
   'reference-in-other-namespace': [

@@ -18,7 +18,9 @@ export function programArguments({ program }: Workload, { resource }: Delivery):
 /** The pod that is the driver in client mode. */
 export function clientDriver(workload: Workload): PodTemplate {
   const name = containerName('driver');
-  const executorTemplate = carriedFile('executor', 'pod.json', embedJson(podManifest(workload.executor.template)), name);
+  const executorTemplate = workload.props.singlePod
+    ? undefined
+    : carriedFile('executor', 'pod.json', embedJson(podManifest(workload.executor.template)), name);
   const ports = driverPorts(workload.conf);
   const delivery = deliveryOf(workload);
   const address = '$(SPARK_DRIVER_BIND_ADDRESS)';
@@ -27,7 +29,7 @@ export function clientDriver(workload: Workload): PodTemplate {
     'spark.master': workload.conf['spark.master'] ?? IN_CLUSTER_MASTER,
     'spark.driver.port': String(ports.rpc),
     'spark.driver.blockManager.port': String(ports.blockManager),
-    'spark.kubernetes.executor.podTemplateFile': executorTemplate.path,
+    ...(executorTemplate && { 'spark.kubernetes.executor.podTemplateFile': executorTemplate.path }),
   };
   const scheduling = clientSchedulerParts(workload);
   const args = [
@@ -54,7 +56,7 @@ export function clientDriver(workload: Workload): PodTemplate {
     { name: 'blockmanager', containerPort: ports.blockManager },
     { name: 'spark-ui', containerPort: ports.ui },
   ].filter(({ containerPort }) => containerPort > 0);
-  return mergePod(mergePod(workload.driver.pod, executorTemplate.patch), {
+  return mergePod(mergePod(workload.driver.pod, executorTemplate?.patch), {
     metadata: scheduling.metadata,
     spec: { containers: [{ name, args, env, ports: named }] },
   });

@@ -38,6 +38,12 @@ export const native: Backend = {
       "'cluster' is not offered for a native stream, whose StatefulSet must hold the driver itself to keep it single",
       "remove deployMode, or use backend: 'kubeflow'.",
     ),
+    ...refuse(
+      props.singlePod && deployMode === 'cluster',
+      'singlePod',
+      'cannot be had in native cluster mode, where a second pod with an API token submits the driver',
+      "set deployMode: 'client'.",
+    ),
   ],
 
   nameLimit: ({ kind, props }) => {
@@ -60,5 +66,5 @@ export const native: Backend = {
           objects: { configmaps: 3, services: 1 },
           deadDrivers: deadDrivers(workload),
         }
-      : { objects: { configmaps: 1 }, deadDrivers: deadDrivers(workload) },
+      : { objects: workload.props.singlePod ? {} : { configmaps: 1 }, deadDrivers: deadDrivers(workload) },
 };

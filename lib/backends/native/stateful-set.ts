@@ -1,5 +1,6 @@
 import type { Manifest } from '../../model/manifest';
 import { mergePod } from '../../model/pod-merge';
+import type { PodTemplate } from '../../model/props/kubernetes';
 import type { Workload } from '../../model/workload';
 import { makesClaims } from '../../spark/conf-volumes';
 import { sparkContainer } from '../../spark/draft';
@@ -14,16 +15,16 @@ const STATE_VOLUME = 'spark-constructs-state';
 const STATE_FOLDER = '/opt/spark-constructs/state';
 
 /** The kinds of object that a driver leaves behind when it is killed. */
-export function ownedKinds({ conf }: Workload): string[] {
+export function ownedKinds({ conf, props }: Workload): string[] {
+  if (props.singlePod) return [];
   const configMaps = isOn(conf, 'spark.kubernetes.executor.disableConfigMap') ? [] : ['configmaps'];
   return ['pods', ...configMaps, ...(makesClaims('executor', conf) ? ['persistentvolumeclaims'] : [])];
 }
 
-/** A driver that runs for ever. Unlike a Deployment, a StatefulSet starts no pod until the last one has gone. */
-export function statefulSet(workload: Workload): Manifest {
-  const driver = clientDriver(workload);
+/** Has each start remove what the last driver in the same pod left behind. */
+function withCleanUp(driver: PodTemplate, workload: Workload): PodTemplate {
   const container = sparkContainer(driver);
-  const template = mergePod(driver, {
+  return mergePod(driver, {
     spec: {
       volumes: [{ name: STATE_VOLUME, emptyDir: {} }],
       containers: [
@@ -39,6 +40,12 @@ export function statefulSet(workload: Workload): Manifest {
       ],
     },
   });
+}
+
+/** A driver that runs for ever. Unlike a Deployment, a StatefulSet starts no pod until the last one has gone. */
+export function statefulSet(workload: Workload): Manifest {
+  const driver = clientDriver(workload);
+  const template = workload.props.singlePod ? driver : withCleanUp(driver, workload);
   return {
     apiVersion: 'apps/v1',
     kind: 'StatefulSet',

@@ -9,7 +9,14 @@ import { type Delivery, deliveryOf } from '../../spark/delivery';
 import { reachesOut } from '../../spark/delivery/submitter';
 import { sparkContainer } from '../../spark/draft';
 import { confArguments } from '../../spark/driver-settings';
-import { JOB_NAME_LABEL, RUN_LABEL } from '../../spark/features/run';
+import {
+  JOB_NAME_LABEL,
+  parameterAnnotation,
+  parameterNames,
+  parameterVariable,
+  parameterVariables,
+  RUN_LABEL,
+} from '../../spark/features/parameters';
 import { isNamedUser, isOfficialImage } from '../../spark/image';
 import { isApiVolume } from '../../spark/mounts';
 import { smallResources } from '../../spark/namespace-fit';
@@ -100,6 +107,11 @@ export function submitter(workload: Workload): PodTemplate {
       ...['--conf', 'spark.kubernetes.driver.pod.name=$(DRIVER_NAME)'],
       ...['--conf', `spark.kubernetes.driver.label.${OWNER_LABEL}=$(SUBMITTER_UID)`],
       ...['--conf', `spark.kubernetes.driver.label.${RUN_LABEL}=$(JOB_NAME)`],
+      // One run's values are in this pod's annotations, and the driver's template has only the defaults.
+      ...parameterNames(workload).flatMap((each) => [
+        '--conf',
+        `spark.kubernetes.driver.annotation.${parameterAnnotation(each)}=$(${parameterVariable(each)})`,
+      ]),
       ...programArguments(workload, delivery),
       // Expanded twice: here, and again in the driver's pod.
       ...(program?.args ?? []).map((argument) => escapeExpansion(argument)),
@@ -110,6 +122,7 @@ export function submitter(workload: Workload): PodTemplate {
       fieldVar('SUBMITTER_UID', 'metadata.uid'),
       fieldVar('JOB_NAME', `metadata.labels['${JOB_NAME_LABEL}']`),
       { name: 'DRIVER_NAME', value: `${props.schedule?.overlap === 'allow' ? '$(JOB_NAME)' : name}-driver` },
+      ...parameterVariables(workload),
       { name: 'SPARK_USER', value: 'spark' },
       { name: 'SPARK_SUBMIT_OPTS', value: '-Xmx256m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC' },
     ],

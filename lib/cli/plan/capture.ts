@@ -3,21 +3,21 @@ import { closeSync, existsSync, mkdirSync, mkdtempSync, openSync, readdirSync, r
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { deserialize } from 'node:v8';
-import type { Plan, PlanOptions } from '../../plan/types';
 import type { Launch } from './project';
-import { LATE_FAILURE_FILE, type PlanRequest, REQUEST_VARIABLE } from './protocol';
+import { LATE_FAILURE_FILE, type PlanRequest, type Report, REQUEST_VARIABLE } from './protocol';
 
-export interface Captured {
-  /** One for each app that holds constructs of ours. */
-  readonly plans: readonly Plan[];
+/** It has a plan for each app that holds constructs of ours. */
+export interface Captured extends Report {
   /** What the program printed, if it failed. */
   readonly failure?: string;
   /** Why a Pulumi program that did not fail could not work out one of its values. */
   readonly lateFailure?: string;
 }
 
-function environmentOf({ cwd, folder, module, pulumi }: Launch, options: PlanOptions, scratch: string): NodeJS.ProcessEnv {
-  const request: PlanRequest = { outbox: scratch, folder, options, module, pulumi };
+type Question = Pick<PlanRequest, 'options' | 'recipesOf'>;
+
+function environmentOf({ cwd, folder, module, pulumi }: Launch, question: Question, scratch: string): NodeJS.ProcessEnv {
+  const request: PlanRequest = { ...question, outbox: scratch, folder, module, pulumi };
   const preload = join(__dirname, 'preload.js').replace(/["\\]/g, '\\$&');
   return {
     ...process.env,
@@ -30,26 +30,27 @@ function environmentOf({ cwd, folder, module, pulumi }: Launch, options: PlanOpt
 }
 
 /** Runs the project's program with preload.ts in it. */
-export function capture(launch: Launch, options: PlanOptions): Captured {
+export function capture(launch: Launch, question: Question): Captured {
   const scratch = mkdtempSync(join(tmpdir(), 'spark-constructs-plan-'));
   const log = join(scratch, 'output');
   const output = openSync(log, 'w');
   try {
     mkdirSync(join(scratch, 'dist'));
     const { command, cwd } = launch;
-    const how = { cwd, env: environmentOf(launch, options, scratch), stdio: ['ignore' as const, output, output] };
+    const how = { cwd, env: environmentOf(launch, question, scratch), stdio: ['ignore' as const, output, output] };
     const { status, signal, error } =
       typeof command === 'string'
         ? spawnSync(command, { ...how, shell: true })
         : spawnSync(process.execPath, [...command, join(__dirname, 'runner.js')], how);
-    const plans = readdirSync(scratch)
+    const reports = readdirSync(scratch)
       .filter((name) => name.endsWith('.plans'))
       .sort((a, b) => parseInt(a) - parseInt(b))
-      .flatMap((name) => deserialize(readFileSync(join(scratch, name))) as Plan[]);
+      .map((name) => deserialize(readFileSync(join(scratch, name))) as Report);
+    const report = { plans: reports.flatMap(({ plans }) => plans), recipes: reports.flatMap(({ recipes }) => recipes) };
     const late = join(scratch, LATE_FAILURE_FILE);
-    if (status === 0) return { plans, lateFailure: existsSync(late) ? readFileSync(late, 'utf8') : undefined };
+    if (status === 0) return { ...report, lateFailure: existsSync(late) ? readFileSync(late, 'utf8') : undefined };
     return {
-      plans,
+      ...report,
       failure: error?.message ?? (readFileSync(log, 'utf8').trim() || `It ended with ${signal ?? `status ${status}`}.`),
     };
   } finally {

@@ -47,7 +47,7 @@ function planProject({ values, positionals, json, paint }: Invocation): ExitStat
   if (positionals.length > 1) throw new UsageError('plan takes one project or module.\n    Fix: run it once for each.');
   const options = optionsOf((values.node ?? []) as string[]);
   const launch = launchOf(positionals[0] ?? '.', { exportName: values.export as string, stack: values.stack as string });
-  const { plans, failure, lateFailure } = capture(launch, options);
+  const { plans, failure, lateFailure } = capture(launch, { options });
   if (lateFailure !== undefined)
     process.stderr.write(
       `Part of ${launch.description} failed without Pulumi's engine, so the plan may lack workloads: ${lateFailure}\n`,

@@ -7,12 +7,21 @@ import { serialize } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import { startDryRun } from '../../cdk8s/dry-run';
 import { markOf } from '../../constructs/marks';
-import { currentRequest, type PlanRequest } from './protocol';
+import { currentRequest, type PlanRequest, type Report } from './protocol';
 
 /** The apps that hold constructs of ours. */
 export const roots = new Set<IConstruct>();
 
-function watch({ outbox, folder, options }: PlanRequest): void {
+function recipesNamed(wanted: string): Report['recipes'] {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- launchers such as npx never need it
+  const { buildRecipeOf } = require('../../backends/build-recipe') as typeof import('../../backends/build-recipe');
+  const subjects = [...roots].flatMap((root) => root.node.findAll()).flatMap((construct) => markOf(construct, 'subject') ?? []);
+  return subjects.flatMap(({ workload, path }) =>
+    workload && [workload.name, path].includes(wanted) ? buildRecipeOf(workload, path) : [],
+  );
+}
+
+function watch({ outbox, folder, options, recipesOf }: PlanRequest): void {
   startDryRun(folder, (construct) => {
     const isOurs = markOf(construct, 'subject') !== undefined;
     if (isOurs) roots.add(construct.node.root);
@@ -23,8 +32,9 @@ function watch({ outbox, folder, options }: PlanRequest): void {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- launchers such as npx never need it
     const { plan } = require('../../constructs/plan') as typeof import('../../constructs/plan');
     const plans = [...roots].map((root) => plan(root, options));
+    const recipes = recipesOf === undefined ? [] : recipesNamed(recipesOf);
     // Not JSON, which has no Infinity.
-    writeFileSync(join(outbox, `${process.hrtime.bigint()}.plans`), serialize(plans));
+    writeFileSync(join(outbox, `${process.hrtime.bigint()}.plans`), serialize({ plans, recipes } satisfies Report));
   });
 }
 

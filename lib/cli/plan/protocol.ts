@@ -1,4 +1,5 @@
-import type { PlanOptions } from '../../plan/types';
+import type { BuildRecipe } from '../../backends/build-recipe';
+import type { Plan, PlanOptions } from '../../plan/types';
 
 /** The variable by which `plan` tells the project's processes what to do. */
 export const REQUEST_VARIABLE = 'SPARK_CONSTRUCTS_PLAN';
@@ -6,12 +7,20 @@ export const REQUEST_VARIABLE = 'SPARK_CONSTRUCTS_PLAN';
 /** In the outbox: why a promise of a Pulumi program failed after the program had loaded. */
 export const LATE_FAILURE_FILE = 'late-failure';
 
+/** What one process of the program leaves in the outbox. */
+export interface Report {
+  readonly plans: readonly Plan[];
+  readonly recipes: readonly BuildRecipe[];
+}
+
 export interface PlanRequest {
   /** Each process that defines workloads leaves its plans here. */
   readonly outbox: string;
   /** Where the project's packages are looked up from. */
   readonly folder: string;
   readonly options: PlanOptions;
+  /** Asks for the recipes of the workloads that have this name or path. */
+  readonly recipesOf?: string;
   /** For a module that is loaded by runner.ts. */
   readonly module?: {
     readonly file: string;

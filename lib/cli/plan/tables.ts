@@ -3,6 +3,7 @@ import { MIB } from '../../model/units';
 import { tightest } from '../../plan/namespaces';
 import type { NamespacePlan, NodeFit, Plan, PlanUse, PodPlan, WorkloadPlan } from '../../plan/types';
 import type { Finding } from '../../rules/finding';
+import { codeTables } from './code';
 import { bytes, grid, type Paint, printable, span, wrapped } from './layout';
 
 type Use = Pick<WorkloadPlan, 'least' | 'peak'>;
@@ -145,6 +146,7 @@ function namespaceSections(namespace: NamespacePlan, paint: Paint): string[] {
     ...otherQuotaTable(namespace, paint),
     ...startTable(namespace, paint),
     ...nodeTable(namespace, paint),
+    ...codeTables(workloads, paint),
   ];
 }
 

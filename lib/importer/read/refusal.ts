@@ -1,16 +1,9 @@
+import { TextFault } from '../../model/text';
 import { LIMITS } from './limits';
 import type { Problem } from './types';
 
 /** Unwinds a reader to the place that turns it into a problem. It never leaves `readSources`. */
-export class Refusal extends Error {
-  constructor(
-    readonly line: number,
-    message: string,
-    readonly fix: string,
-  ) {
-    super(message);
-  }
-}
+export class Refusal extends TextFault {}
 
 /** A refusal after which the rest of the file is not worth reading. */
 export class FileRefusal extends Refusal {}
@@ -24,7 +17,7 @@ export function tooDeep(line: number): Refusal {
 }
 
 export function toProblem(file: string, error: unknown): Problem {
-  if (!(error instanceof Refusal)) throw error;
+  if (!(error instanceof TextFault)) throw error;
   return { file, line: error.line, message: error.message, fix: error.fix };
 }
 

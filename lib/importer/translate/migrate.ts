@@ -1,5 +1,5 @@
 import { ROLES } from '../../model/workload';
-import { isNamedSecret } from '../../rules/program/secret-text';
+import { isNamedSecret } from '../../model/secret-text';
 import { DEPENDENCY_KEYS } from '../../spark/features/program';
 import type { Field } from '../field';
 import type { Submission } from '../submission';

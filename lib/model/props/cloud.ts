@@ -7,6 +7,11 @@ export interface EksIdentity {
   readonly roleArn: string;
 }
 
+/** EKS Pod Identity. The role is tied to the account in AWS, by a Pod Identity association. */
+export interface EksPodIdentity {
+  readonly type: 'eks-pod-identity';
+}
+
 /** Workload Identity on GKE. */
 export interface GkeIdentity {
   readonly type: 'gke';
@@ -26,7 +31,7 @@ export interface AksIdentity {
   readonly tenantId?: string;
 }
 
-export type Identity = EksIdentity | GkeIdentity | AksIdentity;
+export type Identity = EksIdentity | EksPodIdentity | GkeIdentity | AksIdentity;
 
 /** Amazon S3 or a compatible store, for `s3a://` URIs. */
 export interface S3Storage {
@@ -74,7 +79,7 @@ export interface AzureStorage {
   readonly accountKey: SecretKey;
 }
 
-/** Settings for object stores. Each one's Hadoop connector must be in the image or in `dependencies`. */
+/** Settings for object stores. Each one's Hadoop connector must be in the image, in `connectors` or in `dependencies`. */
 export interface Storage {
   /** @default not set up, unless `identity` is for EKS */
   readonly s3?: S3Storage;

@@ -10,6 +10,11 @@ export interface SubmitOptions {
    * @default '.'
    */
   readonly folder?: string;
+  /**
+   * Values for this run, in place of the defaults. A program that uses `run_date` needs one, unless its driver is a pod.
+   * @default none
+   */
+  readonly parameters?: Readonly<Record<string, string | number | boolean>>;
 }
 
 export interface SubmitCommand {
@@ -19,6 +24,8 @@ export interface SubmitCommand {
   readonly env: Readonly<Record<string, string>>;
   /** Files to write before running it, by path: an inline script, and pod templates. */
   readonly files: Readonly<Record<string, string>>;
+  /** More files to write, which are not text: the archive of a folder. */
+  readonly binaryFiles?: Readonly<Record<string, Uint8Array>>;
   /** The command with its variables, quoted for a POSIX shell. */
   readonly text: string;
   /** What the definition says and the command cannot, each as `prop: reason`. */

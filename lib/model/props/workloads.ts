@@ -1,13 +1,15 @@
 import type { Identity, Storage } from './cloud';
+import type { CompanyProps } from './company';
 import type { Hardening } from './hardening';
 import type { Metadata } from './kubernetes';
 import type { Exposure, NetworkPolicy, Ui } from './network';
 import type { ObservabilityProps } from './observability';
 import type { PodProps } from './pods';
-import type { Argument, Dependencies, Main } from './program';
+import type { Argument, Dependencies, Main, JobParameters } from './program';
 import type { DriverProps, ExecutorProps } from './roles';
 import type { Schedule, Scheduler } from './scheduling';
 import type { Shuffle } from './shuffle';
+import type { Catalogs, Connectors } from './tables';
 import type { Duration, Location, Reference, SecretKey, Setting, Suppressions } from './values';
 
 export type BackendName = 'native' | 'kubeflow' | 'apache';
@@ -88,13 +90,28 @@ export interface RuntimeProps extends PodProps {
 }
 
 /** What everything with a driver and executors takes. */
-export interface ApplicationProps extends RuntimeProps, ObservabilityProps {
+export interface ApplicationProps extends RuntimeProps, ObservabilityProps, CompanyProps {
   /** @default one core and a 1g heap */
   readonly driver?: DriverProps;
   /** @default two executors, each with one core and a 1g heap */
   readonly executor?: ExecutorProps;
   /** @default none */
   readonly dependencies?: Dependencies;
+  /**
+   * Libraries for stores, table formats, Kafka and databases.
+   * @default those that `catalogs` need
+   */
+  readonly connectors?: Connectors;
+  /**
+   * Where tables are listed.
+   * @default only Spark's own, which lasts for one run
+   */
+  readonly catalogs?: Catalogs;
+  /**
+   * Runs tasks on the driver's cores, with no executors, API token or Role.
+   * @default false
+   */
+  readonly singlePod?: boolean;
   /**
    * Where shuffle files and spills go.
    * @default an unbounded emptyDir
@@ -176,7 +193,15 @@ export interface BackendProps {
   readonly operatorSpec?: Readonly<Record<string, unknown>>;
 }
 
-export interface ProgramProps {
+export interface ParameterProps {
+  /**
+   * Values for `args` and SQL, which one run may be given anew. The driver has each as `SPARK_PARAMETER_<name>`.
+   * @default only `run_date`, the date of the run's start
+   */
+  readonly parameters?: JobParameters;
+}
+
+export interface ProgramProps extends ParameterProps {
   /** The program to run. */
   readonly main: Main;
   /**
@@ -205,7 +230,7 @@ export interface RunProps {
 }
 
 /** Props for every workload in a scope. Each workload takes those that it has. */
-export interface WorkloadDefaults extends ApplicationProps, BackendProps, RunProps {}
+export interface WorkloadDefaults extends ApplicationProps, BackendProps, RunProps, ParameterProps {}
 
 export interface SparkJobProps extends NamedProps, ProgramProps, WorkloadDefaults {
   /**

@@ -1,4 +1,13 @@
-import type { AksIdentity, AzureStorage, EksIdentity, GcsStorage, GkeIdentity, S3Storage, Storage } from '../props/cloud';
+import type {
+  AksIdentity,
+  AzureStorage,
+  EksIdentity,
+  EksPodIdentity,
+  GcsStorage,
+  GkeIdentity,
+  S3Storage,
+  Storage,
+} from '../props/cloud';
 import { byType, choice, object, variant } from './kit';
 import { flag, freePattern, pattern, secretKey, word } from './values';
 
@@ -16,6 +25,7 @@ const email = freePattern(
 
 export const identity = byType(
   variant<EksIdentity>({ type: choice('eks'), roleArn }, { required: { type: true, roleArn: true } }),
+  variant<EksPodIdentity>({ type: choice('eks-pod-identity') }, { required: { type: true } }),
   variant<GkeIdentity>({ type: choice('gke'), email }, { required: { type: true, email: true } }),
   variant<AksIdentity>({ type: choice('aks'), clientId: uuid, tenantId: uuid }, { required: { type: true, clientId: true } }),
 );

@@ -48,7 +48,9 @@ export const WORKLOAD_HINTS: Dictionary<string> = {
   ...hints(
     ['arguments driverArgs applicationArgs', 'call it args.'],
     ['deps', 'call it dependencies.'],
-    ['jars pyFiles files archives packages excludePackages repositories', 'move it into dependencies.'],
+    ['jars pyFiles files archives packages excludePackages repositories pip', 'move it into dependencies.'],
+    ['requirements', 'write dependencies: { pip }.'],
+    ['sql', 'write main: { sql: { file } }.'],
     ['mainApplicationFile application', 'write main: { jar, class } or main: { python }.'],
     ['mainClass class jar', 'write main: { jar, class }.'],
     ['python', 'write main: { python }.'],
@@ -82,15 +84,15 @@ export const WORKLOAD_HINTS: Dictionary<string> = {
     ['batchScheduler batchSchedulerOptions queue', 'write scheduler: { type, queue }.'],
     ['monitoring', 'write metrics: true, or metrics: { jmx }.'],
     ['sparkUIOptions', 'write ui: { ingress }.'],
-    ['hadoopConfigMap', "name it in sparkConf, as 'spark.kubernetes.hadoop.configMapName'."],
-    ['keytab principal', "move it into sparkConf, after 'spark.kerberos.'."],
+    ['hadoopConfigMap', 'write hadoopFiles: [{ configMap }].'],
+    ['keytab principal', 'move it into kerberos.'],
     ['spec', 'move its fields up one level.'],
     // Props of some kinds of workload.
     ['retries', 'remove it: only a SparkJob has it, as streams and servers are always restarted.'],
     ['deadline cleanupAfter', 'remove it: only a SparkJob ends.'],
     ['schedule runId', 'set it on a SparkJob.'],
     ['checkpoint stopTimeout', 'set it on a SparkStream.'],
-    ['main args', 'set it on a SparkJob or a SparkStream.'],
+    ['main args parameters', 'set it on a SparkJob or a SparkStream.'],
   ),
 };
 

@@ -3,7 +3,7 @@ import type { NodePoolFacts, Taint } from '../props/node-pool';
 import type { EnvSource, PlacementProps, PodProps, Volume } from '../props/pods';
 import type { Reference, Size } from '../props/values';
 import { VOLUME_HINTS } from './hints';
-import { byKey, choice, list, map, object, type Shape } from './kit';
+import { byKey, choice, list, map, object, type Schema, type Shape } from './kit';
 import { kubernetesType, podTemplate } from './kubernetes';
 import {
   absolutePath,
@@ -68,12 +68,14 @@ export const placementShape: Shape<PlacementProps> = {
   priorityClass: objectName,
 };
 
+export const envSources: Schema<readonly EnvSource[]> = list(envSource);
+
 export const podShape: Shape<PodProps> = {
   ...placementShape,
   labels,
   annotations,
   env: map(variableName, envValue),
-  envFrom: list(envSource),
+  envFrom: envSources,
   volumes: map(dnsLabel, volume),
   pod: podTemplate,
 };

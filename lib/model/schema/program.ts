@@ -1,7 +1,18 @@
 import { isPlain } from '../data';
-import type { Argument, Dependencies, JvmMain, PythonMain, RMain, Script } from '../props/program';
+import type {
+  Argument,
+  Dependencies,
+  JvmMain,
+  LocalFile,
+  PythonFolder,
+  PythonMain,
+  RMain,
+  Script,
+  SqlMain,
+} from '../props/program';
 import { MAIN_HINTS } from './hints';
 import { byKey, either, list, object, shortOr } from './kit';
+import { parameterName } from './parameters';
 import { freePattern, pattern, text, uri } from './values';
 
 export const className = freePattern(
@@ -11,20 +22,34 @@ export const className = freePattern(
 );
 
 const inline = object<Extract<Script, { inline: string }>>({ inline: text }, { required: { inline: true } });
-const file = object<Extract<Script, { file: string }>>(
-  { file: pattern(/./, 'the path of a file', 'give the path.') },
-  { required: { file: true } },
+const path = pattern(/./, 'a path', 'give the path.');
+const file = object<Extract<Script, { file: string }>>({ file: path }, { required: { file: true } });
+const localFile = object<LocalFile>({ file: path }, { required: { file: true } });
+const patterns = list(pattern(/^[^!#\s].*$/, 'a pattern as in .gitignore', "write it like 'tests/' or '*.csv', without '!'."));
+const entry = pattern(
+  /^(?!(.*\/)?\.\.\/)[\w.][\w./-]*\.py$/,
+  "the path of a .py file inside the folder, in letters, digits, '.', '-', '_' and '/'",
+  "write it like 'main.py' or 'jobs/orders.py'.",
 );
-const source = shortOr(uri, byKey({ inline, file }));
-const jvm = object<JvmMain>({ jar: uri, class: className }, { required: { class: true }, hints: MAIN_HINTS });
-const python = object<PythonMain>({ python: source }, { required: { python: true } });
-const r = object<RMain>({ r: source }, { required: { r: true } });
+const dir = object<PythonFolder>(
+  { dir: path, entry, include: patterns, exclude: patterns },
+  { required: { dir: true, entry: true } },
+);
+const jvm = object<JvmMain>({ jar: shortOr(uri, localFile), class: className }, { required: { class: true }, hints: MAIN_HINTS });
+const python = object<PythonMain>({ python: shortOr(uri, byKey({ inline, file, dir })) }, { required: { python: true } });
+const sql = object<SqlMain>({ sql: byKey({ inline, file }) }, { required: { sql: true } });
+const r = object<RMain>({ r: shortOr(uri, byKey({ inline, file })) }, { required: { r: true } });
 
 // A class of the image needs no jar.
 const hasOnlyClass = (value: unknown): boolean => isPlain(value) && value.class !== undefined && value.jar === undefined;
-export const main = either(hasOnlyClass, jvm, byKey({ jar: jvm, python, r }, MAIN_HINTS));
+export const main = either(hasOnlyClass, jvm, byKey({ jar: jvm, python, r, sql }, MAIN_HINTS));
 
-export const args = list(shortOr(text, object<Exclude<Argument, string>>({ expand: text }, { required: { expand: true } })));
+const expand = object<Extract<Argument, { expand: string }>>({ expand: text }, { required: { expand: true } });
+const parameter = object<Extract<Argument, { parameter: string }>>(
+  { parameter: parameterName },
+  { required: { parameter: true } },
+);
+export const args = list(shortOr(text, byKey({ expand, parameter })));
 
 const uris = list(uri);
 export const dependencies = object<Dependencies>({
@@ -35,4 +60,5 @@ export const dependencies = object<Dependencies>({
   packages: list(freePattern(/^[^\s:,]+(:[^\s:,]+){2}$/, 'Maven coordinates', "write 'group:artifact:version'.")),
   excludePackages: list(freePattern(/^[^\s:,]+:[^\s:,]+$/, 'a Maven group and artifact', "write 'group:artifact'.")),
   repositories: uris,
+  pip: shortOr(list(pattern(/^.+$/, 'one requirement', "write it like 'requests==2.32.3'.")), localFile),
 });

@@ -5,6 +5,8 @@ import { SCHEDULE_HINTS } from './hints';
 import { byType, choice, object, type Schema, variant } from './kit';
 import { count, flag, pattern, textThat } from './values';
 
+export const timeZone = textThat(isTimeZone, 'an IANA time zone', "write it like 'Europe/Berlin' or 'UTC'.");
+
 export const schedule = object<Schedule>(
   {
     cron: textThat(
@@ -12,7 +14,7 @@ export const schedule = object<Schedule>(
       'five fields (minute 0-59, hour 0-23, day 1-31, month 1-12, weekday 0-6) or a word such as @daily',
       "write it like '0 2 * * *', and put a zone in timeZone.",
     ),
-    timeZone: textThat(isTimeZone, 'an IANA time zone', "write it like 'Europe/Berlin' or 'UTC'."),
+    timeZone,
     overlap: choice('forbid', 'allow', 'replace'),
     suspend: flag,
     keepSucceeded: count,

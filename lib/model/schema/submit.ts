@@ -1,6 +1,7 @@
 import { DEPLOY_MODES } from '../choices';
 import type { SubmitOptions } from '../props/submit';
 import { choice, object } from './kit';
+import { parameterValues } from './parameters';
 import { pattern } from './values';
 
 export const submitOptionsSchema = object<SubmitOptions>(
@@ -12,6 +13,7 @@ export const submitOptionsSchema = object<SubmitOptions>(
     ),
     deployMode: choice(...DEPLOY_MODES),
     folder: pattern(/^[^-\s,][^\s,]*$/, 'a path without spaces or commas', 'Spark reads it as a URI: choose another folder.'),
+    parameters: parameterValues,
   },
   { required: { master: true } },
 );

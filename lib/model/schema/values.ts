@@ -160,12 +160,13 @@ const safeNumber = numberThat(
   'text, a number, a boolean or a reference such as { secret, key }',
   'give one of those; for a Pulumi Output, deferred(output).',
 );
-const scalar = either(
+export const scalar = either(
   isText,
   text,
   either(() => true, safeNumber, flag),
 );
 
+export const textOrSecret = shortOr(text, secretKey);
 export const envValue = shortOr(scalar, keyReference);
 export const settings = map(
   pattern(/^[^\s=]+$/, "a setting's name, without spaces or '='", 'give the value separately.'),
@@ -178,6 +179,11 @@ export const location = shortOr(
 );
 
 export const suppressions = map(word, pattern(/\S/, 'the reason why the rule does not apply', 'say why, for the next reader.'));
+
+/** `false` undoes a default. */
+export function orFalse<T>(schema: Schema<T>): Schema<T | false> {
+  return either((value) => value !== false, schema, z.literal(false) as Schema<false>);
+}
 
 /** `true`, `false` or options. */
 export function flagOr<T>(options: Schema<T>): Schema<boolean | T> {

@@ -5,17 +5,20 @@ import type { Location } from '../props/values';
 import { parseVersion } from '../version';
 import type { ServerKind, WorkloadKind } from '../workload';
 import { identity, storage } from './cloud';
+import { companyShape } from './company';
 import { hardening } from './hardening';
 import { WORKLOAD_HINTS } from './hints';
 import { choice, either, list, object, type ObjectOptions, type Shape } from './kit';
 import { metadata } from './kubernetes';
 import { exposure, ingress, networkPolicy, ui } from './network';
 import { observabilityShape } from './observability';
+import { parameters } from './parameters';
 import { podShape } from './pods';
 import { args, dependencies, main } from './program';
 import { driver, executor } from './roles';
 import { schedule, scheduler } from './scheduling';
 import { shuffle } from './shuffle';
+import { catalogs, connectors } from './tables';
 import type * as Props from '../props/workloads';
 import * as values from './values';
 
@@ -45,9 +48,13 @@ const runtimeShape: Shape<Props.RuntimeProps> = {
 const applicationShape: Shape<Props.ApplicationProps> = {
   ...runtimeShape,
   ...observabilityShape,
+  ...companyShape,
   driver,
   executor,
   dependencies,
+  connectors,
+  catalogs,
+  singlePod: flag,
   shuffle,
   createRole: flag,
   zone: values.labelValue,
@@ -71,6 +78,7 @@ const backendShape: Shape<Props.BackendProps> = {
 const defaultsShape: Shape<Props.WorkloadDefaults> = {
   ...applicationShape,
   ...backendShape,
+  parameters,
   retries: count,
   deadline: duration,
   cleanupAfter: values.durationOrZero,
@@ -104,7 +112,7 @@ export const PROPS_SCHEMAS: Readonly<Record<WorkloadKind | ServerKind, PropsSche
     { required: { main: true }, hints },
   ),
   stream: propsSchema<Props.SparkStreamProps>(
-    { ...namedShape, ...applicationShape, ...backendShape, main, args, checkpoint: location, stopTimeout: duration },
+    { ...namedShape, ...applicationShape, ...backendShape, main, args, parameters, checkpoint: location, stopTimeout: duration },
     { required: { main: true, checkpoint: true }, hints },
   ),
   connect: propsSchema<Props.SparkConnectServerProps>(

@@ -1,8 +1,8 @@
 import { given, say } from '../../model/wording';
-import { ROLES } from '../../model/workload';
 import { sparkContainer } from '../../spark/draft';
 import { hasLog4j2 } from '../../spark/features/logging';
 import type { Declaration, Rule } from '../rule';
+import { rolesOf } from '../runnable';
 
 /** What a `SparkLogShipper` tells the rules. */
 export interface LogShipperDeclaration {
@@ -26,7 +26,7 @@ export const loggingNotApplied: Rule = {
       const message = `Spark ${version.text} logs through Log4j 1, which cannot write JSON.`;
       yield { message, fix: 'use Spark 3.3 or newer, or remove format.', at: ['logging', 'format'] };
     }
-    for (const role of ROLES) {
+    for (const role of rolesOf(workload)) {
       const options = `${conf[`spark.${role}.defaultJavaOptions`] ?? ''} ${conf[`spark.${role}.extraJavaOptions`] ?? ''}`;
       const inOptions = (options.match(/-Dlog4j2?\.configuration(File)?=/g)?.length ?? 0) > 1;
       if (inOptions || sparkContainer(workload[role].pod).env?.some(({ name }) => name === 'LOG4J_CONFIGURATION_FILE')) {

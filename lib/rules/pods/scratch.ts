@@ -1,12 +1,12 @@
 import { describeBytes, MIB, quantity } from '../../model/units';
 import { forProps, say } from '../../model/wording';
-import { ROLES, type Workload } from '../../model/workload';
+import type { Workload } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
 import { MIN_OVERHEAD_MIB, NON_JVM_OVERHEAD_FACTOR } from '../../spark/memory';
 import { isWithin } from '../../spark/mounts';
 import { numberOf } from '../../spark/settings';
 import type { Rule, RuleProblem } from '../rule';
-import { listed, originOf, settingOf } from '../runnable';
+import { listed, originOf, rolesOf, settingOf } from '../runnable';
 import { podsOf, type PodView, volumePath } from './view';
 
 // Half of Spark's own factor for Python and R.
@@ -60,16 +60,20 @@ export const unusedShuffleVolume: Rule = {
   summary:
     'A volume is meant for shuffle files, but is not named `spark-local-dir-*`, so Spark does not use it. An error where `spark.local.dir` is its very path, which makes the pod invalid.',
   workload(workload) {
-    const [driver, executor] = podsOf(workload) as [PodView, PodView];
+    const [driver, executor = driver] = podsOf(workload) as [PodView, PodView?];
     const covered = [coveredVolumes(executor), coveredVolumes(driver)];
-    const problem = covered.find((found) => found?.severity === 'error') ?? covered[0] ?? covered[1] ?? misnamedVolume(executor);
+    const problem =
+      covered.find((found) => found?.severity === 'error') ??
+      covered[0] ??
+      covered[1] ??
+      (executor === driver ? undefined : misnamedVolume(executor));
     return problem ? [problem] : [];
   },
 };
 
 function* interpreterRoom(workload: Workload): Generator<RuleProblem> {
   if (workload.language === 'jvm') return;
-  const tight = ROLES.flatMap((role) => {
+  const tight = rolesOf(workload).flatMap((role) => {
     const { heap, overhead, python } = workload[role].memory;
     const keys = [`spark.${role}.memoryOverhead`, `spark.${role}.memoryOverheadFactor`, 'spark.kubernetes.memoryOverheadFactor'];
     const key = keys.find((other) => workload.origins[other] !== undefined);

@@ -2,11 +2,11 @@ import type { Path } from '../../model/problem';
 import type { Container, PodSpec, PodTemplate } from '../../model/props/kubernetes';
 import type { PodProps } from '../../model/props/pods';
 import { inPropWords, say } from '../../model/wording';
-import { type Role, ROLES } from '../../model/workload';
+import type { Role } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
 import { isSparkContainer } from '../../spark/features/pod-prop';
 import type { Problems, Rule, RuleProblem } from '../rule';
-import { anyRunnable, isServer, type Runnable, shared } from '../runnable';
+import { anyRunnable, isServer, rolesOf, type Runnable, shared } from '../runnable';
 
 /** One effective pod, and the props that it came from. */
 export interface PodView {
@@ -31,7 +31,7 @@ function viewOf(owner: Runnable, role: Role, pod: PodTemplate, props: PodProps, 
 export const podsOf = shared((owner): PodView[] =>
   isServer(owner)
     ? [viewOf(owner, 'driver', owner.pod, owner.props, [])]
-    : ROLES.map((role) => viewOf(owner, role, owner[role].pod, owner.props[role], [role])),
+    : rolesOf(owner).map((role) => viewOf(owner, role, owner[role].pod, owner.props[role], [role])),
 );
 
 /** What a check finds in each pod. A fault that both roles have is reported once. */

@@ -18,7 +18,7 @@ export const unknownVariable: Rule = {
     const { env = [], envFrom } = sparkContainer(driver.pod);
     if (envFrom?.length || props.operatorSpec?.driver) return;
     for (const [index, argument] of (props.args ?? []).entries()) {
-      if (typeof argument === 'string') continue;
+      if (typeof argument === 'string' || argument.expand === undefined) continue;
       const defined = env.map(({ name }) => name);
       for (const [, name] of argument.expand.matchAll(EXPANSION)) {
         if (name === undefined || defined.includes(name) || ADDED_LATER.test(name)) continue;

@@ -1,5 +1,9 @@
 import { optionsOf } from '../../model/data';
-import { given, prop, say, type Wording } from '../../model/wording';
+import type { ConnectorName } from '../../model/props/tables';
+import { forProps, given, prop, say, type Wording } from '../../model/wording';
+import { downloadsOf } from '../../spark/connectors/packages';
+import { CONNECTOR_NAMES, CONNECTORS } from '../../spark/connectors/table';
+import { catalogsOf, needsOfCatalog } from '../../spark/connectors/wanted';
 import { sourceOf } from '../../spark/delivery/stores';
 import { isOfficialImage, JARS_FOLDER } from '../../spark/image';
 import { isWithin, mountAt } from '../../spark/mounts';
@@ -9,6 +13,8 @@ import { anyRunnable, isServer, isUnknown, type Runnable } from '../runnable';
 import { needsOf, packageFor } from './libraries';
 import { urisOf } from './uris';
 
+const ANY_BUILD = { line: '', scala: '', version: '0' };
+
 export const s3Scheme: Rule = {
   id: 's3-scheme',
   severity: 'warning',
@@ -17,7 +23,10 @@ export const s3Scheme: Rule = {
   ...anyRunnable(function* (runnable) {
     const image = driverImage(runnable);
     const uri = urisOf(runnable).find(
-      ({ scheme }) => /^s3n?$/.test(scheme) && !runnable.origins[`spark.hadoop.fs.${scheme}.impl`],
+      ({ scheme }) =>
+        /^s3n?$/.test(scheme) &&
+        !runnable.origins[`spark.hadoop.fs.${scheme}.impl`] &&
+        !runnable.conf[`spark.hadoop.fs.${scheme}.impl`],
     );
     if (uri === undefined || /emr/i.test(image)) return;
     yield {
@@ -42,6 +51,16 @@ function bringsUnnamedJars(runnable: Runnable): boolean {
   );
 }
 
+/** A connector that has no release, or that a catalog needs and is turned off, has a rule of its own. */
+function isJudgedElsewhere(connector: ConnectorName, runnable: Runnable): boolean {
+  if (isServer(runnable)) return false;
+  const { props } = runnable;
+  const isNeeded = catalogsOf(props).some(([, catalog]) => needsOfCatalog(catalog, props).includes(connector));
+  return (
+    (isNeeded && props.connectors?.[connector] === false) || downloadsOf(runnable).some((each) => each.connector === connector)
+  );
+}
+
 function* missingParts(runnable: Runnable): Generator<RuleProblem> {
   const image = driverImage(runnable);
   if (!isOfficialImage(image)) return;
@@ -52,9 +71,12 @@ function* missingParts(runnable: Runnable): Generator<RuleProblem> {
   });
   for (const need of needsOf(runnable)) {
     if (sourceOf(need.artifacts, runnable.conf) || bringsUnnamedJars(runnable)) continue;
+    const connector = CONNECTOR_NAMES.find((name) => need.artifacts.test(CONNECTORS[name].artifact(ANY_BUILD)));
+    if (connector && isJudgedElsewhere(connector, runnable)) continue;
+    const byProp = connector && !isServer(runnable) ? forProps(`set connectors: { ${connector}: true }, `) : '';
     const list = isServer(runnable) ? 'spark.jars.packages' : prop('dependencies', 'packages');
     const what = packageFor(need, runnable.version) ?? 'it';
-    yield lacks(need.name, need.at, say`add ${what} to ${list}, or build an image with it.`);
+    yield lacks(need.name, need.at, say`${byProp}add ${what} to ${list}, or build an image with it.`);
   }
   if (isServer(runnable)) return;
   const agent = optionsOf(runnable.props.metrics)?.jmx?.jar;

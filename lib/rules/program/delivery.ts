@@ -2,7 +2,7 @@ import { KIND } from '../../model/traits';
 import { atLeast, compareVersions } from '../../model/version';
 import { given, prop, say } from '../../model/wording';
 import type { Workload } from '../../model/workload';
-import { isCopiedOntoItself, isLeftAsDeclared, missesExecutors, routeOf } from '../../spark/delivery';
+import { isCopiedOntoItself, isLeftAsDeclared, isShipped, missesExecutors, routeOf } from '../../spark/delivery';
 import { isImportable, isPlainFile, type ProgramFile } from '../../spark/delivery/files';
 import { connectorSource, sourceOf, storeOf } from '../../spark/delivery/stores';
 import { lacksPath } from '../../spark/delivery/submitter';
@@ -63,6 +63,12 @@ function* undelivered(workload: Workload): Generator<RuleProblem> {
         message: `${name} can be imported on the driver but not on executors, whose path gets only .py, .zip and .egg files.`,
         fix: say`give it as a .zip, or set PYTHONPATH in ${prop('executor', 'env')} to '${file.scheme === 'local' ? file.path : name}'.`,
         at,
+      };
+    } else if (isLeftAsDeclared(route) && isShipped(file)) {
+      yield {
+        message: 'main cannot travel to executors while the submitter uploads files, or operatorSpec names some.',
+        fix: "give those files in dependencies, as URLs or as 'local:///path'.",
+        at: ['main'],
       };
     } else if (isLeftAsDeclared(route) && missesExecutors(file, route)) {
       yield {

@@ -1,6 +1,8 @@
+import { isFolder } from '../../model/sources';
 import { given, say } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { programFiles } from '../../spark/delivery/files';
+import { dataNames } from '../../spark/features/code';
 import { isOfficialImage, JARS_FOLDER } from '../../spark/image';
 import { isApiVolume, isWithin } from '../../spark/mounts';
 import { inEachPod, type PodView, volumePath } from '../pods/view';
@@ -29,9 +31,26 @@ function* hidingMounts(view: PodView): Generator<RuleProblem> {
   }
 }
 
+/** The modules and packages at the top of a shipped folder, and beside its entry. */
+function* hidingModules({ props, sources: { code } }: Workload): Generator<RuleProblem> {
+  if (code === undefined || !isFolder(props.main?.python)) return;
+  const beside = (code.entry ?? '').replace(/[^/]*$/, '');
+  for (const { path } of code.files) {
+    const module = /^(\w+)(\/__init__)?\.py$/.exec(path.startsWith(beside) ? path.slice(beside.length) : path)?.[1] ?? '';
+    if (!SPARKS_MODULES.test(module) && !COMMON_MODULES.test(module)) continue;
+    yield {
+      severity: SPARKS_MODULES.test(module) ? 'error' : 'warning',
+      message: `the folder has ${path}, which Python would import in place of the library ${module}.`,
+      fix: 'rename it, or name it in exclude.',
+      at: code.at,
+    };
+  }
+}
+
 function* hidingFiles(workload: Workload): Generator<RuleProblem> {
   const files = programFiles(workload);
-  const taken = new Map<string, string>();
+  const { code } = workload.sources;
+  const taken = new Map((code && isFolder(workload.props.main?.python) ? dataNames(code) : []).map((name) => [name, '']));
   for (const { list, uri, name, alias = name, at } of files) {
     const module = list === 'main' || list === 'pyFiles' ? /^(\w+)\.py$/.exec(name)?.[1] : undefined;
     if (module !== undefined && (SPARKS_MODULES.test(module) || COMMON_MODULES.test(module))) {
@@ -60,6 +79,6 @@ export const hiddenFile: Rule = {
   severity: 'error',
   summary:
     "A volume is mounted over Spark's own jars or scripts, or a Python file is named `pyspark.py`. A warning for a volume that may hold a copy of them, a file named like another common library, and two dependencies of one name.",
-  workload: (workload) => [...inEachPod(workload, hidingMounts), ...hidingFiles(workload)],
+  workload: (workload) => [...inEachPod(workload, hidingMounts), ...hidingFiles(workload), ...hidingModules(workload)],
   server: (server) => inEachPod(server, hidingMounts),
 };

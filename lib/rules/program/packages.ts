@@ -47,6 +47,11 @@ const DELTA: Readonly<Record<string, readonly [versions: RegExp, name: string, v
   '4.2': [/^4\.[4-9]\./, 'delta-spark_4.2_2.13', '4.4.1'],
 };
 
+const NEED_JAVA_17 = [
+  { names: /^iceberg-/, from: '1.11', last: '1.10.2' },
+  { names: /^gcs-connector$/, from: '4.0', last: '3.1.22' },
+];
+
 const scala: Check = ({ name }, { spark, image }) => {
   const built = /_(2\.1\d)$/.exec(name)?.[1];
   const needed = scalaOf(spark, image);
@@ -88,10 +93,11 @@ const delta: Check = ({ name, version }, { spark }) => {
   };
 };
 
-const icebergJava: Check = ({ name, version }, { spark, image }) => {
+const newerJava: Check = ({ name, version }, { spark, image }) => {
   const java = javaOf(spark, image) ?? Infinity;
-  if (!name.startsWith('iceberg-') || java >= 17 || compareVersions(version, '1.11') < 0) return undefined;
-  return { why: `needs Java 17, and the image has Java ${java}`, version: '1.10.2', isFatal: true };
+  const found = NEED_JAVA_17.find(({ names, from }) => names.test(name) && compareVersions(version, from) >= 0);
+  if (found === undefined || java >= 17) return undefined;
+  return { why: `needs Java 17, and the image has Java ${java}`, version: found.last, isFatal: true };
 };
 
 const gcsConnector: Check = ({ name, version }, { spark }) => {
@@ -106,7 +112,7 @@ const gcsConnector: Check = ({ name, version }, { spark }) => {
   };
 };
 
-const CHECKS = [sparkModule, hadoopModule, sparkLine, delta, icebergJava, gcsConnector, scala];
+const CHECKS = [sparkModule, hadoopModule, sparkLine, delta, newerJava, gcsConnector, scala];
 
 function artifactsOf({ conf, origins }: Runnable): Artifact[] {
   const itemsOf = (key: string): string[] =>
@@ -146,7 +152,7 @@ export const incompatiblePackage: Rule = {
     for (const artifact of artifactsOf(runnable)) {
       const misfits = CHECKS.flatMap((check) => check(artifact, platform) ?? []);
       if (misfits.length === 0) continue;
-      const isUsed = needsOf(runnable).some(({ artifacts }) => artifacts.test(artifact.name));
+      const isUsed = artifact.at[0] === 'connectors' || needsOf(runnable).some(({ artifacts }) => artifacts.test(artifact.name));
       yield {
         severity: isUsed && misfits.some(({ isFatal }) => isFatal) ? 'error' : 'warning',
         message: `${describe(artifact)} does not fit Spark ${runnable.version.text}: it ${misfits.map(({ why }) => why).join(', and it ')}.`,

@@ -12,9 +12,8 @@ const LAPTOP_PATH = /^(file:\/*)?(\/Users\/|~|[a-z]:[\\/])/i;
 
 function wayIn({ at }: ProgramFile): Wording {
   const inImage = "put it in the image and write 'local:///its/path', or give a URL.";
-  return at[0] === 'main' && at[1] !== 'jar'
-    ? [forProps(`write main: { ${at[1]}: { file } }, which ships a script; or `), inImage]
-    : inImage;
+  const what = at[1] === 'jar' ? 'a small jar' : 'a script';
+  return at[0] === 'main' ? [forProps(`write main: { ${at[1]}: { file } }, which ships ${what}; or `), inImage] : inImage;
 }
 
 /** Whether something may put a file at this path of the official image: the image itself, a volume, or a dependency. */

@@ -1,7 +1,7 @@
 import { forProps, given, say } from '../../model/wording';
 import type { Rule } from '../rule';
 import { anyRunnable } from '../runnable';
-import { assignsSecret, isSecretName, secretByShape } from './secret-text';
+import { assignsSecret, isSecretName, secretByShape } from '../../model/secret-text';
 import { isScript, type Text, textsOf } from './texts';
 
 const PLACEHOLDER = new RegExp(
@@ -28,12 +28,13 @@ export function hasPlaceholder(text: string): boolean {
   return placeholderIn(text) !== undefined;
 }
 
-/** Text that something else expands: a shell, an agent that reads annotations, or Spark's links to logs. */
+/** Text that something else expands: a shell, pip, an agent that reads annotations, or Spark's links to logs. */
 function isTemplate(item: Text): boolean {
   const { at, name } = item;
   const isCommand = at.includes('command') || (at[0] !== 'args' && at.includes('args'));
   const isAgentTemplate = at.includes('annotations') && /\{\{|\n/.test(item.text);
-  return isScript(item) || isCommand || isAgentTemplate || /\.log\.url$|regex$/i.test(name);
+  const isRequirement = at[1] === 'pip';
+  return isScript(item) || isRequirement || isCommand || isAgentTemplate || /\.log\.url$|regex$/i.test(name);
 }
 
 export const placeholder: Rule = {

@@ -1,10 +1,11 @@
 import { KIND } from '../../model/traits';
 import { forProps, given, say } from '../../model/wording';
+import type { Workload } from '../../model/workload';
 import { isReadBeforeDriver } from '../../spark/settings';
 import { inEachPod, type PodView } from '../pods/view';
 import type { Rule, RuleProblem } from '../rule';
 import { anyRunnable, isServer, type Runnable } from '../runnable';
-import { assignsSecret, hasSecretParameter, isNamedSecret, secretByShape } from './secret-text';
+import { assignsSecret, hasSecretParameter, isNamedSecret, secretByShape } from '../../model/secret-text';
 import { isScript, type Text, textsOf } from './texts';
 
 // Settings whose last part is the name of something else.
@@ -17,6 +18,7 @@ const COPIED_TO_EXECUTORS =
 const LOGGED = /^spark\.(jars(\.(repositories|packages))?|files|archives|submit\.pyFiles)$/;
 // In client mode the driver's own command line is early enough for these.
 const READ_BY_LAUNCHER = /^spark\.(jars\.|driver\.extraJavaOptions$)/;
+const SQL_OPTION = /(?<![\w.])([\w.]{3,80})['"`]?\s{0,40}=?\s{0,40}['"]([^'"\s,)][^'"]{0,200})['"]/g;
 const PRINTED_BY_JAVA = /^(JAVA_TOOL_OPTIONS|_JAVA_OPTIONS|JDK_JAVA_OPTIONS)$/;
 
 /** Whether the user chose the name, so that it may tell what the value is. Props such as `secret` name a Secret. */
@@ -24,25 +26,53 @@ function isFreelyNamed({ at, name }: Text): boolean {
   const holder = at.at(-2);
   const last = at.at(-1);
   if (holder === 'sparkConf' || holder === 'hadoopConf') return !NAMING_SETTING.test(name);
+  if (at[0] === 'parameters' || (at[0] === 'catalogs' && holder === 'options')) return true;
   return holder === 'env' || holder === 'envVars' || last === 'value' || last === 'expand' || typeof last === 'number';
 }
 
 function secretIn(item: Text): string | undefined {
   // In a script, `password = x` is code.
   if (isScript(item)) return secretByShape(item.text) ?? (hasSecretParameter(item.text) ? 'a password in a URL' : undefined);
-  if (isFreelyNamed(item) && isNamedSecret(item.name, item.text)) return 'a secret';
+  const name = item.at[0] === 'catalogs' ? `catalog.${item.at[1]}.${item.name}` : item.name;
+  if (isFreelyNamed(item) && isNamedSecret(name, item.text)) return 'a secret';
   return secretByShape(item.text) ?? (assignsSecret(item.text) ? 'a password or a key' : undefined);
 }
 
 function fixFor({ at, name }: Text): string {
   const reference = "{ secret: 'name', key: 'key' }";
+  if (at[0] === 'catalogs' && at[2] === 'uri') return `leave it out of the URL, and write password: ${reference}.`;
   if (at[0] === 'args') return `put it in a Secret, give env a variable ${reference}, and write { expand: '$(VARIABLE)' } here.`;
   const takesReference = /Conf$/.test(String(at[0]))
     ? !isReadBeforeDriver(name) && !COPIED_TO_EXECUTORS.test(name)
-    : at.at(-2) === 'env';
+    : at.at(-2) === 'env' || at.at(-2) === 'options';
   return takesReference
     ? `put the value in a Secret, and write ${reference} here.`
     : `put it in a Secret, and read it from a variable: env takes ${reference}.`;
+}
+
+/** As in `OPTIONS (password 'x')`. */
+function hasSecretOption(sql: string): boolean {
+  return [...sql.matchAll(SQL_OPTION)].some(([, name = '', value = '']) => isNamedSecret(name, value));
+}
+
+/** SQL and requirements go into the manifest whole. */
+function* secretsInFiles({ props, sources }: Workload): Generator<RuleProblem> {
+  const { sql } = props.main ?? {};
+  const holds = (place: string, kind: string): string =>
+    `${place} holds ${kind} in plain text, which anyone who can read the manifest would see.`;
+  for (const { text, line, opening } of sources.statements ?? []) {
+    const shown = secretByShape(text) ?? (hasSecretParameter(text) ? 'a password in a URL' : undefined);
+    const isAssigned = opening.startsWith('SET') ? assignsSecret(text) : /\boptions\s*\(/i.test(text) && hasSecretOption(text);
+    // The text of an inline script is judged as a prop.
+    const kind = shown === undefined ? isAssigned && 'a password or a key' : sql?.file !== undefined && shown;
+    const fix = 'give the login in catalogs, storage or sparkConf, as { secret, key }.';
+    if (kind) yield { message: holds(`the statement at ${sql?.file ?? 'main.sql'}:${line}`, kind), fix, at: ['main', 'sql'] };
+  }
+  for (const { text, place } of Array.isArray(props.dependencies?.pip) ? [] : (sources.requirements ?? [])) {
+    const kind = secretByShape(text);
+    const fix = 'give the login in mirrors.python; or write ${NAME}, with that variable in env.';
+    if (kind) yield { message: holds(place, kind), fix, at: ['dependencies', 'pip'] };
+  }
 }
 
 export const literalSecret: Rule = {
@@ -52,6 +82,7 @@ export const literalSecret: Rule = {
   summary:
     'A password, key or token is written out in a setting, a variable, an argument, Java options, a JAAS string or a URL. It would be in Git, in the manifest and in the Spark UI. The finding never shows it.',
   ...anyRunnable(function* (runnable) {
+    if (!isServer(runnable)) yield* secretsInFiles(runnable);
     for (const item of textsOf(runnable)) {
       const kind = secretIn(item);
       if (kind === undefined) continue;

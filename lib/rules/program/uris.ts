@@ -1,6 +1,7 @@
 import { isDeferred } from '../../model/deferred';
 import type { Path } from '../../model/problem';
 import { isOpenEnded, schemeOf } from '../../spark/delivery/files';
+import { CODE_FOLDER } from '../../spark/parcel';
 import { isServer, settingOf, shared } from '../runnable';
 
 const FILE_KEYS = ['spark.jars', 'spark.submit.pyFiles', 'spark.files', 'spark.archives'];
@@ -41,7 +42,7 @@ export const urisOf = shared((runnable): Uri[] => {
     )
       continue;
     if (!FILE_KEYS.includes(key)) add(settingOf(runnable, key) ?? '', false, at);
-    else for (const item of runnable.conf[key]?.split(',') ?? []) add(item.trim(), true, at);
+    else for (const item of runnable.conf[key]?.split(',') ?? []) if (!item.includes(CODE_FOLDER)) add(item.trim(), true, at);
   }
   return uris;
 });

@@ -1,9 +1,8 @@
 import { MIB } from '../../model/units';
 import { forProps, prop, say } from '../../model/wording';
-import { ROLES } from '../../model/workload';
 import { numberOf } from '../../spark/settings';
 import type { Rule } from '../rule';
-import { isUnknown, originOf, runsLocally, settingOf } from '../runnable';
+import { isUnknown, originOf, rolesOf, runsLocally, settingOf } from '../runnable';
 
 const RESERVED_BYTES = 300 * MIB;
 
@@ -15,7 +14,7 @@ export const heapTooSmall: Rule = {
     const reservedKey = 'spark.testing.reservedMemory';
     if (workload.origins['spark.testing'] || isUnknown(workload, reservedKey)) return;
     const least = ((numberOf(settingOf(workload, reservedKey)) ?? RESERVED_BYTES) * 1.5) / MIB;
-    for (const role of ROLES) {
+    for (const role of rolesOf(workload)) {
       const { heap } = workload[role].memory;
       if (heap >= least || (role === 'driver' && workload.origins['spark.testing.memory'])) continue;
       yield {

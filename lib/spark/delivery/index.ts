@@ -16,16 +16,17 @@ import { atLeast } from '../../model/version';
 import type { Workload } from '../../model/workload';
 import { DEPENDENCY_KEYS, NO_RESOURCE } from '../features/program';
 import { JARS_FOLDER } from '../image';
-import { workFolderOf } from '../mounts';
+import { IVY_SETTINGS } from '../ivy-settings';
+import { isWithin, workFolderOf } from '../mounts';
+import { CODE_FOLDER } from '../parcel';
 import { isOn } from '../settings';
 import { FILE_LISTS, type FileList, isImportable, isPlainFile, type ProgramFile, programFiles, type Shipment } from './files';
 import { stagedUri } from './staging';
 import { connectorSource } from './stores';
-import { cannotOpen, lacksPath, type Submitter, submitterOf } from './submitter';
+import { cannotOpen, downloadsInDriver, lacksPath, type Submitter, submitterOf } from './submitter';
 
 const SUBMIT_IN_DRIVER = 'spark.kubernetes.submitInDriver';
-const IVY_SETTINGS = 'spark.jars.ivySettings';
-const KEYTAB = 'spark.kerberos.keytab';
+export const KEYTAB = 'spark.kerberos.keytab';
 /** Fields of the operators' resources that name files, in ways that cannot be followed here. */
 const OPERATOR_FILE_FIELDS = ['deps', 'jars', 'pyFiles', 'mainApplicationFile'];
 
@@ -77,11 +78,16 @@ export function isCopiedOntoItself({ path, name, alias = name }: ProgramFile, { 
   return submitsInDriver && path === posix.join(workFolderOf(workload.driver.pod), alias);
 }
 
+/** Whether it is the archive of `main`, which only the driver has. */
+export function isShipped({ path = '' }: ProgramFile): boolean {
+  return isWithin(path, CODE_FOLDER);
+}
+
 /** Whether a `local:` file would stay on the driver. From 4.1 the driver serves the copies that it makes, but for archives. */
 export function missesExecutors(file: ProgramFile, { workload, submitsInDriver }: Route): boolean {
   const { version, props, language, kind } = workload;
   if (file.scheme !== 'local') return false;
-  if (file.list === 'archives') return true;
+  if (file.list === 'archives' || isShipped(file)) return true;
   // Spark cannot serve a file under another name.
   if (file.alias !== undefined) return false;
   if (submitsInDriver && atLeast(version, 4, 1) && !version.assumed) return false;
@@ -152,7 +158,7 @@ function pastSubmitter(
   const { files } = route;
   const { conf } = workload;
   const lacksIvySettings = submitter.runsSparkSubmit && lacksPath(submitter, workload, conf, conf[IVY_SETTINGS]);
-  if (lacksIvySettings || files.some((file) => cannotOpen(submitter, workload, file))) {
+  if (lacksIvySettings || downloadsInDriver(workload) || files.some((file) => cannotOpen(submitter, workload, file))) {
     const jars = passedOn('jars', route).map(({ uri }) => uri);
     const all: Dictionary<string> = { ...conf, [DEPENDENCY_KEYS.jars]: jars.join(), ...corrected };
     const keys = [...Object.values(DEPENDENCY_KEYS), IVY_SETTINGS];
@@ -164,6 +170,14 @@ function pastSubmitter(
   return Object.fromEntries(Object.entries(corrected).filter(isForDriver));
 }
 
+/** Where the lists of files must stay as they are. A profile's jobs add packages of their own, so there those stay too. */
+function packagesPastSubmitter(workload: Workload): Record<string, string> {
+  if (!downloadsInDriver(workload)) return {};
+  const { packages, excludePackages, repositories } = DEPENDENCY_KEYS;
+  const keys = [IVY_SETTINGS, ...(KIND[workload.kind].isSubmittedByUser ? [] : [packages, excludePackages, repositories])];
+  return Object.fromEntries(Object.entries(workload.conf).filter(([key]) => keys.includes(key)));
+}
+
 export function deliveryOf(workload: Workload, submitter = submitterOf(workload)): Delivery {
   const route = routeOf(workload, submitter);
   const isLeft = isLeftAsDeclared(route);
@@ -173,7 +187,7 @@ export function deliveryOf(workload: Workload, submitter = submitterOf(workload)
   if (submitter === undefined)
     return { conf: route.submitsInDriver ? { [SUBMIT_IN_DRIVER]: 'true', ...conf } : conf, driverOnly: {}, resource };
 
-  const driverOnly = isLeft ? {} : pastSubmitter(workload, route, submitter, corrected);
+  const driverOnly = isLeft ? packagesPastSubmitter(workload) : pastSubmitter(workload, route, submitter, corrected);
   for (const key in driverOnly) Reflect.deleteProperty(conf, key);
   // Any other keytab is one for the submitter to read and upload (KerberosConfDriverFeatureStep.scala).
   if (lacksPath(submitter, workload, conf, conf[KEYTAB])) conf[KEYTAB] = `local://${conf[KEYTAB]?.replace(/^file:\/*/, '/')}`;

@@ -2,9 +2,13 @@ import type { Dictionary } from '../../model/data';
 import type { BackendName } from '../../model/props/workloads';
 import { KIND } from '../../model/traits';
 import type { Intent, Workload } from '../../model/workload';
+import { connectorsOf } from '../connectors/wanted';
 import { sparkContainer } from '../draft';
 import { DEPENDENCY_KEYS } from '../features/program';
-import { isApiVolume, volumeAt } from '../mounts';
+import { authoritiesOf } from '../features/trust';
+import { mirrorOf } from '../mirrors';
+import { isApiVolume, isWithin, volumeAt } from '../mounts';
+import { FILES_FOLDER } from '../pod-parts';
 import { isOnHadoop, type ProgramFile } from './files';
 import { connectorSource, storeOf } from './stores';
 
@@ -32,6 +36,11 @@ export function submitterOf({ kind, backend, deployMode }: Intent): Submitter | 
   return KIND[kind].isSubmittedByUser ? USERS_SUBMITTER : SUBMITTERS[backend];
 }
 
+/** Only the driver has the mirror, the proxy and the authorities; and a connector need not be downloaded twice. */
+export function downloadsInDriver({ props }: Intent): boolean {
+  return Boolean(props.proxy || mirrorOf(props, 'maven')) || authoritiesOf(props).length > 0 || connectorsOf(props).size > 0;
+}
+
 /** Whether spark-submit has anything to fetch or look up, and so needs the driver's credentials. */
 export function reachesOut(conf: Dictionary<string>): boolean {
   return Object.values(DEPENDENCY_KEYS).some((key) => conf[key]?.split(',').some((item) => !item.startsWith('local:')));
@@ -41,7 +50,7 @@ export function reachesOut(conf: Dictionary<string>): boolean {
 export function lacksPath({ surroundings }: Submitter, { driver }: Workload, conf: Dictionary<string>, path = ''): boolean {
   const plain = path.replace(/^file:\/*/, '/');
   const volume = volumeAt(driver.pod, plain);
-  if (volume === undefined || surroundings === 'unknown') return false;
+  if (volume === undefined || surroundings === 'unknown') return isWithin(plain, FILES_FOLDER);
   const isShared = volumeAt(driver.template, plain) !== undefined && isApiVolume(volume) && reachesOut(conf);
   return surroundings === 'operator' || !isShared;
 }

@@ -6,7 +6,7 @@ import { envVar } from '../pod-parts';
 import { CONNECT_PORT } from '../ports';
 import { numberOf } from '../settings';
 
-/** Comes before `program`, which gives packages a cache. */
+/** Comes before `maven`, which gives packages a cache. */
 export function connect(draft: Draft, { kind }: Intent): void {
   const { settings, props, version } = draft;
   if (!KIND[kind].servesConnect) return;

@@ -8,6 +8,7 @@ export function sparkTime(duration: string | undefined): string | undefined {
 
 /** How many executors there are. Comes after `shuffle`, which decides whether tracking is needed. */
 export function executors({ settings, props }: Draft): void {
+  if (props.singlePod) return;
   const { instances, maxFailures } = props.executor;
   const prop = ['executor', 'instances'];
   settings.set('spark.executor.maxNumFailures', maxFailures, ['executor', 'maxFailures']);

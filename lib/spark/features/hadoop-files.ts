@@ -1,7 +1,10 @@
+import type { Dictionary } from '../../model/data';
 import type { Volume } from '../../model/props/pods';
 import { type Intent, type Role, ROLES } from '../../model/workload';
-import type { Draft } from '../draft';
+import type { Draft, Target } from '../draft';
 import { mountAt } from '../mounts';
+import { FILES_FOLDER, projectionOf } from '../pod-parts';
+import { conflict } from '../settings';
 import { mountVolume } from './pods';
 
 const HADOOP_FILES = 'spark.kubernetes.hadoop.configMapName';
@@ -12,7 +15,42 @@ export const TOKENS_KEY = 'spark.kubernetes.kerberos.tokenSecret.itemKey';
 export const HADOOP_FILE_KEYS = [HADOOP_FILES, KRB5_FILE, TOKENS_SECRET, TOKENS_KEY];
 
 const HADOOP_FOLDER = '/opt/hadoop/conf';
+const KEYTAB_FOLDER = `${FILES_FOLDER}/kerberos`;
 const TOKENS_FOLDER = '/mnt/secrets/hadoop-credentials';
+
+function project(
+  draft: Draft,
+  target: Target,
+  id: string,
+  sources: Dictionary[],
+  mount: { mountPath: string; subPath?: string },
+): void {
+  const name = `spark-constructs-${id}`;
+  draft.patchPod(target, { spec: { volumes: [{ name, projected: { sources } }] } });
+  draft.patchContainer(target, { volumeMounts: [{ name, ...mount, readOnly: true }] });
+}
+
+/** `hadoopFiles` and `kerberos`. They go by the templates, and so alike on every backend. */
+export function hadoopProps(draft: Draft): void {
+  const { settings, props } = draft;
+  const refuseBeside = (key: string, prop: string, what: string): void => {
+    if (settings.has(key)) settings.conflicts.push(conflict([prop], settings.origins[key] ?? [], what));
+  };
+  if (props.hadoopFiles?.length) {
+    refuseBeside(HADOOP_FILES, 'hadoopFiles', "Hadoop's files");
+    const sources = props.hadoopFiles.map((source) => projectionOf(source));
+    project(draft, 'both', 'hadoop', sources, { mountPath: HADOOP_FOLDER });
+    draft.provideVariables('both', { HADOOP_CONF_DIR: HADOOP_FOLDER }, ['hadoopFiles']);
+  }
+  if (props.kerberos === undefined) return;
+  const { config, principal, keytab } = props.kerberos;
+  refuseBeside(KRB5_FILE, 'kerberos', 'krb5.conf');
+  project(draft, 'both', 'krb5', [projectionOf(config, 'krb5.conf')], { mountPath: '/etc/krb5.conf', subPath: 'krb5.conf' });
+  if (keytab === undefined) return;
+  project(draft, 'driver', 'keytab', [projectionOf(keytab, 'keytab')], { mountPath: KEYTAB_FOLDER });
+  settings.set('spark.kerberos.principal', principal, ['kerberos', 'principal']);
+  settings.set('spark.kerberos.keytab', `${KEYTAB_FOLDER}/keytab`, ['kerberos', 'keytab']);
+}
 
 /** Leaves alone a pod that has been given the files in another way. */
 function provide(draft: Draft, role: Role, name: string, volume: Volume, variable?: { name: string; value: string }): void {

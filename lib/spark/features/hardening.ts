@@ -1,4 +1,3 @@
-import { DEFAULT } from '../../model/choices';
 import { optionsOf } from '../../model/data';
 import { mergePod } from '../../model/pod-merge';
 import type { Hardening } from '../../model/props/hardening';
@@ -54,18 +53,14 @@ function hasTemporaryFolder(draft: Draft, role: Role): boolean {
 }
 
 function prepare(draft: Draft, role: Role, { policy }: Pick<Intent, 'policy'>): void {
-  const { settings, templates, props } = draft;
+  const { templates, props } = draft;
   const lacksTemporary = draft.container(role).securityContext?.readOnlyRootFilesystem && !hasTemporaryFolder(draft, role);
   // `hardening: true` alone leaves the image as it is, and so do templates that users' finished jobs hold.
   if (typeof props.hardening !== 'object' && !lacksTemporary) return;
 
   const workingDir = workFolderOf(templates[role]);
-  const image = {
-    image: settings.get(`spark.kubernetes.${role}.container.image`) ?? settings.get('spark.kubernetes.container.image'),
-    imagePullPolicy: settings.get('spark.kubernetes.container.image.pullPolicy') ?? DEFAULT.imagePullPolicy,
-  };
   draft.patchContainer(role, { workingDir });
-  templates[role] = prepared(templates[role], lacksTemporary ? [workingDir, '/tmp'] : [workingDir], image, policy);
+  templates[role] = prepared(templates[role], lacksTemporary ? [workingDir, '/tmp'] : [workingDir], draft.imageOf(role), policy);
 }
 
 export function hardening(draft: Draft, intent: Pick<Intent, 'policy'>): void {

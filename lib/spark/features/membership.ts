@@ -18,7 +18,7 @@ export function membership(draft: Draft, { name, account }: Intent): void {
     const serviceAccountName = (role === 'executor' ? settings.get(EXECUTOR_ACCOUNT_KEY) : undefined) ?? account.name;
     draft.patchPod(role, { metadata: { labels: selectorOf(name, role) }, spec: { serviceAccountName } });
   }
-  draft.patchPod('driver', { spec: { automountServiceAccountToken: true } });
+  draft.patchPod('driver', { spec: { automountServiceAccountToken: !props.singlePod } });
 }
 
 /** A mesh proxy cuts executors off from the driver's pod address and outlives the job, so pods opt out unless told. */

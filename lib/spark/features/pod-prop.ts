@@ -1,8 +1,9 @@
 import { mergePod } from '../../model/pod-merge';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
 import { type Intent, type Role, ROLES } from '../../model/workload';
-import { containerName, type Draft, SPARK_CONTAINER, sparkContainer } from '../draft';
+import { containerName, type Draft, sparkContainer } from '../draft';
 import { fitToQuota } from '../namespace-fit';
+import { SPARK_CONTAINER } from '../pod-parts';
 
 /** Whether a container of the `pod` prop stands for Spark's own. */
 export function isSparkContainer({ name }: Container): boolean {

@@ -1,15 +1,19 @@
 import { escapeExpansion, quoteJavaOption } from '../../model/escape';
 import type { Dependencies, Main } from '../../model/props/program';
+import type { Code } from '../../model/sources/types';
 import { BACKEND, KIND } from '../../model/traits';
 import type { Intent, Program } from '../../model/workload';
 import type { Draft } from '../draft';
 import { type CarriedFile, carriedFile } from '../pod-parts';
+import { unpackedFolder } from './code';
 
 /** What `spark-submit` takes in place of a jar when the class is on its class path already. */
 export const NO_RESOURCE = 'spark-internal';
 const CONNECT_CLASS = 'org.apache.spark.sql.connect.service.SparkConnectServer';
 
-export const DEPENDENCY_KEYS: Readonly<Record<keyof Dependencies, string>> = {
+type SparkList = Exclude<keyof Dependencies, 'pip'>;
+
+export const DEPENDENCY_KEYS: Readonly<Record<SparkList, string>> = {
   jars: 'spark.jars',
   pyFiles: 'spark.submit.pyFiles',
   files: 'spark.files',
@@ -22,7 +26,8 @@ export const DEPENDENCY_KEYS: Readonly<Record<keyof Dependencies, string>> = {
 /** The script of a main that has one. Files have been read by now. */
 export function scriptOf(main: Main | undefined): { fileName: string; text: string } | undefined {
   const script = main?.python ?? main?.r;
-  return typeof script === 'object' ? { fileName: main?.r ? 'main.R' : 'main.py', text: script.inline ?? '' } : undefined;
+  const text = typeof script === 'object' ? script.inline : undefined;
+  return text === undefined ? undefined : { fileName: main?.r ? 'main.R' : 'main.py', text };
 }
 
 function scriptFile(main: Main | undefined): CarriedFile | undefined {
@@ -30,15 +35,20 @@ function scriptFile(main: Main | undefined): CarriedFile | undefined {
   return script && carriedFile('script', script.fileName, script.text);
 }
 
-export function programOf({ kind, props: { main } }: Intent, args: readonly string[]): Program | undefined {
-  if (KIND[kind].servesConnect) return { resource: NO_RESOURCE, class: CONNECT_CLASS, args: [] };
-  if (main === undefined) return undefined;
+function resourceOf(draft: Draft, main: Main, code: Code | undefined): string {
+  // A shipped jar is in `spark.jars`: as the main file, a submitter would look for it.
+  if (code) return code.entry === undefined ? NO_RESOURCE : `local://${unpackedFolder(draft, 'driver', code)}/${code.entry}`;
   const source = main.jar ?? main.python ?? main.r ?? NO_RESOURCE;
-  return {
-    resource: typeof source === 'string' ? source : `local://${scriptFile(main)?.path}`,
-    class: main.class,
-    args,
-  };
+  return typeof source === 'string' ? source : `local://${scriptFile(main)?.path}`;
+}
+
+export function programOf(
+  draft: Draft,
+  { kind, props: { main }, sources }: Intent,
+  args: readonly string[],
+): Program | undefined {
+  if (KIND[kind].servesConnect) return { resource: NO_RESOURCE, class: CONNECT_CLASS, args: [] };
+  return main && { resource: resourceOf(draft, main, sources.code), class: main.class, args };
 }
 
 export function program(draft: Draft, { kind, name, deployMode, language, backend }: Intent): void {
@@ -48,10 +58,8 @@ export function program(draft: Draft, { kind, name, deployMode, language, backen
   if (!KIND[kind].isSubmittedByUser && !BACKEND[backend].namesApplication) settings.fallback('spark.app.name', name);
 
   for (const [prop, key] of Object.entries(DEPENDENCY_KEYS)) {
-    settings.append(key, props.dependencies?.[prop as keyof Dependencies], ',', ['dependencies', prop]);
+    settings.append(key, props.dependencies?.[prop as SparkList], ',', ['dependencies', prop]);
   }
-  // The image's user has no home folder for Ivy's cache.
-  if (settings.has(DEPENDENCY_KEYS.packages)) settings.fallback('spark.jars.ivy', '/tmp/.ivy2');
 
   settings.append('spark.driver.extraJavaOptions', props.driver.javaOptions?.map(quoteJavaOption), ' ', [
     'driver',

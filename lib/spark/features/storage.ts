@@ -1,5 +1,6 @@
-import type { AksIdentity, AzureStorage, GcsStorage, S3Storage } from '../../model/props/cloud';
+import type { AksIdentity, AzureStorage, GcsStorage, Identity, S3Storage } from '../../model/props/cloud';
 import { atLeast, type SparkVersion } from '../../model/version';
+import { connectorsOf } from '../connectors/wanted';
 import type { Draft } from '../draft';
 import { envVar } from '../pod-parts';
 import { mountVolume } from './pods';
@@ -8,21 +9,30 @@ const S3A = 'spark.hadoop.fs.s3a';
 const AZURE = 'spark.hadoop.fs.azure.account';
 const GCS_KEY_FOLDER = '/var/run/secrets/gcs';
 
+/** The class that reads each identity's credentials, in versions 1 and 2 of the AWS SDK. */
+const AWS_PROVIDERS: Partial<Record<Identity['type'], readonly [string, string]>> = {
+  eks: ['WebIdentityTokenCredentialsProvider', 'WebIdentityTokenFileCredentialsProvider'],
+  'eks-pod-identity': ['EC2ContainerCredentialsProviderWrapper', 'ContainerCredentialsProvider'],
+};
+
+export function isOfAws(identity: Identity | undefined): boolean {
+  return identity !== undefined && identity.type in AWS_PROVIDERS;
+}
+
 /** S3A's own list skips the web identity and takes the node's role. Keys, such as those of one bucket, still come first. */
-function eksProviders(version: SparkVersion): string {
+function eksProviders(version: SparkVersion, providers: readonly [string, string]): string {
   return [
     'org.apache.hadoop.fs.s3a.TemporaryAWSCredentialsProvider',
     'org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider',
     // Spark 4 has version 2 of the AWS SDK.
-    atLeast(version, 4, 0)
-      ? 'software.amazon.awssdk.auth.credentials.WebIdentityTokenFileCredentialsProvider'
-      : 'com.amazonaws.auth.WebIdentityTokenCredentialsProvider',
+    atLeast(version, 4, 0) ? `software.amazon.awssdk.auth.credentials.${providers[1]}` : `com.amazonaws.auth.${providers[0]}`,
   ].join(',');
 }
 
 function s3(draft: Draft, { endpoint, region, pathStyle, credentials }: S3Storage): void {
   const { settings, props, version } = draft;
   const prop = ['storage', 's3'];
+  const providers = props.identity && AWS_PROVIDERS[props.identity.type];
   settings.set(`${S3A}.endpoint`, endpoint, [...prop, 'endpoint']);
   settings.set(`${S3A}.endpoint.region`, region, [...prop, 'region']);
   settings.set(`${S3A}.path.style.access`, pathStyle, [...prop, 'pathStyle']);
@@ -33,8 +43,8 @@ function s3(draft: Draft, { endpoint, region, pathStyle, credentials }: S3Storag
     draft.patchContainer('both', {
       env: [envVar('AWS_ACCESS_KEY_ID', credentials.accessKey), envVar('AWS_SECRET_ACCESS_KEY', credentials.secretKey)],
     });
-  } else if (props.identity?.type === 'eks') {
-    settings.fallback(`${S3A}.aws.credentials.provider`, eksProviders(version));
+  } else if (providers) {
+    settings.fallback(`${S3A}.aws.credentials.provider`, eksProviders(version, providers));
   }
 }
 
@@ -88,9 +98,9 @@ function azureIdentity({ settings }: Draft, { clientId, tenantId }: AksIdentity)
 
 export function storage(draft: Draft): void {
   const { storage: stores = {}, identity } = draft.props;
-  if (stores.s3 || identity?.type === 'eks') s3(draft, stores.s3 ?? {});
+  if (stores.s3 || isOfAws(identity)) s3(draft, stores.s3 ?? {});
   s3PathStyle(draft);
-  if (stores.gcs || identity?.type === 'gke') gcs(draft, stores.gcs ?? {});
+  if (stores.gcs || identity?.type === 'gke' || connectorsOf(draft.props).has('gcs')) gcs(draft, stores.gcs ?? {});
   if (stores.azure) azureKey(draft, stores.azure);
   if (identity?.type === 'aks' && abfsHasWorkloadId(draft.version)) azureIdentity(draft, identity);
 }

@@ -128,12 +128,21 @@ export class Sandbox {
         .slice(-25)
         .join('\n')}`;
     const warnings = this.kubectl(['get', 'events', '--field-selector=type=Warning']);
-    return [this.kubectl(['get', 'pods', '-o', 'wide']), warnings, ...this.items('pods').map(tail)].join('\n');
+    return [
+      this.kubectl(['get', 'pods', '-o', 'wide']),
+      warnings,
+      ...this.items('pods').map(tail),
+      ...this.items('pods').flatMap(failedInits),
+    ].join('\n');
   }
 
   close(): void {
     tryKubectl(['delete', 'namespace', this.name, '--wait=false', '--ignore-not-found']);
   }
+}
+
+function failedInits({ status }: any): string[] {
+  return (status.initContainerStatuses ?? []).flatMap(({ state }: any) => state.terminated?.message ?? []);
 }
 
 export function hasEnded(pod: any): boolean {

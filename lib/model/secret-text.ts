@@ -1,4 +1,4 @@
-import { isDeferred } from '../../model/deferred';
+import { isDeferred } from './deferred';
 
 const SECRET_NAME =
   /(pass(word|wd|phrase)|[._-]p(wd|ass)|secret|token|(secret|access|account|api|private|storage|encryption)[._-]?key([._-]?id)?|\.account\.key\..+|\.client\.secret\..+|\.sas\.(fixed\.token\..+|.+\.windows\.net)|basic\.auth\.user\.info|catalog\.[^.]+\.credential)$/i;

@@ -1,0 +1,16 @@
+import type { Manifest } from '../model/manifest';
+import type { Workload } from '../model/workload';
+import { parcelOf } from '../spark/parcel';
+import { metadataOf } from './common';
+
+/** The ConfigMaps of code that is too large for the pod's own annotation. */
+export function codeManifests(workload: Workload): Manifest[] {
+  const parcel = parcelOf(workload.name, workload.sources);
+  if (typeof parcel === 'string') return [];
+  return parcel.map(({ configMap, key, text }) => ({
+    apiVersion: 'v1',
+    kind: 'ConfigMap',
+    metadata: { ...metadataOf(workload), name: configMap },
+    data: { [key]: text },
+  }));
+}

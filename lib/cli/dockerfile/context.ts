@@ -1,0 +1,138 @@
+import { readFileSync } from 'node:fs';
+import { posix, resolve } from 'node:path';
+import type { BuildRecipe } from '../../backends/build-recipe';
+import type { Dictionary } from '../../model/data';
+import { quoteShellWord } from '../../model/escape';
+import { isFolder } from '../../model/sources';
+import { contentsOf, secretsInJar, withoutSecrets } from '../../model/sources/code';
+import { listFolder } from '../../model/sources/folder';
+import { SourceFault } from '../../model/sources/types';
+import { describeWithheld } from '../../rules/program/code';
+import { SPARK_UID, WORK_FOLDER } from '../../spark/image';
+import { indexVariables } from '../../spark/mirrors';
+import { SCRIPTS } from '../../spark/shell';
+
+// The first two are known to build-image.sh too.
+const JARS = '/opt/spark-libraries/jars';
+const PACKAGES = '/opt/spark-libraries/python/packages';
+const MAIN_JAR = '/opt/spark-libraries/main.jar';
+
+export interface Context {
+  readonly files: ReadonlyMap<string, string | Uint8Array>;
+  /** The ids of the build's secrets. */
+  readonly secrets: readonly string[];
+  /** The props that take the place of the workload's own, beside `image`. */
+  readonly props: Dictionary;
+  readonly notes: readonly string[];
+}
+
+/** One concern's share of a context. */
+interface Part extends Partial<Omit<Context, 'files'>> {
+  readonly files?: readonly (readonly [string, string | Uint8Array])[];
+  readonly instructions?: readonly string[];
+  /** For build-image.sh. */
+  readonly variables?: Dictionary<string | undefined>;
+  readonly pythonPath?: readonly string[];
+}
+
+/** SQL and single scripts go on travelling in the pod, which downloads nothing for them. */
+function codePart({ main, cwd }: BuildRecipe): Part {
+  if (typeof main?.jar === 'object') {
+    const jar = readFileSync(resolve(cwd, main.jar.file));
+    return {
+      files: [['main.jar', jar]],
+      instructions: [`COPY main.jar ${MAIN_JAR}`],
+      props: { main: { jar: `local://${MAIN_JAR}`, class: main.class } },
+      // A large jar holds libraries, which have keys for their tests. Only its owner can tell.
+      notes: secretsInJar(main.jar.file, jar).map((file) => `Check the jar before you push it: ${describeWithheld(file)}.`),
+    };
+  }
+  if (!isFolder(main?.python)) return {};
+  const listing = listFolder({ ...main.python, dir: resolve(cwd, main.python.dir) }, { files: Infinity, bytes: Infinity }, cwd);
+  const { contents, withheld } = withoutSecrets(contentsOf(listing));
+  const left = [...listing.withheld, ...withheld];
+  const module = left.find(({ path, secret }) => secret && path.endsWith('.py'));
+  if (module) throw new SourceFault(`${describeWithheld(module)}.`, 'put it in a Secret, and give it by env or volumes.');
+  const entry = posix.join(WORK_FOLDER, main.python.entry);
+  return {
+    files: contents.map(([path, content]) => [`code/${path}`, content]),
+    instructions: [`COPY code/ ${WORK_FOLDER}/`],
+    pythonPath: [...new Set([posix.dirname(entry), WORK_FOLDER])],
+    props: { main: { python: `local://${entry}` } },
+    notes: left.map((file) => `Left out: ${describeWithheld(file)}.`),
+  };
+}
+
+function pipPart({ pipFiles, mirrors: { python } }: BuildRecipe): Part {
+  if (pipFiles === undefined) return {};
+  return {
+    files: [
+      ['build/requirements.txt', `${pipFiles[0]}\n`],
+      ['build/constraints.txt', `${pipFiles[1]}\n`],
+      ['build/install_requirements.py', SCRIPTS['install_requirements.py']],
+    ],
+    variables: indexVariables(python),
+    secrets: python?.hasLogin ? ['python-user', 'python-password'] : [],
+    pythonPath: [PACKAGES],
+  };
+}
+
+function jarPart({ packageSettings, ivySettings, connectors, mirrors: { maven } }: BuildRecipe): Part {
+  const settings = Object.entries(packageSettings).map(([key, value]) => `${key}=${value}\n`);
+  if (settings.length === 0) return {};
+  return {
+    files: [
+      ['build/packages.conf', settings.join('')],
+      ...(ivySettings === undefined ? [] : [['build/ivysettings.xml', ivySettings] as const]),
+      ...(maven?.hasLogin ? [['build/mirror-realm.sh', SCRIPTS['mirror-realm.sh']] as const] : []),
+    ],
+    // After Spark's own jars, which win as they do over packages.
+    instructions: [`ENV SPARK_DIST_CLASSPATH=\${SPARK_DIST_CLASSPATH:+$SPARK_DIST_CLASSPATH:}${JARS}/*`],
+    variables: { SPARK_MIRROR_URL: maven?.url },
+    secrets: maven?.hasLogin ? ['maven-user', 'maven-password'] : [],
+    props: connectors.length > 0 ? { connectors: Object.fromEntries(connectors.map((name) => [name, 'image'])) } : {},
+  };
+}
+
+function downloadPart({ hasTrust }: BuildRecipe, downloads: readonly Part[]): Part {
+  if (!downloads.some(({ files }) => files)) return {};
+  const variables = downloads.flatMap((part) => Object.entries(part.variables ?? {}));
+  const exports = variables.flatMap(([name, value]) => (value === undefined ? [] : `export ${name}=${quoteShellWord(value)}\n`));
+  const secrets = [...(hasTrust ? ['ca'] : []), ...downloads.flatMap((part) => part.secrets ?? [])];
+  const mounts = secrets.map((id) => `--mount=type=secret,id=${id},required=true `).join('');
+  return {
+    files: [
+      ['build/build-image.sh', exports.join('') + SCRIPTS['build-image.sh']],
+      ...(hasTrust ? [['build/Trust.java', SCRIPTS['Trust.java']] as const] : []),
+    ],
+    instructions: ['USER 0', 'COPY build/ /tmp/build/', `RUN ${mounts}bash /tmp/build/build-image.sh`, `USER ${SPARK_UID}`],
+    secrets,
+  };
+}
+
+/** Libraries come before code, so that an edit to the code downloads nothing again. */
+export function contextOf(recipe: BuildRecipe): Context {
+  const code = codePart(recipe);
+  const pip = pipPart(recipe);
+  const jars = jarPart(recipe);
+  const download = downloadPart(recipe, [pip, jars]);
+  const parts = [download, pip, jars, code];
+  const pythonPath = [code, pip].flatMap((part) => part.pythonPath ?? []).join(':');
+  const instructions = [
+    `FROM ${recipe.image}`,
+    ...parts.flatMap((part) => part.instructions ?? []),
+    ...(pythonPath === '' ? [] : [`ENV PYTHONPATH=${pythonPath}\${PYTHONPATH:+:$PYTHONPATH}`]),
+  ];
+  const dependencies = { ...(recipe.pipFiles && { pip: [] }), ...(recipe.listsPackages && { packages: [] }) };
+  return {
+    files: new Map([['Dockerfile', `${instructions.join('\n')}\n`], ...parts.flatMap((part) => part.files ?? [])]),
+    secrets: download.secrets ?? [],
+    props: {
+      ...(recipe.sparkVersion && { sparkVersion: recipe.sparkVersion }),
+      ...code.props,
+      ...(Object.keys(dependencies).length > 0 && { dependencies }),
+      ...jars.props,
+    },
+    notes: [...recipe.notes, ...(code.notes ?? [])],
+  };
+}

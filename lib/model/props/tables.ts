@@ -1,0 +1,178 @@
+import type { Reference, SecretKey, Setting } from './values';
+
+export interface ConnectorOptions {
+  /**
+   * The release to download, or 'image' if the image has the jars.
+   * @default the one that the library's table gives for this Spark
+   */
+  readonly version?: string;
+}
+
+/** `true` downloads the jars and makes the settings, `'image'` only makes the settings, and `false` undoes a default. */
+export type Connector = boolean | 'image' | ConnectorOptions;
+
+/** A login to Kafka's brokers. */
+export interface KafkaSasl {
+  /** The mechanism that the brokers offer. */
+  readonly mechanism: 'PLAIN' | 'SCRAM-SHA-256' | 'SCRAM-SHA-512';
+  /** The user's name. */
+  readonly user: string | SecretKey;
+  /** The user's password. */
+  readonly password: SecretKey;
+}
+
+/** A program gets the options for these brokers as JSON, in the setting `spark.constructs.kafka.options`. */
+export interface KafkaOptions extends ConnectorOptions {
+  /**
+   * Each as `host:port`.
+   * @default the program names them
+   */
+  readonly brokers?: readonly string[];
+  /** @default no login */
+  readonly sasl?: KafkaSasl;
+  /**
+   * Encrypts the connection. `certificate` is a Secret with the client's `tls.crt` and `tls.key`. A private CA goes in `trust`.
+   * @default true with `sasl`, otherwise false
+   */
+  readonly tls?: boolean | { readonly certificate: Reference };
+}
+
+/** Libraries that Spark's image lacks. Each one's package follows from Spark's version. */
+export interface Connectors {
+  /** @default false. For `s3a://`. */
+  readonly s3?: Connector;
+  /** @default false. For `gs://`. */
+  readonly gcs?: Connector;
+  /** @default false. For `abfss://`. */
+  readonly azure?: Connector;
+  /** @default true with such a catalog */
+  readonly iceberg?: Connector;
+  /** @default true with such a catalog */
+  readonly delta?: Connector;
+  /** @default true with such a catalog */
+  readonly hudi?: Connector;
+  /** @default false */
+  readonly kafka?: boolean | 'image' | KafkaOptions;
+  /** @default false */
+  readonly avro?: Connector;
+  /** @default true with a catalog in such a database */
+  readonly postgres?: Connector;
+  /** @default true with a catalog in such a database */
+  readonly mysql?: Connector;
+  /** @default true with a catalog in such a database */
+  readonly sqlserver?: Connector;
+  /** @default true with a catalog in such a database */
+  readonly oracle?: Connector;
+}
+
+export type ConnectorName = keyof Connectors;
+
+export interface CatalogOptions {
+  /**
+   * More of the catalog's properties, without the prefix `spark.sql.catalog.<name>.`.
+   * @default none
+   */
+  readonly options?: Readonly<Record<string, Setting>>;
+}
+
+export interface DatabaseLogin {
+  /** @default none */
+  readonly user?: string | SecretKey;
+  /** @default none */
+  readonly password?: SecretKey;
+}
+
+export interface IcebergRestCatalog extends CatalogOptions {
+  readonly type: 'iceberg-rest';
+  /** The server's URL. */
+  readonly uri: string;
+  /**
+   * A URI, or a name that the server knows.
+   * @default the server's own
+   */
+  readonly warehouse?: string;
+  /**
+   * An OAuth client, as `id:secret`.
+   * @default none
+   */
+  readonly credential?: SecretKey;
+  /**
+   * A bearer token.
+   * @default none
+   */
+  readonly token?: SecretKey;
+}
+
+export interface IcebergFolderCatalog extends CatalogOptions {
+  readonly type: 'iceberg-glue' | 'iceberg-hadoop';
+  /** The URI under which tables are kept. */
+  readonly warehouse: string;
+}
+
+export interface IcebergHiveCatalog extends CatalogOptions {
+  readonly type: 'iceberg-hive';
+  /** The metastore, as `thrift://host:9083`. */
+  readonly uri: string;
+  /** @default the metastore's own */
+  readonly warehouse?: string;
+}
+
+export interface IcebergJdbcCatalog extends CatalogOptions, DatabaseLogin {
+  readonly type: 'iceberg-jdbc';
+  /** The JDBC URL of the database that lists the tables. */
+  readonly uri: string;
+  /** The URI under which tables are kept. */
+  readonly warehouse: string;
+}
+
+export interface IcebergNessieCatalog extends CatalogOptions {
+  readonly type: 'iceberg-nessie';
+  /** The server's URL, which ends in `/api/v2`. */
+  readonly uri: string;
+  /** The URI under which tables are kept. */
+  readonly warehouse: string;
+  /**
+   * The branch or tag.
+   * @default the server's default branch
+   */
+  readonly ref?: string;
+  /**
+   * A bearer token.
+   * @default none
+   */
+  readonly token?: SecretKey;
+}
+
+/** These work only as Spark's own catalog, so their name must be `spark_catalog`. */
+export interface SessionCatalog {
+  readonly type: 'delta' | 'hudi' | 'hive';
+  /**
+   * A Hive metastore, as `thrift://host:9083`.
+   * @default the one in `hadoopFiles` for 'hive'; otherwise none, so that tables outlive the run but their names do not
+   */
+  readonly uri?: string;
+  /**
+   * The URI under which tables without a location are kept.
+   * @default the metastore's own
+   */
+  readonly warehouse?: string;
+}
+
+/** A database's own tables. */
+export interface JdbcCatalog extends CatalogOptions, DatabaseLogin {
+  readonly type: 'jdbc';
+  /** Its JDBC URL. */
+  readonly uri: string;
+}
+
+export type Catalog =
+  | IcebergRestCatalog
+  | IcebergFolderCatalog
+  | IcebergHiveCatalog
+  | IcebergJdbcCatalog
+  | IcebergNessieCatalog
+  | SessionCatalog
+  | JdbcCatalog;
+
+/** Catalogs by the name that SQL uses. `false` undoes a default. */
+export type Catalogs = Readonly<Record<string, Catalog | false>>;

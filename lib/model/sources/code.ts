@@ -1,0 +1,127 @@
+// fflate and not node:zlib, whose bytes differ between releases of Node and between processors. Its version is pinned.
+import { unzipSync, Zip, ZipDeflate } from 'fflate';
+import { createHash } from 'node:crypto';
+import { existsSync, readFileSync } from 'node:fs';
+import { basename, join, posix } from 'node:path';
+import { nearest } from '../nearest';
+import type { Path } from '../problem';
+import type { PythonFolder } from '../props/program';
+import { MOST_READ_BYTES, reading, sizeOfFile } from './files';
+import { type Listing, listFolder } from './folder';
+import { secretByContent, secretByName } from './secrets';
+import { type Code, MOST_CODE_BYTES, SourceFault, type Withheld } from './types';
+
+export type Contents = readonly (readonly [path: string, content: Uint8Array])[];
+type Packed = Pick<Code, 'name' | 'archive' | 'packedBytes' | 'files' | 'withheld'>;
+
+// No folder past these would pack into what can travel, so it is refused unread.
+const LIMITS = { files: 10_000, bytes: MOST_READ_BYTES };
+const SLICE_BYTES = 2 ** 20;
+// A zip holds local time, so this is the same in every zone.
+const FILE_TIME = new Date(2000, 0, 15, 12);
+
+function digestOf(contents: Contents): string {
+  const hash = createHash('sha256');
+  for (const [path, content] of contents) hash.update(`${path}\0${content.length}\0`).update(content);
+  return hash.digest('hex').slice(0, 12);
+}
+
+/** Undefined as soon as it is far past what can travel. */
+function zip(contents: Contents): Uint8Array | undefined {
+  const chunks: Uint8Array[] = [];
+  let bytes = 0;
+  const archive = new Zip((error, chunk) => {
+    if (error) throw error;
+    chunks.push(chunk);
+    bytes += chunk.length;
+  });
+  for (const [path, content] of contents) {
+    const file = Object.assign(new ZipDeflate(path, { level: 9 }), { mtime: FILE_TIME });
+    archive.add(file);
+    for (let start = 0; start <= content.length; start += SLICE_BYTES) {
+      file.push(content.subarray(start, start + SLICE_BYTES), start + SLICE_BYTES > content.length);
+      if (bytes > 2 * MOST_CODE_BYTES) return undefined;
+    }
+  }
+  archive.end();
+  return Buffer.concat(chunks);
+}
+
+function sized(archive: Uint8Array | undefined): Pick<Code, 'archive' | 'packedBytes'> {
+  return { archive: archive && archive.length <= MOST_CODE_BYTES ? archive : undefined, packedBytes: archive?.length };
+}
+
+export function pack(contents: Contents): Packed {
+  const files = contents.map(([path, { length }]) => ({ path, bytes: length }));
+  return { name: `code-${digestOf(contents)}.zip`, ...sized(zip(contents)), files, withheld: [] };
+}
+
+export function contentsOf({ files }: Listing): Contents {
+  return files.map(({ path, location }) => [path, reading(location, () => readFileSync(location))]);
+}
+
+export function withoutSecrets(all: Contents): { readonly contents: Contents; readonly withheld: Withheld[] } {
+  const withheld = all.flatMap(([path, content]) => secretByContent(path, content) ?? []);
+  const paths = new Set(withheld.map(({ path }) => path));
+  return { contents: all.filter(([path]) => !paths.has(path)), withheld };
+}
+
+/** Many jobs run one folder. */
+const packedFolders = new Map<string, Packed>();
+
+function packFolder(listing: Listing): Packed {
+  if (!listing.isWhole)
+    return { name: 'code.zip', files: listing.files.map(({ path, bytes }) => ({ path, bytes })), withheld: [] };
+  const all = contentsOf(listing);
+  const digest = digestOf(all);
+  if (!packedFolders.has(digest)) {
+    const whole = pack(all);
+    // What is refused anyway is not searched.
+    const clean = whole.packedBytes === undefined ? undefined : withoutSecrets(all);
+    packedFolders.set(digest, clean?.withheld.length ? { ...pack(clean.contents), withheld: clean.withheld } : whole);
+  }
+  return packedFolders.get(digest) as Packed;
+}
+
+function missingEntry({ dir, entry }: PythonFolder, { files }: Listing): SourceFault {
+  if (existsSync(join(dir, entry)))
+    return new SourceFault(`the entry ${entry} is among the files that stay behind.`, 'name it in include, and not in exclude.');
+  const paths = files.map(({ path }) => path);
+  const meant = paths.find((path) => basename(path) === basename(entry)) ?? nearest(entry, paths);
+  return new SourceFault(
+    `the folder ${JSON.stringify(dir)} has no file ${entry}.`,
+    meant === undefined ? "give entry as a path from the folder's top." : `did you mean ${meant}?`,
+  );
+}
+
+export function folderCode(folder: PythonFolder, at: Path): Code {
+  const listing = listFolder(folder, LIMITS);
+  const entry = posix.normalize(folder.entry);
+  if (listing.isWhole && ![...listing.files, ...listing.withheld].some(({ path }) => path === entry))
+    throw missingEntry(folder, listing);
+  const packed = packFolder(listing);
+  return { ...packed, at, entry, withheld: [...listing.withheld, ...packed.withheld], idlePatterns: listing.idlePatterns };
+}
+
+export function secretsInJar(file: string, jar: Uint8Array): Withheld[] {
+  let entries: Contents;
+  try {
+    entries = Object.entries(unzipSync(jar, { filter: ({ originalSize }) => originalSize <= MOST_READ_BYTES }));
+  } catch {
+    throw new SourceFault(`${JSON.stringify(file)} is not a jar.`, 'give the file that the build made.');
+  }
+  return entries.flatMap(([path, content]) => {
+    const secret = secretByName(posix.basename(path));
+    return secret === undefined || content.length === 0 ? (secretByContent(path, content) ?? []) : { path, secret };
+  });
+}
+
+export function jarCode(file: string, at: Path): Code {
+  const bytes = sizeOfFile(file);
+  const described = { at, files: [{ path: basename(file), bytes }], idlePatterns: [] };
+  if (bytes > MOST_CODE_BYTES) return { ...described, name: 'code.jar', packedBytes: bytes, withheld: [] };
+  const jar = reading(file, () => readFileSync(file));
+  const withheld = secretsInJar(file, jar);
+  // A jar travels whole or not at all.
+  return { ...described, name: `code-${digestOf([['', jar]])}.jar`, ...(withheld.length === 0 && sized(jar)), withheld };
+}

@@ -1,0 +1,46 @@
+import { readFileSync, statSync } from 'node:fs';
+import { decodeText, TextFault } from '../text';
+import { SourceFault } from './types';
+
+export const MOST_READ_BYTES = 32 * 2 ** 20;
+
+/** Runs a call to the file system, and puts its failure into words. */
+export function reading<T>(path: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    const fix =
+      code === 'EACCES' ? 'check its permissions.' : 'check its path; a relative one starts from the working directory.';
+    throw new SourceFault(`${JSON.stringify(path)} cannot be read (${code}).`, fix);
+  }
+}
+
+/** The size of a plain file. A pipe or a device might never end. */
+export function sizeOfFile(path: string): number {
+  const stats = reading(path, () => statSync(path));
+  if (!stats.isFile()) throw new SourceFault(`${JSON.stringify(path)} is not a file.`, 'give the path of a file.');
+  return stats.size;
+}
+
+/** Gives a fault at some line the name of its file. */
+export function inFile<T>(name: string, parse: () => T): T {
+  try {
+    return parse();
+  } catch (error) {
+    if (!(error instanceof TextFault)) throw error;
+    const lowered = (sentence: string): string => sentence.charAt(0).toLowerCase() + sentence.slice(1);
+    throw new SourceFault(`${name}:${error.line}: ${lowered(error.message)}`, lowered(error.fix));
+  }
+}
+
+export function readText(path: string): string {
+  if (sizeOfFile(path) > MOST_READ_BYTES)
+    throw new SourceFault(
+      `${JSON.stringify(path)} has over ${MOST_READ_BYTES / 2 ** 20} MiB.`,
+      'check that it is the right file.',
+    );
+  const bytes = reading(path, () => readFileSync(path));
+  return inFile(path, () => decodeText(bytes, 'Check that it is the right file, and save it as plain text.'));
+}

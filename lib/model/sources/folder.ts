@@ -1,0 +1,121 @@
+import { existsSync, lstatSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import type { PythonFolder } from '../props/program';
+import { holdsClutter, isClutter } from './clutter';
+import { reading } from './files';
+import { type IgnoreFile, ignoreFileIn, ignoreFilesAbove, isIgnored, isInside, matcherOf } from './gitignore';
+import { secretByName } from './secrets';
+import { type SourceFile, SourceFault, type Withheld } from './types';
+
+export interface ListedFile extends SourceFile {
+  /** Where it is on this machine. */
+  readonly location: string;
+}
+
+export interface Listing {
+  readonly files: readonly ListedFile[];
+  readonly withheld: readonly Withheld[];
+  readonly idlePatterns: readonly string[];
+  /** False if the walk gave up at a limit. */
+  readonly isWhole: boolean;
+}
+
+export interface Limits {
+  readonly files: number;
+  readonly bytes: number;
+}
+
+/** A folder that the walk has entered. */
+interface Place {
+  readonly location: string;
+  /** Its path in the archive: empty, or with a final slash. */
+  readonly prefix: string;
+  readonly ignoreFiles: readonly IgnoreFile[];
+  /** Whether only `include` can bring anything from it. */
+  readonly isLeftOut: boolean;
+  /** The real paths of the folders that lead here, to which a link would make a circle. */
+  readonly trail: readonly string[];
+}
+
+class Walk {
+  readonly files: ListedFile[] = [];
+  readonly withheld: Withheld[] = [];
+  private bytes = 0;
+  private readonly included;
+  private readonly excluded;
+
+  constructor(
+    private readonly root: string,
+    private readonly folder: PythonFolder,
+    private readonly limits: Limits,
+  ) {
+    this.included = matcherOf(folder.include ?? []);
+    this.excluded = matcherOf(folder.exclude ?? []);
+  }
+
+  get isOverLimit(): boolean {
+    return this.files.length > this.limits.files || this.bytes > this.limits.bytes;
+  }
+
+  enter(place: Place): void {
+    const names = reading(place.location, () => readdirSync(place.location)).sort();
+    const isLeftOut = place.isLeftOut || (place.prefix !== '' && holdsClutter(basename(place.prefix), names));
+    if (isLeftOut && !this.isAskedFor(place.prefix)) return;
+    const ignoreFiles = isLeftOut ? [] : [...place.ignoreFiles, ...ignoreFileIn(place.location)];
+    for (const name of names) if (!this.isOverLimit) this.visit(name, { ...place, isLeftOut, ignoreFiles });
+  }
+
+  /** A pattern must name a folder that is left out: `*.py` is no reason to search a virtual environment. */
+  private isAskedFor(prefix: string): boolean {
+    const leadsThrough = (pattern: string): boolean => {
+      const fixed = pattern.replace(/^\//, '').replace(/[^/]*([*?[].*)?$/, '');
+      return fixed.startsWith(prefix) || (fixed !== '' && prefix.startsWith(fixed));
+    };
+    return this.included.ignores(prefix) || (this.folder.include ?? []).some(leadsThrough);
+  }
+
+  private visit(name: string, parent: Place): void {
+    const location = join(parent.location, name);
+    const own = reading(location, () => lstatSync(location));
+    const real = own.isSymbolicLink() && existsSync(location) ? realpathSync(location) : location;
+    const isStray = own.isSymbolicLink() && (real === location || !isInside(real, this.root) || parent.trail.includes(real));
+    const stats = real === location ? own : statSync(real);
+    const isFolder = stats.isDirectory();
+    // macOS may spell an accent as a character of its own.
+    const path = parent.prefix + name.normalize('NFC');
+    const tested = isFolder ? `${path}/` : path;
+    if (this.excluded.ignores(tested) || name === '.git' || name === '__pycache__') return;
+
+    const isDisowned = parent.isLeftOut || isIgnored(location, isFolder, parent.ignoreFiles);
+    const isLeftOut = isDisowned || isClutter(name, isFolder);
+    const isWanted = !isLeftOut || (isFolder ? this.isAskedFor(tested) : this.included.ignores(path));
+    const secret = isFolder ? undefined : (secretByName(name) ?? secretByName(basename(real)));
+    if (secret !== undefined && (isWanted || !isDisowned)) this.withheld.push({ path, secret });
+    if (secret !== undefined || !isWanted) return;
+
+    if (isStray) this.withheld.push({ path });
+    else if (isFolder) this.enter({ ...parent, location: real, prefix: tested, isLeftOut, trail: [...parent.trail, real] });
+    else if (stats.isFile()) {
+      this.files.push({ path, bytes: stats.size, location: real });
+      this.bytes += stats.size;
+    }
+  }
+}
+
+/** The files of a folder that may travel, going by their names. None is opened but the `.gitignore` files. */
+export function listFolder(folder: PythonFolder, limits: Limits, cwd = process.cwd()): Listing {
+  const root = reading(folder.dir, () => realpathSync(folder.dir));
+  if (!statSync(root).isDirectory())
+    throw new SourceFault(
+      `${JSON.stringify(folder.dir)} is not a folder.`,
+      'give the folder as dir, and the script in it as entry.',
+    );
+  const walk = new Walk(root, folder, limits);
+  walk.enter({ location: root, prefix: '', ignoreFiles: ignoreFilesAbove(root, cwd), isLeftOut: false, trail: [root] });
+  const { files, withheld, isOverLimit } = walk;
+  const idlePatterns = (isOverLimit ? [] : (folder.include ?? [])).filter((pattern) => {
+    const matcher = matcherOf([pattern]);
+    return ![...files, ...withheld].some(({ path }) => matcher.ignores(path));
+  });
+  return { files: files.sort((a, b) => (a.path < b.path ? -1 : 1)), withheld, idlePatterns, isWhole: !isOverLimit };
+}

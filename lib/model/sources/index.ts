@@ -1,0 +1,66 @@
+// The only place where synthesis reads the user's files.
+import { basename } from 'node:path';
+import { isDeferred } from '../deferred';
+import { describePath, type Path } from '../problem';
+import type { Main, PythonFolder, Script } from '../props/program';
+import type { WordedProblem } from '../wording';
+import type { WorkloadProps } from '../workload';
+import { inFile, readText } from './files';
+import { readRequirements } from './requirements';
+import { readScript } from './script';
+import { splitSql } from './sql';
+import { SQL_ENTRY, sqlProgram } from './sql-code';
+import { SourceFault, type Sources } from './types';
+
+/** Props whose `{ file }` scripts have become `{ inline }`, and the rest of what they name. */
+interface Read {
+  readonly props: WorkloadProps;
+  readonly sources: Sources;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-require-imports -- it loads a zip writer, which many definitions never need
+const packer = (): typeof import('./code') => require('./code');
+
+export function isFolder(python: Main['python']): python is PythonFolder {
+  return typeof python === 'object' && (python as PythonFolder).dir !== undefined;
+}
+
+export function sqlNameOf({ file }: Script): string {
+  return file === undefined ? 'main.sql' : basename(file);
+}
+
+function readSql(sql: Script, { parameters }: WorkloadProps, at: Path): Sources {
+  const text = sql.file === undefined ? sql.inline.replace(/\r\n?/g, '\n') : readText(sql.file);
+  if (isDeferred(text))
+    throw new SourceFault('a deferred value would be pasted into the SQL.', 'give it in parameters, and write :name.');
+  const statements = inFile(sql.file ?? sqlNameOf(sql), () => splitSql(text));
+  const packed = packer().pack([[SQL_ENTRY, Buffer.from(sqlProgram(sqlNameOf(sql), statements, parameters))]]);
+  const files = [{ path: sqlNameOf(sql), bytes: Buffer.byteLength(text) }];
+  return { statements, code: { ...packed, at, entry: SQL_ENTRY, files, idlePatterns: [] } };
+}
+
+export function readSources(props: WorkloadProps, problems: WordedProblem[]): Read {
+  const attempt = (at: Path, read: (at: Path) => Sources): Sources => {
+    try {
+      return read(at);
+    } catch (error) {
+      if (!(error instanceof SourceFault)) throw error;
+      problems.push({ message: `in ${describePath(at)}, ${error.message}`, fix: error.fix, at });
+      return {};
+    }
+  };
+  const pip = props.dependencies?.pip;
+  const sources = pip ? attempt(['dependencies', 'pip'], () => ({ requirements: readRequirements(pip) })) : {};
+  const withCode = (prop: string, read: (at: Path) => Sources): Read => ({
+    props,
+    sources: { ...sources, ...attempt(['main', prop], read) },
+  });
+
+  const { python, r, jar, sql } = props.main ?? {};
+  if (sql) return withCode('sql', (at) => readSql(sql, props, at));
+  if (typeof jar === 'object') return withCode('jar', (at) => ({ code: packer().jarCode(jar.file, at) }));
+  if (typeof r === 'object') return { props: { ...props, main: { r: { inline: readScript(r, 'r', problems) } } }, sources };
+  if (typeof python !== 'object') return { props, sources };
+  if (isFolder(python)) return withCode('python', (at) => ({ code: packer().folderCode(python, at) }));
+  return { props: { ...props, main: { python: { inline: readScript(python, 'python', problems) } } }, sources };
+}

@@ -1,0 +1,75 @@
+// Follows pip's req_file.py as far as is needed to join files into one. pip itself reads each requirement.
+import { realpathSync } from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { reading, readText } from './files';
+import { type Requirement, SourceFault } from './types';
+
+const COMMENT = /(^|\s)#.*/;
+const NESTED = /^(?:(-r|-c)\s*|(--requirement|--constraint)(?:=|\s+))(.+)$/;
+const OPTION =
+  /^(-i|-f|--(index-url|extra-index-url|no-index|find-links|no-binary|only-binary|prefer-binary|require-hashes|pre|trusted-host|use-feature)(?=$|[=\s]))/;
+const NAMED = /^([a-z\d](?:[\w.-]*[a-z\d])?)\s*(?:\[[^\]]*\]\s*)?(?:$|[;@(<>]|[=!~]=|--)/i;
+const REMOTE = /^([a-z]+\+)?(https?|ssh|git):\/\//;
+const LOCAL = /^(\.|\/|~|[a-z]:[\\/]|file:)|@\s*file:|^[^\s@]+\.(whl|zip|tar\.gz)(\s|$)/i;
+
+interface Line {
+  readonly text: string;
+  readonly place: string;
+}
+
+/** Without comments and empty lines, and joined where one ends in a backslash. */
+function linesOf(file: string): Line[] {
+  const lines: Line[] = [];
+  let pending: Line | undefined;
+  for (const [index, raw] of [...readText(file).split('\n'), ''].entries()) {
+    const continues = raw.endsWith('\\') && !/^\s*#/.test(raw);
+    const text = (pending?.text ?? '') + (continues ? raw.slice(0, -1) : raw.replace(/^#/, ' #'));
+    const line = { text, place: pending?.place ?? `${file}:${index + 1}` };
+    pending = continues ? line : undefined;
+    if (!continues) lines.push(line);
+  }
+  return lines;
+}
+
+/** No fault quotes its line, which may hold a login. */
+function nameOf({ text, place }: Line): string | undefined {
+  const fault = (cause: string, fix: string): SourceFault => new SourceFault(`${place} ${cause}.`, fix);
+  if (/^(-f|--find-links)(?![=\s]*(https?:|\/|\$))/.test(text))
+    throw fault('looks for packages in a folder of this machine, which no pod has', 'give a URL, or set mirrors.python.');
+  if (OPTION.test(text)) return undefined;
+  if (/^(-e|--editable)/.test(text))
+    throw fault(
+      'is an editable install, which no pod can make',
+      'remove -e from a URL; put a local package in the folder of main.',
+    );
+  if (text.startsWith('-')) throw fault('has an option that pip does not take in a requirements file', 'correct or remove it.');
+  if (REMOTE.test(text)) return undefined;
+  if (LOCAL.test(text))
+    throw fault('names a file or a folder of this machine, which no pod has', 'give a name and a version, or a URL.');
+  const name = NAMED.exec(text)?.[1];
+  if (name === undefined) throw fault('is not a requirement', "write it like 'requests==2.32.3', with two equals signs.");
+  return name.toLowerCase().replace(/[-_.]+/g, '-');
+}
+
+/** `seen` holds each file that has been read, so that a circle ends and a shared file counts once. */
+function expand(lines: readonly Line[], folder: string, isConstraint: boolean, seen: Set<string>): Requirement[] {
+  return lines.flatMap(({ text: raw, place }) => {
+    const text = raw.replace(COMMENT, '').trim().replace(/\s+/g, ' ');
+    if (text === '') return [];
+    const [, short, long, target] = NESTED.exec(text) ?? [];
+    if (target === undefined) return [{ text, place, name: nameOf({ text, place }), isConstraint }];
+    if (REMOTE.test(target)) throw new SourceFault(`${place} includes a URL.`, 'save that file beside this one, and name it.');
+    const path = target.replace(/^(["'])(.*)\1$/, '$2');
+    return readFile(isAbsolute(path) ? path : join(folder, path), short === '-c' || long === '--constraint', seen);
+  });
+}
+
+function readFile(file: string, isConstraint: boolean, seen: Set<string>): Requirement[] {
+  const id = `${isConstraint} ${reading(file, () => realpathSync(file))}`;
+  return seen.has(id) ? [] : expand(linesOf(file), dirname(file), isConstraint, seen.add(id));
+}
+
+export function readRequirements(pip: readonly string[] | { readonly file: string }): Requirement[] {
+  const listed = (text: string, index: number): Line => ({ text, place: `dependencies.pip[${index}]` });
+  return 'file' in pip ? readFile(pip.file, false, new Set()) : expand(pip.map(listed), '.', false, new Set());
+}

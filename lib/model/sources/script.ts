@@ -1,0 +1,33 @@
+import { readFileSync } from 'node:fs';
+import type { Script } from '../props/program';
+import { problemsOf } from '../schema/problems';
+import { text } from '../schema/values';
+import type { WordedProblem } from '../wording';
+
+// A script is escaped into annotations, of which an object may have 256 KiB, and kubectl keeps a copy in another.
+const MAX_SCRIPT_BYTES = 64 * 1024;
+
+/** The text of a Python or R script. */
+export function readScript(script: Script, language: 'python' | 'r', problems: WordedProblem[]): string {
+  const at = ['main', language];
+  let inline = script.inline ?? '';
+  try {
+    if (script.file !== undefined) inline = new TextDecoder('utf-8', { fatal: true }).decode(readFileSync(script.file));
+  } catch (error) {
+    const cause = (error as { code?: string }).code;
+    problems.push({
+      message: `main.${language}.file ${JSON.stringify(script.file)} cannot be read as UTF-8 text (${cause}).`,
+      fix: 'check its encoding and its path, which starts from the working directory.',
+      at,
+    });
+  }
+  problems.push(...problemsOf(text, inline, () => 'the script').map((problem) => ({ ...problem, at })));
+  if (Buffer.byteLength(inline) > MAX_SCRIPT_BYTES) {
+    problems.push({
+      message: `the script has ${Buffer.byteLength(inline)} bytes; a manifest can carry ${MAX_SCRIPT_BYTES}.`,
+      fix: `${language === 'python' ? 'ship its folder, as { dir, entry }; or ' : ''}put it in the image or an object store, and give its URI.`,
+      at,
+    });
+  }
+  return inline;
+}

@@ -1,0 +1,76 @@
+import type { Path } from '../problem';
+
+/** The most that travels without an image: what one ConfigMap holds. */
+export const MOST_CODE_BYTES = 2 ** 20;
+
+/** One of a folder's files, by its path in the folder with `/` between the parts. */
+export interface SourceFile {
+  readonly path: string;
+  readonly bytes: number;
+}
+
+/** A file that stays behind, which its owner would not expect. */
+export interface Withheld {
+  readonly path: string;
+  /** The kind of secret. Absent for a link that leads out of the folder, or nowhere. */
+  readonly secret?: string;
+  /** Where the secret is, if it was found by content. */
+  readonly line?: number;
+}
+
+/** A folder, a jar or SQL, as it travels to the driver. */
+export interface Code {
+  /** The prop that names it. */
+  readonly at: Path;
+  /** `code-<digest>.zip` or `.jar`. */
+  readonly name: string;
+  /** Absent if it is too large to travel. */
+  readonly archive?: Uint8Array;
+  /** The size of the archive. Absent if the folder was too large to pack at all. */
+  readonly packedBytes?: number;
+  /** The script to run. Absent for a jar. */
+  readonly entry?: string;
+  readonly files: readonly SourceFile[];
+  readonly withheld: readonly Withheld[];
+  /** Items of `include` that brought nothing. */
+  readonly idlePatterns: readonly string[];
+}
+
+export interface SqlStatement {
+  readonly text: string;
+  /** Where it starts, after any comments. */
+  readonly line: number;
+  /** Its first words, in upper case. */
+  readonly opening: string;
+  /** Whether it is, or holds, a `BEGIN ... END` block. */
+  readonly isBlock: boolean;
+  /** Each `:name`. */
+  readonly markers: readonly { readonly name: string; readonly line: number }[];
+}
+
+/** One line of a requirements file, without its comment. */
+export interface Requirement {
+  readonly text: string;
+  /** For messages: `requirements.txt:3`, or `dependencies.pip[2]`. */
+  readonly place: string;
+  /** The package, spelt as PEP 503 does. Absent for an option or a bare URL. */
+  readonly name?: string;
+  /** Whether it came by `-c`, and so only limits what others install. */
+  readonly isConstraint: boolean;
+}
+
+export interface Sources {
+  readonly code?: Code;
+  readonly statements?: readonly SqlStatement[];
+  readonly requirements?: readonly Requirement[];
+}
+
+/** Something in the user's files that keeps them from being read. Its place is in the message. */
+export class SourceFault extends Error {
+  constructor(
+    message: string,
+    readonly fix: string,
+  ) {
+    super(message);
+  }
+}

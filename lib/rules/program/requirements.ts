@@ -1,0 +1,64 @@
+import type { Requirement } from '../../model/sources/types';
+import { compareVersions } from '../../model/version';
+import { isSparks, pipFilesOf } from '../../spark/features/pip';
+import type { Rule } from '../rule';
+import { listed } from '../runnable';
+
+const AT = ['dependencies', 'pip'];
+
+/** The part before its markers and options. */
+function specifierOf({ text }: Requirement): string {
+  return text.replace(/;.*|\s--.*/, '');
+}
+
+function isPinned(requirement: Requirement): boolean {
+  const specifier = specifierOf(requirement);
+  if (specifier.includes('git+')) return /:\/\/[^/]*\/[^@]*@./.test(specifier);
+  return specifier.includes('://') || /===?\s*[^\s,*]+\s*([,)]|$)/.test(specifier);
+}
+
+export const unpinnedRequirement: Rule = {
+  id: 'unpinned-requirement',
+  severity: 'warning',
+  summary:
+    'A Python requirement has no exact version. Each pod installs for itself, so a new release can reach some executors and not others.',
+  *workload(workload) {
+    if (pipFilesOf(workload) === undefined) return;
+    const all = (workload.sources.requirements ?? []).filter((line) => !line.text.startsWith('-') && !isSparks(line));
+    const pinned = new Set(all.filter(isPinned).map(({ name, place }) => name ?? place));
+    const loose = all.filter(({ name, place, isConstraint }) => !isConstraint && !pinned.has(name ?? place));
+    if (loose.length === 0) return;
+    yield {
+      message: `no exact version is given for ${listed(loose.map(({ name = 'a URL', place }) => `${name} (${place})`))}, so runs and pods may differ.`,
+      fix: "write each like 'name==1.2.3', as pip freeze or pip-compile does.",
+      at: AT,
+    };
+  },
+};
+
+export const pysparkRequirement: Rule = {
+  id: 'pyspark-requirement',
+  severity: 'warning',
+  summary:
+    "Requirements ask for another line of `pyspark` than the image has, or for its extras. The image's own is used, and none is installed.",
+  *workload({ sources, version }) {
+    for (const requirement of sources.requirements?.filter(({ name }) => name === 'pyspark') ?? []) {
+      const specifier = specifierOf(requirement);
+      const line = /[=~]=\s*(\d+\.\d+)/.exec(specifier)?.[1];
+      if (line !== undefined && !version.assumed && compareVersions(line, version.text) !== 0) {
+        yield {
+          message: `${requirement.place} asks for pyspark ${line}, but the program runs on the image's ${version.text}.`,
+          fix: `write pyspark==${version.text}, or use an image of Spark ${line}.`,
+          at: AT,
+        };
+      }
+      if (specifier.includes('[')) {
+        yield {
+          message: `${requirement.place} asks for extras of pyspark, which are not installed, as the image has Spark.`,
+          fix: 'list what they stand for, such as pandas and pyarrow, and remove the brackets.',
+          at: AT,
+        };
+      }
+    }
+  },
+};

@@ -1,0 +1,73 @@
+import { posix } from 'node:path';
+import { escapeExpansion } from '../../model/escape';
+import type { Code } from '../../model/sources/types';
+import { type Intent, type Role, ROLES } from '../../model/workload';
+import type { Draft } from '../draft';
+import { workFolderOf } from '../mounts';
+import { aliasOf, CODE_FOLDER, parcelOf, uriOf } from '../parcel';
+import { carriedFile, FILES_FOLDER } from '../pod-parts';
+import { SCRIPTS } from '../shell';
+import { mountVolume } from './pods';
+
+const PARCEL = 'parcel';
+const PARCEL_FOLDER = `${FILES_FOLDER}/${PARCEL}`;
+
+export function unpackedFolder(draft: Draft, role: Role, code: Code): string {
+  return posix.join(workFolderOf(draft.templates[role]), aliasOf(code));
+}
+
+/** The names at the top of the folder under which there is anything but Python. */
+export function dataNames({ files }: Code): string[] {
+  return [...new Set(files.filter(({ path }) => !path.endsWith('.py')).map(({ path }) => path.replace(/\/.*/s, '')))];
+}
+
+/** Returns the number of parts. */
+function mountParcel(draft: Draft, { name, sources }: Intent): number {
+  const parcel = parcelOf(name, sources);
+  if (typeof parcel === 'string') {
+    draft.patchPod('driver', carriedFile(PARCEL, 'part-1', parcel).patch);
+    return 1;
+  }
+  // Optional, so that a pod whose version has gone fails and says so, and does not wait for ever.
+  const parts = parcel.map(({ configMap, key }, index) => ({
+    configMap: { name: configMap, items: [{ key, path: `part-${index + 1}` }], optional: true },
+  }));
+  const volume = `spark-constructs-${PARCEL}`;
+  draft.patchPod('driver', { spec: { volumes: [{ name: volume, projected: { sources: parts } }] } });
+  draft.patchContainer('driver', { volumeMounts: [{ name: volume, mountPath: PARCEL_FOLDER, readOnly: true }] });
+  return parts.length;
+}
+
+/** Makes imports and relative paths work as they do when Python is started in the folder. */
+function enterFolder(draft: Draft, role: Role, code: Code): void {
+  const folder = unpackedFolder(draft, role, code);
+  draft.pythonPath[role].unshift(...new Set([posix.join(folder, posix.dirname(code.entry ?? '')), folder]));
+  const data = dataNames(code);
+  if (data.length === 0) return;
+  const values = { SPARK_CODE_FOLDER: folder, SPARK_CODE_DATA: data.join('/') };
+  draft.patchContainer(role, { env: Object.entries(values).map(([name, value]) => ({ name, value: escapeExpansion(value) })) });
+  draft.addStartStep(role, SCRIPTS['link-data.sh']);
+}
+
+/** Ships a folder, a jar or SQL. Comes after the `pod` prop, which may move the working folder. */
+export function code(draft: Draft, intent: Intent): void {
+  const { code: shipped, statements } = intent.sources;
+  if (shipped === undefined) return;
+  const { settings } = draft;
+  const parts = mountParcel(draft, intent);
+  mountVolume(draft, 'driver', 'spark-constructs-code', { emptyDir: {}, path: CODE_FOLDER });
+  const variables = {
+    SPARK_CODE_FILE: `${CODE_FOLDER}/${shipped.name}`,
+    SPARK_CODE_SOURCE: PARCEL_FOLDER,
+    SPARK_CODE_PARTS: parts,
+  };
+  draft.provideVariables('driver', variables, ['main']);
+  draft.addStartStep('driver', SCRIPTS['decode-code.sh']);
+  if (shipped.entry === undefined) return settings.append('spark.jars', [uriOf(shipped)], ',', ['main']);
+
+  settings.append('spark.archives', [uriOf(shipped)], ',', ['main']);
+  // Only so does the driver unpack it before the program starts.
+  if (intent.deployMode === 'client') settings.set('spark.kubernetes.submitInDriver', true, ['main']);
+  if (statements === undefined) for (const role of ROLES) enterFolder(draft, role, shipped);
+  else if (statements.some(({ isBlock }) => isBlock)) settings.fallback('spark.sql.scripting.enabled', true);
+}

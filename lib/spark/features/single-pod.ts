@@ -1,0 +1,14 @@
+import type { Draft } from '../draft';
+
+export const DRIVER_MASTER = 'spark.kubernetes.driver.master';
+
+/**
+ * Runs tasks in the driver (KubernetesClusterManager.scala). With a `local` master in place of this setting, the driver would
+ * not fetch files as it does otherwise. Comes after `remainingSizes`.
+ */
+export function singlePod({ settings, props }: Draft): void {
+  if (!props.singlePod) return;
+  settings.set(DRIVER_MASTER, `local[${settings.get('spark.driver.cores')}]`, ['singlePod']);
+  // The Kubeflow operator refuses it in its resource.
+  settings.keepForDriver(DRIVER_MASTER);
+}
