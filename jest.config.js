@@ -12,6 +12,7 @@ module.exports = {
   testTimeout: 180_000,
   // Jest would leave one core idle, which on a machine of two is half.
   maxWorkers: '100%',
+  testSequencer: '<rootDir>/test/support/sequencer.js',
   reporters: ['default', '<rootDir>/test/support/skip-reporter.js'],
   projects: [
     { ...shared, displayName: 'unit', testMatch: ['**/*.test.ts'], testPathIgnorePatterns: ['<rootDir>/test/cluster/'] },

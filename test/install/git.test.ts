@@ -1,0 +1,28 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { needsProgram, testIf } from '../support/needs';
+import { copyOf, env, expectManifests, expectPlan, folder, scratch, sh } from './support';
+
+const SOURCES = ['package.json', 'package-lock.json', 'tsconfig.json', '.gitignore', 'lib', 'examples', 'scripts', 'bench'];
+
+describe('from a git URL', () => {
+  testIf(needsProgram('git'))('it builds itself, and the cdk8s project of init works by the steps that init prints', () => {
+    const repository = copyOf('repository', SOURCES);
+    const settings = ['user.name=test', 'user.email=test@example.com', 'commit.gpgsign=false'].flatMap((setting) => [
+      '-c',
+      setting,
+    ]);
+    for (const args of [['init'], ['add', '.'], ['commit', '--no-verify', '-m', 'Test']])
+      execFileSync('git', [...settings, ...args], { cwd: repository, env, stdio: 'pipe' });
+
+    const project = folder(join(scratch, 'from-git'), { 'package.json': '{}' });
+    sh(project, `npm install "git+${pathToFileURL(repository).href}"`);
+    const { next } = JSON.parse(sh(project, 'npx spark-constructs init --json'));
+    const [planStep, synthStep] = next.filter((step: string) => step.startsWith('npx '));
+    for (const step of next.filter((step: string) => step.startsWith('npm install'))) sh(project, step);
+    expectPlan(project, planStep);
+    expectManifests(project, synthStep);
+    expect(sh(project, 'npx tsc')).toBe('');
+  });
+});

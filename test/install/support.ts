@@ -1,0 +1,86 @@
+import { spawnSync } from 'node:child_process';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { basename, join } from 'node:path';
+import { parseAllDocuments } from 'yaml';
+import { pi } from '../../examples/pi';
+import { synth } from '../support/synth';
+
+// An install from git installs every development dependency and compiles, on what may be a slow machine.
+jest.setTimeout(1_200_000);
+
+const ROOT = join(__dirname, '../..');
+export const { devDependencies: versions, files: published } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+export const TOOLS = ['typescript', 'ts-node', 'tsx', '@types/node'].map((name) => `"${name}@${versions[name]}"`).join(' ');
+const expected = synth(pi);
+
+export const scratch = mkdtempSync(join(tmpdir(), 'install-test-'));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+// `npm test` points these at the checkout, and a git hook points git there.
+const inherited = Object.entries(process.env).filter(
+  ([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|GIT_|NODE_PATH)/.test(name),
+);
+export const env = {
+  ...Object.fromEntries(inherited),
+  PATH: process.env.PATH!.replaceAll(join(ROOT, 'node_modules', '.bin'), scratch),
+  npm_config_prefer_offline: 'true',
+  npm_config_audit: 'false',
+  npm_config_fund: 'false',
+  // So that npx runs what was installed, or nothing.
+  npm_config_yes: 'false',
+};
+
+export function sh(cwd: string, command: string): string {
+  const { status, stdout, stderr } = spawnSync(command, { cwd, env, shell: true, encoding: 'utf8' });
+  if (status !== 0) throw new Error(`"${command}" ended with ${status}:\n${stdout}${stderr}`);
+  return stdout;
+}
+
+export function folder(path: string, files: Record<string, string> = {}): string {
+  mkdirSync(path, { recursive: true });
+  for (const [name, text] of Object.entries(files)) writeFileSync(join(path, name), text);
+  return path;
+}
+
+export function copyOf(name: string, entries: string[]): string {
+  for (const entry of entries.filter((path) => existsSync(join(ROOT, path))))
+    cpSync(join(ROOT, entry), join(scratch, name, entry), { recursive: true });
+  return join(scratch, name);
+}
+
+/** The README's example, as a package of one module type inside a project. */
+export function example(project: string, type: 'commonjs' | 'module', programs: string[]): string {
+  const sources = ['pi', ...programs].map((name) => [
+    `${name}-example.ts`,
+    readFileSync(join(ROOT, 'examples', `${name}.ts`), 'utf8').replace(
+      './pi',
+      type === 'module' ? './pi-example.js' : './pi-example',
+    ),
+  ]);
+  const compilerOptions = { target: 'ES2022', module: 'NodeNext', strict: true, skipLibCheck: false, types: ['node'] };
+  return folder(join(project, type), {
+    ...Object.fromEntries(sources),
+    'package.json': JSON.stringify({ type }),
+    'tsconfig.json': JSON.stringify({ compilerOptions, 'ts-node': { transpileOnly: true } }),
+  });
+}
+
+export function expectManifests(cwd: string, command: string): void {
+  rmSync(join(cwd, 'dist'), { recursive: true, force: true });
+  sh(cwd, command);
+  const documents = parseAllDocuments(readFileSync(join(cwd, 'dist', 'spark.k8s.yaml'), 'utf8'));
+  expect(documents.map((document) => document.toJS())).toEqual(expected);
+}
+
+export function expectPlan(cwd: string, command = 'npx spark-constructs plan'): void {
+  const { namespaces, findings } = JSON.parse(sh(cwd, `${command} --json`));
+  expect({ namespaces, findings }).toMatchObject({ namespaces: [{ name: 'demo', workloads: [{ name: 'pi' }] }], findings: [] });
+}
+
+/** Checks both module types in one run of the compiler, with every declaration file that they reach. */
+export function expectTypes(project: string, programs: string[]): void {
+  const include = (['commonjs', 'module'] as const).map((type) => basename(example(project, type, programs)));
+  folder(project, { 'tsconfig.both.json': JSON.stringify({ extends: './module/tsconfig.json', include }) });
+  expect(sh(project, 'npx tsc --noEmit --listFiles -p tsconfig.both.json')).toMatch(/spark-constructs.build.lib.index\.d\.ts/);
+}
