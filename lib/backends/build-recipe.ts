@@ -39,13 +39,14 @@ function notesOf(workload: Workload): string[] {
   return [
     ...fetched.map(({ name }) => `${name} has a URI, and pods go on fetching it from there.`),
     ...(hasOwnSettings ? [`${IVY_SETTINGS} names a file of the pod, which the build does not have.`] : []),
+    ...(props.sparkConf?.[DEPENDENCY_KEYS.packages] ? [`Remove ${DEPENDENCY_KEYS.packages} from sparkConf too.`] : []),
     ...(props.executor.image === undefined ? [] : ['executor.image is another image, which needs the same build.']),
     ...(props.proxy ? ['The build uses no proxy unless your builder gives it one.'] : []),
   ];
 }
 
 export function buildRecipeOf(workload: Workload, path: string): BuildRecipe {
-  const { name, props, conf, version, origins } = workload;
+  const { name, props, conf, version } = workload;
   const { packages, excludePackages, repositories } = DEPENDENCY_KEYS;
   const keys = conf[packages] === undefined ? [] : [packages, excludePackages, repositories];
   const described = (kind: 'maven' | 'python'): BuildRecipe['mirrors']['maven'] => {
@@ -65,7 +66,7 @@ export function buildRecipeOf(workload: Workload, path: string): BuildRecipe {
     connectors: downloadsOf(workload).map(({ connector }) => connector),
     mirrors: { maven: described('maven'), python: described('python') },
     hasTrust: authoritiesOf(props).length > 0,
-    listsPackages: /^(dependencies|sparkConf)$/.test(origins[packages]?.[0] ?? ''),
+    listsPackages: Boolean(props.dependencies?.packages?.length),
     notes: notesOf(workload),
   };
 }

@@ -49,6 +49,14 @@ test('a folder that is too large to travel gets a context, without its secrets',
   expect(read('Dockerfile')).toMatch(/^FROM apache\/spark:4.0.4\n[^]*id=maven-password[^]*USER 185\n[^]*COPY code/);
 });
 
+test('packages are taken out wherever they were listed', () => {
+  const cwd = projectWith({}, { dependencies: { packages: ['a:b:1'] }, sparkConf: { 'spark.jars.packages': 'a:c:1' } });
+  expect(JSON.parse(cli(cwd, 'dockerfile', 'etl', 'a.js', '--json').stdout)).toMatchObject({
+    props: { dependencies: { packages: [] } },
+    notes: ['Remove spark.jars.packages from sparkConf too.'],
+  });
+});
+
 test('it replaces its own context, and no other folder', () => {
   const cwd = projectWith({});
   expect(cli(cwd, 'dockerfile', 'etl', 'a.js').stdout).toContain("main: { python: 'local:///opt/spark/work-dir/jobs/main.py' },");
