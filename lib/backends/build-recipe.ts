@@ -7,7 +7,7 @@ import { programFiles } from '../spark/delivery/files';
 import { pipFilesOf } from '../spark/features/pip';
 import { DEPENDENCY_KEYS } from '../spark/features/program';
 import { authoritiesOf } from '../spark/features/trust';
-import { IVY_SETTINGS, IVY_SETTINGS_PATH, ivySettingsOf } from '../spark/ivy-settings';
+import { carriedIvySettings, IVY_SETTINGS, IVY_SETTINGS_PATH } from '../spark/ivy-settings';
 import { mirrorOf } from '../spark/mirrors';
 
 /** What an image must hold so that a workload's pods download nothing. Plain data, with no secret in it. */
@@ -62,7 +62,7 @@ export function buildRecipeOf(workload: Workload, path: string): BuildRecipe {
     main: props.main,
     pipFiles: pipFilesOf(workload),
     packageSettings: Object.fromEntries(Object.entries(conf).filter(([key]) => keys.includes(key))),
-    ivySettings: conf[IVY_SETTINGS] === IVY_SETTINGS_PATH ? ivySettingsOf(workload) : undefined,
+    ivySettings: carriedIvySettings(workload),
     connectors: downloadsOf(workload).map(({ connector }) => connector),
     mirrors: { maven: described('maven'), python: described('python') },
     hasTrust: authoritiesOf(props).length > 0,

@@ -4,7 +4,7 @@ import { embedJson } from '../model/escape';
 import type { Manifest } from '../model/manifest';
 import type { Workload } from '../model/workload';
 import { deliveryOf, KEYTAB } from '../spark/delivery';
-import { IVY_SETTINGS, IVY_SETTINGS_PATH, ivySettingsOf } from '../spark/ivy-settings';
+import { carriedIvySettings, IVY_SETTINGS } from '../spark/ivy-settings';
 import { submitterPermissions } from '../spark/permissions';
 import { roleManifests } from './access';
 import type { Backend } from './backend';
@@ -20,7 +20,7 @@ function configMap(workload: Workload): Manifest {
   const folder = profileFolder(workload);
   const delivery = deliveryOf(workload);
   // The submitter resolves packages too, and so needs a copy of its own.
-  const ivySettings = workload.conf[IVY_SETTINGS] === IVY_SETTINGS_PATH && ivySettingsOf(workload);
+  const ivySettings = carriedIvySettings(workload);
   const conf = {
     'spark.master': IN_CLUSTER_MASTER,
     'spark.submit.deployMode': 'cluster',

@@ -1,5 +1,5 @@
 // What a `spark-submit` command has in place of the things that a driver's pod carries.
-import { posix, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Dictionary } from '../model/data';
 import { plainParameters } from '../model/parameters';
 import type { SubmitOptions } from '../model/props/submit';
@@ -12,7 +12,7 @@ import { parameterVariable } from '../spark/features/parameters';
 import { scriptOf } from '../spark/features/program';
 import { proxyVariables } from '../spark/features/proxy';
 import { IVY_SETTINGS, IVY_SETTINGS_PATH, ivySettingsOf } from '../spark/ivy-settings';
-import { aliasOf, uriOf } from '../spark/parcel';
+import { aliasOf, pythonPathOf, uriOf } from '../spark/parcel';
 import type { Manager } from './submit-support';
 
 /** The parts of a command as they are gathered. */
@@ -48,8 +48,8 @@ export function ownVariables(
   return { ...proxyVariables(workload.props), ...Object.fromEntries(parameters), ...path };
 }
 
-function pathIn(folder: string, { entry = '' }: Code): string {
-  return [...new Set([posix.join(folder, posix.dirname(entry)), folder])].join(':');
+function pathIn(folder: string, { entry }: Code): string {
+  return pythonPathOf(folder, entry).join(':');
 }
 
 function replaceItem({ conf }: Parts, key: string, item: string, replacement: readonly string[]): void {

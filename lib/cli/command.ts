@@ -6,6 +6,10 @@ export type ExitStatus = 0 | 1 | 2;
 /** A wrong call, or input that cannot be read. The message names the cause and the fix; the exit status is 2. */
 export class UsageError extends Error {}
 
+export function refuse(cause: string, fix: string): never {
+  throw new UsageError(`${cause}\n    Fix: ${fix}`);
+}
+
 export interface Invocation {
   readonly values: Readonly<Record<string, string | boolean | (string | boolean)[] | undefined>>;
   readonly positionals: readonly string[];

@@ -1,4 +1,4 @@
-import type { Intent } from '../model/workload';
+import type { Intent, Workload } from '../model/workload';
 import { downloadsOf } from './connectors/packages';
 import { CONNECTORS, GCS_ARTIFACT } from './connectors/table';
 import { type Mirror, mirrorOf } from './mirrors';
@@ -47,4 +47,9 @@ export function ivySettingsOf(intent: Intent): string | undefined {
       : []),
     '</ivysettings>\n',
   ].join('\n');
+}
+
+/** The settings that the driver's pod carries, if it has ours. */
+export function carriedIvySettings(workload: Workload): string | undefined {
+  return workload.conf[IVY_SETTINGS] === IVY_SETTINGS_PATH ? ivySettingsOf(workload) : undefined;
 }

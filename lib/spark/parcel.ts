@@ -1,4 +1,5 @@
 // How code reaches the driver. Executors get it from the driver, and so never depend on an object that may have changed.
+import { posix } from 'node:path';
 import type { Code, Sources } from '../model/sources/types';
 import { FILES_FOLDER } from './pod-parts';
 
@@ -32,6 +33,11 @@ export function parcelOf(workload: string, { code, requirements = [] }: Sources)
 /** The folder into which Spark unpacks the archive, inside each pod's working folder. */
 export function aliasOf({ name }: Code): string {
   return name.replace(/\.zip$/, '');
+}
+
+/** What Python has on its path when it is started on the entry: that one's own folder, and the top. */
+export function pythonPathOf(folder: string, entry = ''): string[] {
+  return [...new Set([posix.join(folder, posix.dirname(entry)), folder])];
 }
 
 /** As an item of `spark.archives`, or for a jar of `spark.jars`. */

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { folderWith } from '../plan/right-size/support';
+import { folderOf } from '../support/folder';
 import { cli } from './plan-support';
 
 // That the projects install and run is shown by test/install.test.ts.
@@ -8,7 +8,7 @@ const GIT_URL = 'git+https://example.com/spark-constructs.git#v1';
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 
 test('a new folder gets a project that depends on the given source', () => {
-  const parent = folderWith({ 'package.tgz': '' });
+  const parent = folderOf({ 'package.tgz': '' });
   const { status, stdout } = cli(parent, 'init', 'My Jobs', '--from', 'package.tgz', '--json');
   const { created, next } = JSON.parse(stdout);
   expect(status).toBe(0);
@@ -23,7 +23,7 @@ test('a new folder gets a project that depends on the given source', () => {
 
 test("a project's own settings are kept, and what it lacks is named", () => {
   const own = { 'package.json': '{ "type": "module", "dependencies": { "cdk8s": "2" } }', '.gitignore': 'mine' };
-  const folder = folderWith(own);
+  const folder = folderOf(own);
   const { kept, next } = JSON.parse(cli(folder, 'init', '--engine', 'pulumi', '--from', GIT_URL, '--json').stdout);
   expect(kept).toEqual(Object.keys(own));
   for (const [file, text] of Object.entries(own)) expect(read(folder, file)).toBe(text);
@@ -33,7 +33,7 @@ test("a project's own settings are kept, and what it lacks is named", () => {
 });
 
 test('a source file that is in the way stops it before anything is written', () => {
-  const folder = folderWith({ 'main.ts': 'mine' });
+  const folder = folderOf({ 'main.ts': 'mine' });
   symlinkSync(join(folder, 'elsewhere'), join(folder, 'workloads.ts'));
   expect(cli(folder, 'init')).toMatchObject({ status: 2, stderr: expect.stringContaining('already has main.ts, workloads.ts') });
   expect(readdirSync(folder).sort()).toEqual(['main.ts', 'workloads.ts']);
@@ -46,7 +46,7 @@ test.each([
   [['--from', 'missing.tgz'], /no such file/],
   [['file', '--from', GIT_URL], /cannot write to file/],
 ])('init %j is refused', (args, message) => {
-  const folder = folderWith({ file: '' });
+  const folder = folderOf({ file: '' });
   expect(cli(folder, 'init', ...args)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
   expect(existsSync(join(folder, 'package.json'))).toBe(false);
 });

@@ -1,8 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { existsSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { LIMITS } from '../../lib/importer/read';
+import { folderOf } from '../support/folder';
 
 const MAIN = join(__dirname, '../../build/lib/cli/main.js');
 const GOOD = `apiVersion: sparkoperator.k8s.io/v1beta2
@@ -25,20 +25,8 @@ spec:
 const BAD = GOOD.replace('2g', '256m');
 const WARNED = GOOD.replace('etl:2', 'etl:latest');
 
-const root = mkdtempSync(join(tmpdir(), 'spark-constructs-cli-'));
-afterAll(() => rmSync(root, { recursive: true }));
-
-function folderWith(files: Record<string, string | Buffer>): string {
-  const folder = mkdtempSync(join(root, 'case-'));
-  for (const [name, content] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), content);
-  }
-  return folder;
-}
-
 function run(args: string, files: Record<string, string | Buffer> | string = {}, input = '') {
-  const cwd = typeof files === 'string' ? files : folderWith(files);
+  const cwd = typeof files === 'string' ? files : folderOf(files);
   return spawnSync(process.execPath, [MAIN, ...args.split(' ').filter(Boolean)], { cwd, input, encoding: 'utf8' });
 }
 
@@ -97,7 +85,7 @@ describe('check', () => {
   });
 
   test('a folder: other files, hidden ones and a link to itself do no harm', () => {
-    const folder = folderWith({
+    const folder = folderOf({
       'jobs/a.yaml': BAD,
       'chart/templates/web.yaml': 'kind: Service\nmetadata:\n  name: {{ .Release.Name }}\n',
       'web.yaml': 'apiVersion: v1\nkind: Pod\nspec:\n  containers: [{ name: web, image: web }]\n',
@@ -120,7 +108,7 @@ describe('check', () => {
 
   test('does not load cdk8s', () => {
     const hook = `process.on('exit', () => console.error(Object.keys(require.cache).join()));`;
-    const cwd = folderWith({ 'hook.js': hook, 'a.yaml': GOOD });
+    const cwd = folderOf({ 'hook.js': hook, 'a.yaml': GOOD });
     const { stderr } = spawnSync(process.execPath, ['-r', './hook.js', MAIN, 'check', 'a.yaml'], { cwd, encoding: 'utf8' });
     expect(stderr).toMatch(/node_modules.yaml/);
     expect(stderr).not.toMatch(/node_modules.(cdk8s|constructs|@pulumi)/);
@@ -141,7 +129,7 @@ describe('import', () => {
   });
 
   test('runs nothing that it reads', () => {
-    const folder = folderWith({ 'run.sh': 'touch one\nspark-submit job.py "$(touch two)" `touch three`\n' });
+    const folder = folderOf({ 'run.sh': 'touch one\nspark-submit job.py "$(touch two)" `touch three`\n' });
     expect(run('import run.sh', folder).status).toBe(0);
     expect(['one', 'two', 'three'].filter((name) => existsSync(join(folder, name)))).toEqual([]);
   });

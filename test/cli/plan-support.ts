@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { folderWith } from '../plan/right-size/support';
+import { folderOf } from '../support/folder';
 
 const ROOT = join(__dirname, '..', '..');
 
@@ -12,7 +12,7 @@ export function cli(cwd: string, ...args: string[]) {
 
 /** A project that has this checkout, its peers and some of its tools, by links. */
 export function project(files: Record<string, string>, ...tools: string[]): string {
-  const folder = folderWith({ 'package.json': '{}', ...files });
+  const folder = folderOf({ 'package.json': '{}', ...files });
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules', 'spark-constructs'), 'junction');
   for (const name of ['cdk8s', 'constructs', ...tools])

@@ -10,6 +10,7 @@ import { SourceFault } from '../../model/sources/types';
 import { describeWithheld } from '../../rules/program/code';
 import { SPARK_UID, WORK_FOLDER } from '../../spark/image';
 import { indexVariables } from '../../spark/mirrors';
+import { pythonPathOf } from '../../spark/parcel';
 import { SCRIPTS } from '../../spark/shell';
 
 // The first two are known to build-image.sh too.
@@ -57,7 +58,7 @@ function codePart({ main, cwd }: BuildRecipe): Part {
   return {
     files: contents.map(([path, content]) => [`code/${path}`, content]),
     instructions: [`COPY code/ ${WORK_FOLDER}/`],
-    pythonPath: [...new Set([posix.dirname(entry), WORK_FOLDER])],
+    pythonPath: pythonPathOf(WORK_FOLDER, main.python.entry),
     props: { main: { python: `local://${entry}` } },
     notes: left.map((file) => `Left out: ${describeWithheld(file)}.`),
   };

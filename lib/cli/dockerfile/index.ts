@@ -9,7 +9,7 @@ import { CONTEXT_MARK } from '../../model/sources/clutter';
 import { SourceFault } from '../../model/sources/types';
 import { describeFinding, type Finding } from '../../rules/finding';
 import { codeTooLarge } from '../../rules/program/code';
-import { type Command, type ExitStatus, type Invocation, UsageError } from '../command';
+import { type Command, type ExitStatus, type Invocation, refuse, UsageError } from '../command';
 import { capture, type Captured } from '../plan/capture';
 import { launchOf } from '../plan/project';
 import { type Context, contextOf } from './context';
@@ -29,10 +29,6 @@ nothing, and prints the props that then change. It builds and deploys nothing.
 
 Exit status: 0 fine, 1 the workload has errors, 2 could not read or a wrong call.
 `;
-
-function refuse(cause: string, fix: string): never {
-  throw new UsageError(`${cause}\n    Fix: ${fix}`);
-}
 
 function onlyRecipe(name: string, { recipes, plans, failure }: Captured): BuildRecipe {
   if (recipes.length > 1)

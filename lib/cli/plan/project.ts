@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { split } from 'shlex';
 import { parse } from 'yaml';
 import { type Dictionary, isPlain } from '../../model/data';
-import { UsageError } from '../command';
+import { refuse } from '../command';
 import type { PlanRequest } from './protocol';
 
 /** How to run a project's definition: by a shell command, or by Node with these arguments before runner.ts. */
@@ -23,10 +23,6 @@ export interface Choices {
 
 const PROJECT_FILES = ['cdk8s.yaml', 'Pulumi.yaml', 'Pulumi.yml'];
 const MODULE = /\.[cm]?[jt]s$/;
-
-function refuse(cause: string, fix: string): never {
-  throw new UsageError(`${cause}\n    Fix: ${fix}`);
-}
 
 function shown(path: string): string {
   return relative('.', path) || '.';

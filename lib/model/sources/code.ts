@@ -51,9 +51,9 @@ function sized(archive: Uint8Array | undefined): Pick<Code, 'archive' | 'packedB
   return { archive: archive && archive.length <= MOST_CODE_BYTES ? archive : undefined, packedBytes: archive?.length };
 }
 
-export function pack(contents: Contents): Packed {
+export function pack(contents: Contents, digest = digestOf(contents)): Packed {
   const files = contents.map(([path, { length }]) => ({ path, bytes: length }));
-  return { name: `code-${digestOf(contents)}.zip`, ...sized(zip(contents)), files, withheld: [] };
+  return { name: `code-${digest}.zip`, ...sized(zip(contents)), files, withheld: [] };
 }
 
 export function contentsOf({ files }: Listing): Contents {
@@ -75,7 +75,7 @@ function packFolder(listing: Listing): Packed {
   const all = contentsOf(listing);
   const digest = digestOf(all);
   if (!packedFolders.has(digest)) {
-    const whole = pack(all);
+    const whole = pack(all, digest);
     // What is refused anyway is not searched.
     const clean = whole.packedBytes === undefined ? undefined : withoutSecrets(all);
     packedFolders.set(digest, clean?.withheld.length ? { ...pack(clean.contents), withheld: clean.withheld } : whole);

@@ -25,8 +25,11 @@ export function isFolder(python: Main['python']): python is PythonFolder {
   return typeof python === 'object' && (python as PythonFolder).dir !== undefined;
 }
 
+/** What messages call SQL that has no file. */
+export const INLINE_SQL_NAME = 'main.sql';
+
 export function sqlNameOf({ file }: Script): string {
-  return file === undefined ? 'main.sql' : basename(file);
+  return file === undefined ? INLINE_SQL_NAME : basename(file);
 }
 
 function readSql(sql: Script, { parameters }: WorkloadProps, at: Path): Sources {

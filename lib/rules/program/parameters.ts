@@ -5,6 +5,7 @@ import { BACKEND, KIND } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import { hasRunDate, parameterNames, runObjectOf } from '../../spark/features/parameters';
 import type { Rule } from '../rule';
+import { sqlLine } from './sql';
 
 interface Use {
   readonly name: string;
@@ -12,15 +13,15 @@ interface Use {
   readonly at: Path;
 }
 
-function usesOf({ props, sources }: Workload): Use[] {
+function usesOf(workload: Workload): Use[] {
+  const { props, sources } = workload;
   const inArguments = (props.args ?? []).flatMap((argument, index) =>
     typeof argument === 'object' && argument.parameter
       ? { name: argument.parameter, place: `args[${index}]`, at: ['args', index] }
       : [],
   );
-  const file = props.main?.sql?.file ?? 'main.sql';
   const markers = (sources.statements ?? []).flatMap((statement) => statement.markers);
-  return [...inArguments, ...markers.map(({ name, line }) => ({ name, place: `${file}:${line}`, at: ['main', 'sql'] }))];
+  return [...inArguments, ...markers.map(({ name, line }) => ({ name, place: sqlLine(workload, line), at: ['main', 'sql'] }))];
 }
 
 export const unknownParameter: Rule = {

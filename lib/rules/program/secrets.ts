@@ -6,6 +6,7 @@ import { inEachPod, type PodView } from '../pods/view';
 import type { Rule, RuleProblem } from '../rule';
 import { anyRunnable, isServer, type Runnable } from '../runnable';
 import { assignsSecret, hasSecretParameter, isNamedSecret, secretByShape } from '../../model/secret-text';
+import { sqlLine } from './sql';
 import { isScript, type Text, textsOf } from './texts';
 
 // Settings whose last part is the name of something else.
@@ -30,9 +31,13 @@ function isFreelyNamed({ at, name }: Text): boolean {
   return holder === 'env' || holder === 'envVars' || last === 'value' || last === 'expand' || typeof last === 'number';
 }
 
+/** In a program, `password = x` is code. */
+function secretInProgram(text: string): string | undefined {
+  return secretByShape(text) ?? (hasSecretParameter(text) ? 'a password in a URL' : undefined);
+}
+
 function secretIn(item: Text): string | undefined {
-  // In a script, `password = x` is code.
-  if (isScript(item)) return secretByShape(item.text) ?? (hasSecretParameter(item.text) ? 'a password in a URL' : undefined);
+  if (isScript(item)) return secretInProgram(item.text);
   const name = item.at[0] === 'catalogs' ? `catalog.${item.at[1]}.${item.name}` : item.name;
   if (isFreelyNamed(item) && isNamedSecret(name, item.text)) return 'a secret';
   return secretByShape(item.text) ?? (assignsSecret(item.text) ? 'a password or a key' : undefined);
@@ -56,17 +61,18 @@ function hasSecretOption(sql: string): boolean {
 }
 
 /** SQL and requirements go into the manifest whole. */
-function* secretsInFiles({ props, sources }: Workload): Generator<RuleProblem> {
+function* secretsInFiles(workload: Workload): Generator<RuleProblem> {
+  const { props, sources } = workload;
   const { sql } = props.main ?? {};
   const holds = (place: string, kind: string): string =>
     `${place} holds ${kind} in plain text, which anyone who can read the manifest would see.`;
   for (const { text, line, opening } of sources.statements ?? []) {
-    const shown = secretByShape(text) ?? (hasSecretParameter(text) ? 'a password in a URL' : undefined);
+    const shown = secretInProgram(text);
     const isAssigned = opening.startsWith('SET') ? assignsSecret(text) : /\boptions\s*\(/i.test(text) && hasSecretOption(text);
     // The text of an inline script is judged as a prop.
     const kind = shown === undefined ? isAssigned && 'a password or a key' : sql?.file !== undefined && shown;
     const fix = 'give the login in catalogs, storage or sparkConf, as { secret, key }.';
-    if (kind) yield { message: holds(`the statement at ${sql?.file ?? 'main.sql'}:${line}`, kind), fix, at: ['main', 'sql'] };
+    if (kind) yield { message: holds(`the statement at ${sqlLine(workload, line)}`, kind), fix, at: ['main', 'sql'] };
   }
   for (const { text, place } of Array.isArray(props.dependencies?.pip) ? [] : (sources.requirements ?? [])) {
     const kind = secretByShape(text);

@@ -1,3 +1,4 @@
+import { INLINE_SQL_NAME } from '../../model/sources';
 import type { SqlStatement } from '../../model/sources/types';
 import { atLeast } from '../../model/version';
 import type { Workload } from '../../model/workload';
@@ -10,8 +11,12 @@ const AT = ['main', 'sql'];
 const VIEW = /^(CREATE( OR REPLACE)?( GLOBAL)?( TEMP(ORARY)?)?|ALTER) VIEW/;
 const SUBSTITUTION = /\$\{(?:(\w+):)?([^{}\s]+)\}/g;
 
-function placeOf({ props }: Workload, { line }: SqlStatement): string {
-  return `the statement at ${props.main?.sql?.file ?? 'main.sql'}:${line}`;
+export function sqlLine({ props }: Workload, line: number): string {
+  return `${props.main?.sql?.file ?? INLINE_SQL_NAME}:${line}`;
+}
+
+function placeOf(workload: Workload, { line }: SqlStatement): string {
+  return `the statement at ${sqlLine(workload, line)}`;
 }
 
 export const unsupportedSql: Rule = {

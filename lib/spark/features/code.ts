@@ -4,10 +4,10 @@ import type { Code } from '../../model/sources/types';
 import { type Intent, type Role, ROLES } from '../../model/workload';
 import type { Draft } from '../draft';
 import { workFolderOf } from '../mounts';
-import { aliasOf, CODE_FOLDER, parcelOf, uriOf } from '../parcel';
+import { aliasOf, CODE_FOLDER, parcelOf, pythonPathOf, uriOf } from '../parcel';
 import { carriedFile, FILES_FOLDER } from '../pod-parts';
 import { SCRIPTS } from '../shell';
-import { mountVolume } from './pods';
+import { mountProjected, mountVolume } from './pods';
 
 const PARCEL = 'parcel';
 const PARCEL_FOLDER = `${FILES_FOLDER}/${PARCEL}`;
@@ -32,16 +32,14 @@ function mountParcel(draft: Draft, { name, sources }: Intent): number {
   const parts = parcel.map(({ configMap, key }, index) => ({
     configMap: { name: configMap, items: [{ key, path: `part-${index + 1}` }], optional: true },
   }));
-  const volume = `spark-constructs-${PARCEL}`;
-  draft.patchPod('driver', { spec: { volumes: [{ name: volume, projected: { sources: parts } }] } });
-  draft.patchContainer('driver', { volumeMounts: [{ name: volume, mountPath: PARCEL_FOLDER, readOnly: true }] });
+  mountProjected(draft, 'driver', PARCEL, parts, { mountPath: PARCEL_FOLDER });
   return parts.length;
 }
 
 /** Makes imports and relative paths work as they do when Python is started in the folder. */
 function enterFolder(draft: Draft, role: Role, code: Code): void {
   const folder = unpackedFolder(draft, role, code);
-  draft.pythonPath[role].unshift(...new Set([posix.join(folder, posix.dirname(code.entry ?? '')), folder]));
+  draft.pythonPath[role].unshift(...pythonPathOf(folder, code.entry));
   const data = dataNames(code);
   if (data.length === 0) return;
   const values = { SPARK_CODE_FOLDER: folder, SPARK_CODE_DATA: data.join('/') };

@@ -1,11 +1,10 @@
-import type { Dictionary } from '../../model/data';
 import type { Volume } from '../../model/props/pods';
 import { type Intent, type Role, ROLES } from '../../model/workload';
-import type { Draft, Target } from '../draft';
+import type { Draft } from '../draft';
 import { mountAt } from '../mounts';
 import { FILES_FOLDER, projectionOf } from '../pod-parts';
 import { conflict } from '../settings';
-import { mountVolume } from './pods';
+import { mountProjected, mountVolume } from './pods';
 
 const HADOOP_FILES = 'spark.kubernetes.hadoop.configMapName';
 export const KRB5_FILE = 'spark.kubernetes.kerberos.krb5.configMapName';
@@ -18,18 +17,6 @@ const HADOOP_FOLDER = '/opt/hadoop/conf';
 const KEYTAB_FOLDER = `${FILES_FOLDER}/kerberos`;
 const TOKENS_FOLDER = '/mnt/secrets/hadoop-credentials';
 
-function project(
-  draft: Draft,
-  target: Target,
-  id: string,
-  sources: Dictionary[],
-  mount: { mountPath: string; subPath?: string },
-): void {
-  const name = `spark-constructs-${id}`;
-  draft.patchPod(target, { spec: { volumes: [{ name, projected: { sources } }] } });
-  draft.patchContainer(target, { volumeMounts: [{ name, ...mount, readOnly: true }] });
-}
-
 /** `hadoopFiles` and `kerberos`. They go by the templates, and so alike on every backend. */
 export function hadoopProps(draft: Draft): void {
   const { settings, props } = draft;
@@ -39,15 +26,18 @@ export function hadoopProps(draft: Draft): void {
   if (props.hadoopFiles?.length) {
     refuseBeside(HADOOP_FILES, 'hadoopFiles', "Hadoop's files");
     const sources = props.hadoopFiles.map((source) => projectionOf(source));
-    project(draft, 'both', 'hadoop', sources, { mountPath: HADOOP_FOLDER });
+    mountProjected(draft, 'both', 'hadoop', sources, { mountPath: HADOOP_FOLDER });
     draft.provideVariables('both', { HADOOP_CONF_DIR: HADOOP_FOLDER }, ['hadoopFiles']);
   }
   if (props.kerberos === undefined) return;
   const { config, principal, keytab } = props.kerberos;
   refuseBeside(KRB5_FILE, 'kerberos', 'krb5.conf');
-  project(draft, 'both', 'krb5', [projectionOf(config, 'krb5.conf')], { mountPath: '/etc/krb5.conf', subPath: 'krb5.conf' });
+  mountProjected(draft, 'both', 'krb5', [projectionOf(config, 'krb5.conf')], {
+    mountPath: '/etc/krb5.conf',
+    subPath: 'krb5.conf',
+  });
   if (keytab === undefined) return;
-  project(draft, 'driver', 'keytab', [projectionOf(keytab, 'keytab')], { mountPath: KEYTAB_FOLDER });
+  mountProjected(draft, 'driver', 'keytab', [projectionOf(keytab, 'keytab')], { mountPath: KEYTAB_FOLDER });
   settings.set('spark.kerberos.principal', principal, ['kerberos', 'principal']);
   settings.set('spark.kerberos.keytab', `${KEYTAB_FOLDER}/keytab`, ['kerberos', 'keytab']);
 }

@@ -1,4 +1,4 @@
-import { nameOf, sortedEntries, unlessEmpty } from '../../model/data';
+import { type Dictionary, nameOf, sortedEntries, unlessEmpty } from '../../model/data';
 import type { PodVolume } from '../../model/props/kubernetes';
 import type { Volume } from '../../model/props/pods';
 import { sizeQuantity } from '../../model/units';
@@ -20,6 +20,19 @@ export function mountVolume(draft: Draft, target: Target, name: string, volume: 
   draft.patchContainer(target, {
     volumeMounts: [{ name, mountPath: volume.path, subPath: volume.subPath, readOnly: readOnly || undefined }],
   });
+}
+
+/** Mounts keys of ConfigMaps and Secrets as one read-only volume of the library's own. */
+export function mountProjected(
+  draft: Draft,
+  target: Target,
+  id: string,
+  sources: Dictionary[],
+  mount: { mountPath: string; subPath?: string },
+): void {
+  const name = `spark-constructs-${id}`;
+  draft.patchPod(target, { spec: { volumes: [{ name, projected: { sources } }] } });
+  draft.patchContainer(target, { volumeMounts: [{ name, ...mount, readOnly: true }] });
 }
 
 /** The image, labels, annotations, environment and volumes. */

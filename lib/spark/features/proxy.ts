@@ -1,5 +1,6 @@
-import { type Dictionary, sortedEntries } from '../../model/data';
+import type { Dictionary } from '../../model/data';
 import type { WorkloadProps } from '../../model/workload';
+import { catalogsOf } from '../connectors/wanted';
 import type { Draft } from '../draft';
 import { mirrorOf } from '../mirrors';
 
@@ -17,9 +18,9 @@ function wildcardsOf(range: string): string[] {
 
 /** The Services of the same namespace that the props name, which have no dot to tell them by. */
 function shortHosts(props: WorkloadProps): string[] {
-  const catalogs = sortedEntries(props.catalogs).map(([, catalog]) => catalog && 'uri' in catalog && catalog.uri);
+  const catalogs = catalogsOf(props).map(([, { uri }]) => uri);
   const urls = [...catalogs, props.storage?.s3?.endpoint, mirrorOf(props, 'maven')?.url, mirrorOf(props, 'python')?.url];
-  return urls.flatMap((url) => /^https?:\/\/([a-z\d-]+)([:/]|$)/.exec(url || '')?.[1] ?? []);
+  return urls.flatMap((url) => /^https?:\/\/([a-z\d-]+)([:/]|$)/.exec(url ?? '')?.[1] ?? []);
 }
 
 function directHosts(props: WorkloadProps): string[] {

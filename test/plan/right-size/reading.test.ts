@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { rightSize } from 'spark-constructs';
 import { eventsIn } from '../../../lib/plan/right-size/events';
-import { fileWith, folderWith, FULL_LOG, LOGS, MIB } from './support';
+import { folderOf } from '../../support/folder';
+import { fileWith, FULL_LOG, LOGS, MIB } from './support';
 
 const PLAIN_LOG = join(LOGS, 'spark-3.5-defaults');
 const plain = readFileSync(PLAIN_LOG, 'utf8');
@@ -63,13 +64,13 @@ describe('forms of a log', () => {
   });
 
   test('rolled files are read in the order of their numbers', () => {
-    const folder = folderWith(Object.fromEntries(lines.map((line, index) => [`events_${index + 1}_app`, line])));
+    const folder = folderOf(Object.fromEntries(lines.map((line, index) => [`events_${index + 1}_app`, line])));
     expect(lines.length).toBeGreaterThan(10);
     expect(rightSize(folder)).toEqual(rightSize(PLAIN_LOG));
   });
 
   test('a compacted file replaces those before it, and is not trusted to be whole', () => {
-    const sizing = rightSize(folderWith({ events_1_app: plain, events_2_app: plain, 'events_2_app.compact': plain }));
+    const sizing = rightSize(folderOf({ events_1_app: plain, events_2_app: plain, 'events_2_app.compact': plain }));
     expect(sizing.tasks).toBe(6);
     expect(sizing.notes[0]).toMatch(/compacted.*nothing is lowered/);
   });
@@ -95,8 +96,8 @@ test.each<[string, () => string, RegExp]>([
   ["a driver's output", () => fileWith('INFO SparkContext: Running Spark\n'), /log:1: .*\n.*not the driver's output/],
   ['a broken line', () => fileWith(`${lines[0]}{"Event":"SparkListenerTaskEnd",\n${plain}`), /log:2: this line is not/],
   ['an empty file', () => fileWith(''), /does not hold the start of a run/],
-  ['a folder of many runs', () => folderWith({ 'spark-1': plain }), /not the log of one run.*\n.*such as .*spark-1/],
-  ['a missing part', () => folderWith({ events_1_app: plain, events_3_app: '' }), /events_2_\* is missing/],
+  ['a folder of many runs', () => folderOf({ 'spark-1': plain }), /not the log of one run.*\n.*such as .*spark-1/],
+  ['a missing part', () => folderOf({ events_1_app: plain, events_3_app: '' }), /events_2_\* is missing/],
   ['no file', () => join(LOGS, 'nothing'), /no such file/],
   ['a URI', () => 's3a://key:secret@bucket/log', /^s3a:\/\/\.\.\.: only local files/],
 ])('%s is refused with the fix', (_name, path, message) => {
