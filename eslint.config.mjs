@@ -2,7 +2,20 @@ import js from '@eslint/js';
 import tseslint from 'typescript-eslint';
 
 // Each folder of lib/ may import only the ones before it.
-const layers = ['model', 'spark', 'backends', 'rules', 'plan', 'importer', 'cdk8s', 'constructs', 'platform', 'pulumi', 'cli'];
+const layers = [
+  'model',
+  'spark',
+  'backends',
+  'rules',
+  'plan',
+  'importer',
+  'cdk8s',
+  'constructs',
+  'platform',
+  'pulumi',
+  'deploy',
+  'cli',
+];
 
 const names = ['native', 'kubeflow', 'apache', 'job', 'stream', 'connect', 'profile', 'history', 'shuffle-service'];
 

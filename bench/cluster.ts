@@ -57,7 +57,7 @@ async function runJob(name: string, props: Partial<SparkJobProps>): Promise<{ se
   }
 }
 
-/** The README's job in each variant. The Kubeflow operator must watch every namespace. */
+/** examples/pi.ts in each variant. The Kubeflow operator must watch every namespace. */
 export async function onCluster(): Promise<void> {
   if (process.env.KUBECONFIG === undefined)
     throw new Error('This benchmark runs jobs on the cluster that KUBECONFIG names. Set it.');

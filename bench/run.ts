@@ -1,9 +1,10 @@
-// npm run bench [-- NAME...]. `cluster` runs only when it is named.
+// npm run bench [-- NAME...]. Those that need a cluster run only when they are named.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { checkSpeed } from './check';
 import { onCluster } from './cluster';
+import { commandSpeed } from './commands';
 import { report } from './measure';
 import { projectSizes } from './project';
 import { oneJob, pulumiRoute, scaling, thousandJobs } from './synthesis';
@@ -18,11 +19,13 @@ const BENCHMARKS: Readonly<Record<string, (folder: string) => void | Promise<voi
   types: typeCheck,
   check: (folder) => report('`check`, 1,000 manifests', checkSpeed(folder)),
   cluster: onCluster,
+  commands: commandSpeed,
 };
+const NEED_CLUSTER = ['cluster', 'commands'];
 
 async function main(names: readonly string[]): Promise<void> {
   process.stdout.write(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n\n`);
-  for (const name of names.length > 0 ? names : Object.keys(BENCHMARKS).filter((known) => known !== 'cluster')) {
+  for (const name of names.length > 0 ? names : Object.keys(BENCHMARKS).filter((known) => !NEED_CLUSTER.includes(known))) {
     const benchmark = BENCHMARKS[name];
     if (benchmark === undefined)
       throw new Error(`No benchmark is named "${name}". Known: ${Object.keys(BENCHMARKS).join(', ')}.`);

@@ -1,4 +1,4 @@
-// For `plan`, which runs a program that it cannot change. Apart from index.ts, as it must load the project's own cdk8s.
+// For the commands, which run a program that they cannot change. Apart from index.ts, as it must load the project's own cdk8s.
 import type { IConstruct, IValidation, Node } from 'constructs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
@@ -17,14 +17,17 @@ function copiesOf<T>(name: string, folder: string): Set<T> {
 }
 
 /**
- * Makes every `app.synth()` of this process do nothing, and drops the validations of the constructs that `takes` claims.
+ * Makes every `app.synth()` of this process call `onSynth` and write nothing, and drops the validations of the constructs that
+ * `takes` claims.
  * The program makes its own App, so only the classes are within reach.
  */
-export function startDryRun(folder: string, takes: (construct: IConstruct) => boolean): void {
-  const nothing = (): void => undefined;
+export function startDryRun(folder: string, takes: (construct: IConstruct) => boolean, onSynth: (app: IConstruct) => void): void {
+  function synth(this: IConstruct): void {
+    onSynth(this);
+  }
   // Assignments are ignored too, such as that of takeOverSynthesis.
   for (const { App } of copiesOf<typeof import('cdk8s')>('cdk8s', folder))
-    Object.defineProperty(App.prototype, 'synth', { get: () => nothing, set: nothing });
+    Object.defineProperty(App.prototype, 'synth', { get: () => synth, set: () => undefined });
   for (const { Node } of copiesOf<typeof import('constructs')>('constructs', folder)) {
     const { addValidation } = Node.prototype;
     Node.prototype.addValidation = function (this: Node, validation: IValidation): void {

@@ -1,14 +1,9 @@
 import type { ParseArgsConfig } from 'node:util';
 
-/** 0: fine. 1: findings of error level. 2: could not read, or a wrong call. */
-export type ExitStatus = 0 | 1 | 2;
+export { refuse, UsageError } from '../model/usage-error';
 
-/** A wrong call, or input that cannot be read. The message names the cause and the fix; the exit status is 2. */
-export class UsageError extends Error {}
-
-export function refuse(cause: string, fix: string): never {
-  throw new UsageError(`${cause}\n    Fix: ${fix}`);
-}
+/** 0: fine. 1: findings of error level. 2: could not read, or a wrong call. 3: the job failed. 4: its outcome is unknown. */
+export type ExitStatus = 0 | 1 | 2 | 3 | 4;
 
 export interface Invocation {
   readonly values: Readonly<Record<string, string | boolean | (string | boolean)[] | undefined>>;

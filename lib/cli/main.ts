@@ -5,11 +5,24 @@ import { type Command, type ExitStatus, type Invocation, UsageError } from './co
 
 /* eslint-disable @typescript-eslint/no-require-imports -- each command loads only what it needs */
 const COMMANDS = new Map<string, { summary: string; load: () => { command: Command } }>([
+  ['init', { summary: 'Start a cdk8s or Pulumi project', load: () => require('./init') }],
+  ['run', { summary: 'Deploy one job, run it and follow its log', load: () => require('./deploy/run') }],
+  ['diff', { summary: 'Say what deploy would change', load: () => ({ command: require('./deploy/changes').diffCommand }) }],
+  [
+    'deploy',
+    { summary: 'Make a cluster match the definition', load: () => ({ command: require('./deploy/changes').deployCommand }) },
+  ],
+  ['status', { summary: 'Show how workloads stand, and explain failures', load: () => require('./deploy/status') }],
+  ['logs', { summary: "Print a driver's log", load: () => require('./deploy/logs') }],
+  ['stop', { summary: "Stop a workload's live runs", load: () => require('./deploy/stop') }],
+  [
+    'destroy',
+    { summary: 'Remove what a project has deployed', load: () => ({ command: require('./deploy/changes').destroyCommand }) },
+  ],
   ['check', { summary: 'Find mistakes in existing manifests, conf files and scripts', load: () => require('./check') }],
   ['import', { summary: 'Print such files as a TypeScript module', load: () => require('./import') }],
   ['plan', { summary: "Show the sizes, quota use and cost of a project's workloads", load: () => require('./plan') }],
   ['dockerfile', { summary: "Write a build context with a workload's code and libraries", load: () => require('./dockerfile') }],
-  ['init', { summary: 'Start a cdk8s or Pulumi project', load: () => require('./init') }],
 ]);
 const version = (): string => require('../../../package.json').version;
 /* eslint-enable @typescript-eslint/no-require-imports */
@@ -20,7 +33,8 @@ Commands:
 ${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`).join('\n')}
 
 Every command takes --help and --json. --version prints the version.
-Exit status: 0 fine, 1 findings of error level, 2 could not read or wrong call.`;
+Exit status: 0 fine, 1 findings of error level, 2 could not read or wrong call.
+run also has 3 for a failed job and 4 for an unknown outcome.`;
 
 const STYLES = { red: [31, 39], yellow: [33, 39], bold: [1, 22], dim: [2, 22] };
 

@@ -3,9 +3,12 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { networkInterfaces, tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { explainLog } from '../../lib/deploy/explain';
+import { isFrame } from '../../lib/deploy/logs/lines';
 import { envOf, launchOf } from '../support/launch';
 import { testIf } from '../support/needs';
 import { job } from '../support/synth';
+import { keepFixture } from './support/evidence';
 import { python, reportIn, TOTAL } from './support/python';
 import { settings } from './support/settings';
 
@@ -49,6 +52,8 @@ testWithIpv6('a driver on an IPv6 address gets the answer from its executor', ()
   expect(reportIn(runDriver({ ipFamily: 'IPv6' }))).toEqual({ total: TOTAL, host: expect.stringMatching(/^\[[0:]+1]$/) });
 });
 
-testWithIpv6('without ipFamily it does not start', () => {
-  expect(runDriver({})).toContain('IPv6 IP enclosed in []');
+testWithIpv6('without ipFamily it does not start, and the explanation names that prop', () => {
+  const log = runDriver({}).replaceAll(settings.sparkHome!, '/opt/spark').replaceAll(folder, '/opt/job').split('\n');
+  keepFixture('ipv6', { log: log.filter((line, at) => !isFrame(line) || !isFrame(log[at - 1]!)) });
+  expect(explainLog(log, 1)).toMatchObject({ cause: 'ipv6', prop: 'ipFamily', value: 'IPv6' });
 });

@@ -13,7 +13,7 @@ const STRICT = {
   limitRange: { max: { cpu: 2, memory: '2Gi' }, defaultLimit: { cpu: '50m', memory: '64Mi' } },
 };
 
-test("the README's job runs", async () => {
+test('the smallest example runs', async () => {
   const sandbox = new Sandbox();
   kubectl(
     ['apply', '-f', '-'],

@@ -62,7 +62,7 @@ hold()`),
   ui: true,
 };
 
-// What a backend needs for its own plumbing. docs/backends.md lists these differences.
+// What a backend needs for its own plumbing. docs/cluster/backends.md lists these differences.
 const PLUMBING_ENV =
   /^(SPARK_(DRIVER_|EXECUTOR_(ID|POD)|APPLICATION_ID|CONF_DIR|USER|JAVA_OPT_|LOCAL_DIRS)|_SPARK_AUTH_SECRET|PYSPARK_)/;
 const PLUMBING_VOLUME = /^(kube-api-access-|spark-conf-volume|pod-template-volume|spark-constructs-executor|spark-local-dir-1$)/;

@@ -21,7 +21,7 @@ query.awaitTermination()
 
 let stalledPolls = 0;
 
-/** The remedy that docs/streams.md gives for an edit that meets a submission. */
+/** The remedy that docs/write/streams.md gives for an edit that meets a submission. */
 function wakeIfStalled(sandbox: Sandbox): void {
   const kind = 'sparkapplications.sparkoperator.k8s.io';
   const isPending = sandbox.get(kind, 'numbers').status?.applicationState?.state === 'PENDING_RERUN';

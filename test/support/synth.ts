@@ -16,11 +16,12 @@ export function chartOf(define: Define, props?: ChartProps): Chart {
 
 /** Runs without printing warnings. */
 export function quietly<T>(action: () => T): T {
-  const write = jest.spyOn(process.stderr, 'write').mockReturnValue(true);
+  const { write } = process.stderr;
+  process.stderr.write = () => true;
   try {
     return action();
   } finally {
-    write.mockRestore();
+    process.stderr.write = write;
   }
 }
 

@@ -14,7 +14,7 @@ export interface Captured extends Report {
   readonly lateFailure?: string;
 }
 
-type Question = Pick<PlanRequest, 'options' | 'recipesOf'>;
+type Question = Pick<PlanRequest, 'options' | 'recipesOf' | 'bundle'>;
 
 function environmentOf({ cwd, folder, module, pulumi }: Launch, question: Question, scratch: string): NodeJS.ProcessEnv {
   const request: PlanRequest = { ...question, outbox: scratch, folder, module, pulumi };
@@ -46,7 +46,11 @@ export function capture(launch: Launch, question: Question): Captured {
       .filter((name) => name.endsWith('.plans'))
       .sort((a, b) => parseInt(a) - parseInt(b))
       .map((name) => deserialize(readFileSync(join(scratch, name))) as Report);
-    const report = { plans: reports.flatMap(({ plans }) => plans), recipes: reports.flatMap(({ recipes }) => recipes) };
+    const report = {
+      plans: reports.flatMap(({ plans }) => plans),
+      recipes: reports.flatMap(({ recipes }) => recipes),
+      bundles: reports.flatMap(({ bundles }) => bundles),
+    };
     const late = join(scratch, LATE_FAILURE_FILE);
     if (status === 0) return { ...report, lateFailure: existsSync(late) ? readFileSync(late, 'utf8') : undefined };
     return {

@@ -1,5 +1,5 @@
 // Node loads this first in each process of the project's program. The program then builds its constructs as usual,
-// but neither stops at their errors nor writes manifests, and leaves its plans behind when it ends.
+// but neither stops at their errors nor writes manifests, and leaves its plans or its objects behind when it ends.
 import type { IConstruct } from 'constructs';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -7,6 +7,7 @@ import { serialize } from 'node:v8';
 import { isMainThread } from 'node:worker_threads';
 import { startDryRun } from '../../cdk8s/dry-run';
 import { markOf } from '../../constructs/marks';
+import type { BundleRequest } from '../../deploy/bundle';
 import { currentRequest, type PlanRequest, type Report } from './protocol';
 
 /** The apps that hold constructs of ours. */
@@ -21,20 +22,35 @@ function recipesNamed(wanted: string): Report['recipes'] {
   );
 }
 
-function watch({ outbox, folder, options, recipesOf }: PlanRequest): void {
-  startDryRun(folder, (construct) => {
+function plansOf({ options, recipesOf }: PlanRequest): Report {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- launchers such as npx never need it
+  const { plan } = require('../../constructs/plan') as typeof import('../../constructs/plan');
+  const plans = [...roots].map((root) => plan(root, options));
+  return { plans, recipes: recipesOf === undefined ? [] : recipesNamed(recipesOf), bundles: [] };
+}
+
+function bundleOf(root: IConstruct, request: BundleRequest, isSynthesized: boolean): Report['bundles'][number] {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- launchers such as npx never need it
+  const { bundleOf: render } = require('../../deploy/bundle') as typeof import('../../deploy/bundle');
+  return { ...render(root, request), isSynthesized };
+}
+
+function watch(request: PlanRequest): void {
+  const { outbox, folder, bundle } = request;
+  const bundles = new Map<IConstruct, Report['bundles'][number]>();
+  const takes = (construct: IConstruct): boolean => {
     const isOurs = markOf(construct, 'subject') !== undefined;
     if (isOurs) roots.add(construct.node.root);
-    return isOurs;
-  });
+    // Validations also finish the objects.
+    return isOurs && bundle === undefined;
+  };
+  startDryRun(folder, takes, (app) => bundle && bundles.set(app, bundleOf(app, bundle, true)));
   process.on('exit', () => {
-    if (roots.size === 0) return;
-    // eslint-disable-next-line @typescript-eslint/no-require-imports -- launchers such as npx never need it
-    const { plan } = require('../../constructs/plan') as typeof import('../../constructs/plan');
-    const plans = [...roots].map((root) => plan(root, options));
-    const recipes = recipesOf === undefined ? [] : recipesNamed(recipesOf);
+    if (roots.size + bundles.size === 0) return;
+    for (const root of roots) if (bundle && !bundles.has(root)) bundles.set(root, bundleOf(root, bundle, false));
+    const report: Report = bundle ? { plans: [], recipes: [], bundles: [...bundles.values()] } : plansOf(request);
     // Not JSON, which has no Infinity.
-    writeFileSync(join(outbox, `${process.hrtime.bigint()}.plans`), serialize({ plans, recipes } satisfies Report));
+    writeFileSync(join(outbox, `${process.hrtime.bigint()}.plans`), serialize(report));
   });
 }
 

@@ -44,7 +44,7 @@ function mapAt(parent: unknown, key: string): Dictionary {
   return isPlain(value) ? value : {};
 }
 
-function packageAround(folder: string): Dictionary {
+export function packageAround(folder: string): Dictionary {
   const file = join(folder, 'package.json');
   if (existsSync(file)) return readYaml(file);
   return dirname(folder) === folder ? {} : packageAround(dirname(folder));
@@ -145,6 +145,10 @@ function pulumiLaunch(file: string, wantedStack: string | undefined): Launch {
       config: configOf(project, isPlain(config) ? config : {}, mapAt(stackFile && readYaml(stackFile), 'config')),
     },
   };
+}
+
+export function isProject(folder: string): boolean {
+  return PROJECT_FILES.some((name) => existsSync(join(folder, name)));
 }
 
 function projectFileIn(folder: string): string {

@@ -1,4 +1,5 @@
 import type { BuildRecipe } from '../../backends/build-recipe';
+import type { Bundle, BundleRequest } from '../../deploy/bundle';
 import type { Plan, PlanOptions } from '../../plan/types';
 
 /** The variable by which `plan` tells the project's processes what to do. */
@@ -11,6 +12,8 @@ export const LATE_FAILURE_FILE = 'late-failure';
 export interface Report {
   readonly plans: readonly Plan[];
   readonly recipes: readonly BuildRecipe[];
+  /** One for each app. One that was never synthesized may lack what the program had yet to add. */
+  readonly bundles: readonly (Bundle & { readonly isSynthesized: boolean })[];
 }
 
 export interface PlanRequest {
@@ -21,6 +24,8 @@ export interface PlanRequest {
   readonly options: PlanOptions;
   /** Asks for the recipes of the workloads that have this name or path. */
   readonly recipesOf?: string;
+  /** Asks for the objects, in place of plans. */
+  readonly bundle?: BundleRequest;
   /** For a module that is loaded by runner.ts. */
   readonly module?: {
     readonly file: string;

@@ -55,7 +55,9 @@ async function runDefinition(module: ModuleRequest): Promise<void> {
     throw new WrongExport('It exports no function.\n    Fix: export function workloads(scope: Construct).');
   if (define === undefined) throw new WrongExport(`It exports ${names.join(', ')}.\n    Fix: name one of them with --export.`);
   roots.clear();
-  await define(new Chart(new App(), 'spark'));
+  const app = new App();
+  await define(new Chart(app, 'spark'));
+  app.synth();
 }
 
 async function runPulumi(

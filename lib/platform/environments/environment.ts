@@ -60,6 +60,8 @@ function placeProblems(scope: Construct, name: string, gitOps: boolean | undefin
 export class SparkEnvironment extends Chart {
   /** The construct id, and the name of the folder. */
   readonly name: string;
+  /** The kubectl context that it is pinned to, if any. */
+  readonly context: string | undefined;
   readonly #syncModes = new Set<SyncMode>();
   readonly #releases: Release[] = [];
   readonly #deployers: ((release: Release) => void)[] = [];
@@ -72,6 +74,7 @@ export class SparkEnvironment extends Chart {
     const outer = scope.node.scopes.findLast((construct) => Chart.isChart(construct));
     super(scope, id, { namespace: own.namespace ?? outer?.namespace, labels: { ...outer?.labels, ...own.labels } });
     this.name = id;
+    this.context = own.context;
     // Flux applies the folder again at each interval.
     if (own.gitOps) this.#syncModes.add('self-heal');
 

@@ -16,6 +16,11 @@ export interface SparkEnvironmentProps {
    * @default only when an `ArgoApplication` or `ArgoApplicationSet` names it
    */
   readonly gitOps?: boolean;
+  /**
+   * The kubectl context that `deploy`, `run` and the other commands use for it. They refuse any other.
+   * @default that of `--context`, or else the current one
+   */
+  readonly context?: string;
 }
 
 /** Any part of the settings. Lists and constructs are given whole. */
@@ -30,4 +35,9 @@ export interface EnvironmentsProps<Settings, Name extends string> extends SparkE
   readonly settings: Settings;
   /** For each environment, what differs. Objects merge; lists, constructs and objects of another `type` replace. */
   readonly overrides: Readonly<Record<Name, Overrides<NoInfer<Settings>>>>;
+  /**
+   * The `context` of each environment that has one of its own.
+   * @default none
+   */
+  readonly contexts?: Readonly<Partial<Record<NoInfer<Name>, string>>>;
 }

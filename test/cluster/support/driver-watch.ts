@@ -8,9 +8,9 @@ afterEach(() => {
   for (const stop of stops.splice(0)) stop();
 });
 
-/** Follows every change to a workload's drivers. One counts as alive from its creation until it has ended or gone. */
-export function watchDrivers(sandbox: Sandbox, workload: string) {
-  const selector = encodeURIComponent(`spark-constructs/workload=${workload},spark-role=driver`);
+/** Follows every change to a workload's drivers, or to all. One counts as alive from its creation until it has ended or gone. */
+export function watchDrivers(sandbox: Sandbox, workload?: string) {
+  const selector = encodeURIComponent(`spark-constructs/workload${workload ? `=${workload}` : ''},spark-role=driver`);
   const watch = spawn('kubectl', [
     'get',
     '--raw',

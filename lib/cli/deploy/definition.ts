@@ -1,0 +1,143 @@
+import { resolve } from 'node:path';
+import type { BundleRequest, Environment } from '../../deploy/bundle';
+import type { Owner } from '../../deploy/record';
+import { DEFAULT_ENVIRONMENT } from '../../deploy/units';
+import { nearest } from '../../model/nearest';
+import { describeFinding, type Finding } from '../../rules/finding';
+import { type Invocation, refuse, UsageError } from '../command';
+import { capture } from '../plan/capture';
+import { isProject, launchOf, packageAround } from '../plan/project';
+
+/** The definition has errors. The exit status is 1. */
+export class InvalidDefinition extends Error {
+  constructor(
+    message: string,
+    readonly findings: readonly Finding[],
+  ) {
+    super(message);
+  }
+}
+
+/** What a command knows before it asks a cluster. Any of it may be missing, as some commands need no definition. */
+export interface Definition {
+  /** Whether there is a program at all. */
+  readonly exists: boolean;
+  readonly project?: string;
+  /** The name of the chosen environment. */
+  readonly environmentName?: string;
+  readonly environment?: Environment;
+  readonly warnings: readonly Finding[];
+  readonly isPulumi: boolean;
+  /** Why it cannot be deployed. */
+  readonly fault?: Error;
+}
+
+export function findingText({ severity, path, ...finding }: Finding): string {
+  return `${severity}: [${path}] ${describeFinding(finding)}`;
+}
+
+function merged(environments: readonly Environment[]): Environment[] {
+  const byName = new Map<string, Environment>();
+  for (const one of environments) {
+    const { units = [], releases = [], context = one.context } = byName.get(one.name) ?? {};
+    byName.set(one.name, { name: one.name, context, units: [...units, ...one.units], releases: [...releases, ...one.releases] });
+  }
+  return [...byName.values()];
+}
+
+function unknownEnvironment(wanted: string, names: readonly string[]): UsageError {
+  const meant = nearest(wanted, names);
+  const fix = meant ? `did you mean ${meant}?` : 'name one of those.';
+  return new UsageError(
+    `The definition has no environment ${JSON.stringify(wanted)}. It has ${names.join(', ')}.\n    Fix: ${fix}`,
+  );
+}
+
+function projectNameOf({ values }: Invocation, folder: string): string | undefined {
+  const name = values.project ?? packageAround(folder).name;
+  if (name === '') refuse('The name of the project is empty.', 'give one with --project.');
+  return typeof name === 'string' ? name : undefined;
+}
+
+/** Runs the project's program, if there is one. Only a wrong call throws: what is wrong with the program is the `fault`. */
+export function loadDefinition(invocation: Invocation, request: BundleRequest = {}): Definition {
+  const { app, env, stack, export: exportName } = invocation.values as Partial<Record<string, string>>;
+  if (app === undefined && !isProject('.')) {
+    const fault = new UsageError(
+      'This folder has no cdk8s.yaml.\n    Fix: run it in a project, or name one or a module with --app.',
+    );
+    return {
+      exists: false,
+      project: projectNameOf(invocation, resolve('.')),
+      environmentName: env,
+      warnings: [],
+      isPulumi: false,
+      fault,
+    };
+  }
+  const launch = launchOf(app ?? '.', { exportName, stack });
+  const isPulumi = launch.pulumi !== undefined;
+  const { bundles, failure } = capture(launch, { options: {}, bundle: request });
+  const environments = merged(bundles.flatMap((bundle) => bundle.environments));
+  const names = environments.map(({ name }) => name);
+  if (env === undefined && names.length > 1)
+    refuse(`The definition has the environments ${names.join(', ')}.`, 'name one of them with --env.');
+  const environment = environments.find(({ name }) => name === (env ?? name));
+
+  const findings = bundles.flatMap((bundle) => bundle.findings);
+  const errors = findings.filter(({ severity }) => severity === 'error');
+  const texts = [
+    ...errors.map(findingText),
+    ...bundles.flatMap(({ otherErrors }) => otherErrors.map((text) => `error: ${text}`)),
+  ];
+  const faultOf = (): Error | undefined => {
+    if (texts.length > 0) return new InvalidDefinition(texts.join('\n'), errors);
+    if (failure !== undefined) return new UsageError(`${launch.description} failed:\n${failure}`);
+    if (!isPulumi && bundles.some(({ isSynthesized }) => !isSynthesized))
+      return new UsageError(
+        `${launch.description} ended without synthesizing its App, which may be unfinished.\n    Fix: call app.synth().`,
+      );
+    if (env !== undefined && names.length > 0 && environment === undefined) return unknownEnvironment(env, names);
+    if (environment?.units.length) return undefined;
+    return new UsageError(
+      `${launch.description} made nothing, so nothing is deployed or removed.\n    Fix: to remove everything, use destroy.`,
+    );
+  };
+  const paths = new Set(
+    environments.filter((other) => other !== environment).flatMap(({ units }) => units.map(({ path }) => path)),
+  );
+  return {
+    exists: true,
+    project: projectNameOf(invocation, launch.folder),
+    environmentName: env ?? environment?.name,
+    environment,
+    warnings: findings.filter(({ severity, path }) => severity === 'warning' && !paths.has(path)),
+    isPulumi,
+    fault: faultOf(),
+  };
+}
+
+/** For a command that cannot do without it. */
+export function soundEnvironment({ fault, environment }: Definition): Environment {
+  if (fault) throw fault;
+  return environment as Environment;
+}
+
+export function ownerOf({ project, environmentName = DEFAULT_ENVIRONMENT }: Definition): Owner {
+  if (project === undefined) refuse('The project has no name.', 'give package.json a name, or pass --project.');
+  return { project, environment: environmentName };
+}
+
+export function assertNotPulumi({ isPulumi }: Definition, instead: string): void {
+  if (isPulumi) refuse('Pulumi deploys this project, and keeps its own record.', instead);
+}
+
+/** A pinned context cannot be overridden: the pin is there for the day when the wrong one is given. */
+export function contextOf({ values }: Invocation, { environment }: Definition): string | undefined {
+  const given = values.context as string | undefined;
+  const pinned = environment?.context;
+  if (given === '') refuse('--context is empty.', 'name a context, or leave it out.');
+  if (pinned !== undefined && given !== undefined && given !== pinned)
+    refuse(`The environment ${environment?.name} is pinned to the context ${pinned}.`, 'leave --context out, or change the pin.');
+  return pinned ?? given;
+}

@@ -1,0 +1,93 @@
+// Finds workloads for the commands that need no sound definition.
+import { distinct, placeOf } from '../../deploy/kube/objects';
+import { type Entry, findParts, type Owner } from '../../deploy/record';
+import { historyIn } from '../../deploy/runs/history';
+import type { Session } from '../../deploy/session';
+import type { Expected } from '../../deploy/status/report';
+import { type Deployed, findDeployed } from '../../deploy/status/workloads';
+import { mainOf } from '../../deploy/units';
+import { natureOf } from '../../deploy/runs/kinds';
+import { nearest } from '../../model/nearest';
+import { type Invocation, refuse } from '../command';
+import { namespacesGiven } from './command';
+import type { Definition } from './definition';
+
+export interface Known {
+  readonly deployed: Deployed;
+  readonly expected?: Expected;
+}
+
+export interface Search {
+  readonly owner?: Owner;
+  readonly namespaces: readonly string[];
+  readonly workloads: readonly Known[];
+  /** Of all that the definition and the record have. */
+  readonly names: readonly string[];
+}
+
+type Expectation = Expected & { readonly name: string; readonly namespace: string };
+
+function recordedAs({ name, namespace = '', title, ran, streams }: Entry): Expectation {
+  const absent = ran === undefined ? 'not deployed' : 'cleaned up';
+  return { name, namespace, noun: title.slice(0, title.indexOf(' ')), absent: streams ? 'stopped' : absent };
+}
+
+/** The project's workloads, or with --namespace or no project all that are there. */
+export async function search({ api }: Session, definition: Definition, invocation: Invocation, name?: string): Promise<Search> {
+  const { project, environmentName, environment, isPulumi } = definition;
+  const defined = (environment?.units ?? []).flatMap((unit): Expectation[] => {
+    const main = mainOf(unit);
+    const namespace = main?.metadata.namespace ?? api.namespace;
+    return main && natureOf(main) !== 'support' ? [{ name: unit.name, namespace, noun: unit.noun, absent: 'not deployed' }] : [];
+  });
+  const given = namespacesGiven(invocation);
+  const hints = given.length > 0 ? given : distinct(defined.map(({ namespace }) => namespace));
+  const all = project === undefined || isPulumi ? [] : await findParts(api, project, hints).catch(() => []);
+  const parts = all.map(({ content }) => content).filter((part) => part.environment === (environmentName ?? part.environment));
+  const environments = distinct(parts.map((part) => part.environment));
+  if (environments.length > 1)
+    refuse(`The project ${project} has the environments ${environments.join(', ')}.`, 'name one of them with --env.');
+
+  const recorded = parts.flatMap(({ entries }) => entries.filter(({ props }) => props).map(recordedAs));
+  const expected = new Map([...defined, ...recorded].map((one) => [placeOf(one), one]));
+  const sought = [...expected.values()].filter(
+    (one) => one.name === (name ?? one.name) && (given.length === 0 || given.includes(one.namespace)),
+  );
+  const own = distinct((sought.length > 0 ? sought : [...expected.values()]).map(({ namespace }) => namespace));
+  const namespaces = [given, own, [api.namespace]].find(({ length }) => length > 0) ?? [];
+  const found = await findDeployed(api, [...namespaces].sort(), name);
+  const isOfProject = (deployed: Deployed): boolean => given.length > 0 || sought.length === 0 || expected.has(placeOf(deployed));
+  const absent = sought.filter((one) => !found.some((deployed) => placeOf(deployed) === placeOf(one)));
+  const nothing = { runs: [], pods: [], history: historyIn(undefined) };
+  const deployed = [
+    ...found.filter(isOfProject),
+    ...absent.map((one) => ({ name: one.name, namespace: one.namespace, ...nothing })),
+  ];
+  const environmentOfOwner = environmentName ?? environments[0];
+  return {
+    owner: project !== undefined && environmentOfOwner !== undefined ? { project, environment: environmentOfOwner } : undefined,
+    namespaces,
+    workloads: deployed.map((one) => ({ deployed: one, expected: expected.get(placeOf(one)) })),
+    names: distinct([...expected.values()].map((one) => one.name)),
+  };
+}
+
+export function refuseUnknown(name: string, where: string, names: readonly string[]): never {
+  const meant = nearest(name, names);
+  const known = names.length > 0 ? `name one of ${names.slice(0, 20).join(', ')}.` : 'check the name, --namespace and --context.';
+  return refuse(`There is no workload ${name} in ${where}.`, meant ? `did you mean ${meant}?` : known);
+}
+
+export function refuseAmbiguous(name: string, namespaces: readonly (string | undefined)[]): never {
+  return refuse(`There is a workload ${name} in each of the namespaces ${namespaces.join(', ')}.`, 'name one with --namespace.');
+}
+
+export function onlyWorkload({ workloads, namespaces, names }: Search, name: string): Known {
+  const [first, second] = workloads;
+  if (second)
+    refuseAmbiguous(
+      name,
+      workloads.map(({ deployed }) => deployed.namespace),
+    );
+  return first ?? refuseUnknown(name, `namespace ${namespaces.join(' or ')}`, names);
+}

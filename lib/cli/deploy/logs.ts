@@ -1,0 +1,65 @@
+import { leaderOf } from '../../deploy/explain/evidence';
+import type { KubeObject } from '../../deploy/kube/objects';
+import { hasLog } from '../../deploy/kube/pods';
+import { readLog } from '../../deploy/logs/read';
+import { liveRuns, podsOf } from '../../deploy/runs/activity';
+import { follow } from '../../deploy/runs/follow';
+import { idOf } from '../../deploy/runs/history';
+import { stateOf } from '../../deploy/runs/kinds';
+import { waitOf } from '../../deploy/runs/progress';
+import { Interrupted } from '../../deploy/session';
+import { type Deployed, isService } from '../../deploy/status/workloads';
+import { refuse } from '../command';
+import { clusterCommand, workloadNameOf } from './command';
+import { loadDefinition } from './definition';
+import { onlyWorkload, search } from './find';
+import { logPrinter, print, say } from './terminal';
+
+export function runWithId({ name, runs, history }: Deployed, id: string): KubeObject {
+  const run = runs.find((one) => [idOf(one), one.metadata.name].includes(id));
+  const cause = history.runs.some((past) => past.id === id)
+    ? `The run ${id} has been removed, with its log.`
+    : `${name} has no run ${id}.`;
+  return run ?? refuse(cause, `see spark-constructs status ${name}.`);
+}
+
+function latestOf(deployed: Deployed): KubeObject {
+  const { name, main, runs } = deployed;
+  const run = isService(deployed) ? main : (liveRuns(deployed).at(-1) ?? runs.at(-1));
+  return run ?? refuse(`${name} has no run in the cluster. A run's log goes with it.`, `see spark-constructs status ${name}.`);
+}
+
+export const command = clusterCommand({
+  usage: `Usage: spark-constructs logs NAME [options]
+
+Prints the driver's log of a workload's live or latest run, whichever tool deployed it.
+
+  -f, --follow          Goes on until the run has ended.
+  --id ID               That run, as status lists it.
+  -v, --verbose         With Spark's INFO lines, and whole Java stacks.`,
+  exitStatus: '0 whatever became of the run, 2 could not read or a wrong call.',
+  options: { follow: { type: 'boolean', short: 'f' }, id: { type: 'string' }, verbose: { type: 'boolean', short: 'v' } },
+  async run(invocation, { connect }) {
+    const { values, json } = invocation;
+    const name = workloadNameOf('logs', invocation);
+    const definition = loadDefinition(invocation);
+    const session = await connect(definition);
+    const { deployed } = onlyWorkload(await search(session, definition, invocation, name), name);
+    const run = typeof values.id === 'string' ? runWithId(deployed, values.id) : latestOf(deployed);
+    const lines: string[] = [];
+    const onLine = json ? logPrinter(invocation, (line) => lines.push(line)) : logPrinter(invocation);
+    const pods = podsOf(run, deployed.pods);
+    const leader = leaderOf(pods);
+    const isLive = stateOf(run) === 'live';
+    if (values.follow && isLive) {
+      const ending = await follow(session, run, { onLine, mayChange: false, givesUp: false }).catch((error: unknown) => {
+        if (!(error instanceof Interrupted)) throw error;
+      });
+      say(ending ? `${run.metadata.name}: ${ending.outcome}.` : `${run.metadata.name} goes on.`);
+    } else if (leader && hasLog(leader)) await readLog(session.api, leader, onLine);
+    else if (isLive) say(`${run.metadata.name} has no log yet. It is waiting for ${waitOf(run, pods) ?? 'its driver'}.`);
+    else refuse(`${run.metadata.name} has no pod with a log.`, `see spark-constructs status ${name}.`);
+    print(invocation, { context: session.api.context, name, namespace: deployed.namespace, run: run.metadata.name, lines }, '');
+    return 0;
+  },
+});

@@ -1,0 +1,54 @@
+import { assertParameters } from '../../../deploy/runs/parameters';
+import { RUN_DATE } from '../../../model/parameters';
+import { clusterCommand, workloadNameOf, YES_HELP, YES_OPTION } from '../command';
+import { loadDefinition, soundEnvironment } from '../definition';
+import { runDates } from './dates';
+import { runHere } from './local';
+import { runOptionsOf } from './options';
+import { runOnce } from './single';
+import { prepareRun, unitNamed, usesDeployed } from './target';
+
+export const command = clusterCommand({
+  usage: `Usage: spark-constructs run NAME [options]
+
+Deploys what one job needs, starts one run of it, follows the driver's log and exits as the job did.
+A schedule that Pulumi, Argo CD or Flux has deployed is run as it is in the cluster.
+
+  --param NAME=VALUE    A parameter's value for this run. May be repeated.
+  --date DATE           The run's date, such as 2026-06-01.
+  --date FIRST..LAST    A backfill: one run for each date, but for those that have succeeded.
+  --parallel N          Runs up to N dates at once, as far as the quota has room.
+  --again               Also runs the dates that have succeeded.
+  --id ID               Names the run. If there is one of that id, follows it and starts none.
+  --no-wait             Returns once the run has been made.
+  --stop-running        Stops a run that is in the way.
+  --deployed            Runs a schedule as it is in the cluster, and deploys nothing.
+  --local               Runs it on this machine's Spark, and asks no cluster.
+  -v, --verbose         Shows Spark's INFO lines, and whole Java stacks.
+${YES_HELP}`,
+  exitStatus:
+    '0 it succeeded, 1 the definition has errors, 2 it was not started,\n3 it failed or was stopped, 4 its outcome is unknown.',
+  options: {
+    ...YES_OPTION,
+    ...Object.fromEntries(['date', 'parallel', 'id'].map((name) => [name, { type: 'string' }])),
+    ...Object.fromEntries(['again', 'no-wait', 'stop-running', 'deployed', 'local'].map((name) => [name, { type: 'boolean' }])),
+    param: { type: 'string', multiple: true },
+    verbose: { type: 'boolean', short: 'v' },
+  },
+  interrupted: 'Interrupted. No run was started.',
+  async run(invocation, { connect, signal }) {
+    const name = workloadNameOf('run', invocation);
+    const options = runOptionsOf(invocation);
+    if (invocation.values.local) return runHere(name, options, invocation, signal);
+    const definition = loadDefinition(invocation);
+    const given = options.dates ? { ...options.given, [RUN_DATE]: '' } : options.given;
+    // What is wrong with the call or the definition is said without a cluster.
+    const unit = usesDeployed(definition, invocation)
+      ? undefined
+      : unitNamed(name, soundEnvironment(definition).units, invocation);
+    const session = await connect(definition);
+    const prepared = await prepareRun(session, definition, invocation, name, unit);
+    assertParameters(prepared.target.title, prepared.target.parameters, given);
+    return (options.dates ? runDates : runOnce)(session, prepared, options, invocation);
+  },
+});

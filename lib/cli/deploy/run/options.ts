@@ -1,0 +1,55 @@
+import { datesFrom } from '../../../deploy/runs/parameters';
+import type { Dictionary } from '../../../model/data';
+import { isDate, RUN_DATE } from '../../../model/parameters';
+import { type Invocation, refuse } from '../../command';
+
+export interface RunOptions {
+  /** With the date, if it is a single one. */
+  readonly given: Dictionary<string>;
+  /** Of a backfill. */
+  readonly dates?: readonly string[];
+  readonly parallel: number;
+  readonly id?: string;
+}
+
+/** Flags that mean nothing beside another. */
+const NOT_WITH_LOCAL = ['id', 'no-wait', 'deployed', 'stop-running', 'context'];
+const NOT_WITH_RANGE = ['id', 'no-wait', 'local', 'verbose'];
+const ONLY_WITH_RANGE = ['parallel', 'again'];
+
+function givenOf(pairs: readonly string[]): Map<string, string> {
+  const given = new Map<string, string>();
+  for (const pair of pairs) {
+    const [, name, value = ''] = /^([^=]+)=([^]*)$/.exec(pair) ?? [];
+    if (name === undefined) refuse('--param needs a name and a value.', 'write --param region=us.');
+    if (given.has(name)) refuse(`The parameter ${name} is given twice.`, 'give it once. --date is the parameter run_date.');
+    given.set(name, value);
+  }
+  return given;
+}
+
+function refuseAny({ values }: Invocation, flags: readonly string[], why: string, fix = 'leave it out.'): void {
+  const flag = flags.find((name) => values[name] !== undefined);
+  if (flag !== undefined) refuse(`--${flag} ${why}.`, fix);
+}
+
+export function runOptionsOf(invocation: Invocation): RunOptions {
+  const { date, id, parallel = '1', local } = invocation.values as Partial<Record<string, string>>;
+  const pairs = (invocation.values.param ?? []) as string[];
+  const given = givenOf([...pairs, ...(date === undefined ? [] : [`${RUN_DATE}=${date}`])]);
+  const [, first, last = ''] = /^(.*?)\.\.(.*)$/.exec(date ?? '') ?? [];
+  const dates = first === undefined ? undefined : datesFrom(first, last);
+  if (dates) given.delete(RUN_DATE);
+  const day = given.get(RUN_DATE);
+  if (day !== undefined && !isDate(day))
+    refuse(`${JSON.stringify(day)} is not a date.`, 'write --date 2026-06-01, or a range as 2026-06-01..2026-06-30.');
+
+  if (local) refuseAny(invocation, NOT_WITH_LOCAL, 'means nothing with --local');
+  if (dates) refuseAny(invocation, NOT_WITH_RANGE, 'is not for a range of dates');
+  else refuseAny(invocation, ONLY_WITH_RANGE, 'is for a range of dates', 'give one, as in --date 2026-06-01..2026-06-30.');
+  if (!/^[1-9]\d{0,2}$/.test(parallel))
+    refuse(`--parallel is ${JSON.stringify(parallel)}.`, 'give a whole number from 1 to 999.');
+  if (id !== undefined && !/^\P{Cc}{1,250}$/u.test(id))
+    refuse('--id is empty, too long or not one line.', 'give up to 250 characters.');
+  return { given: Object.fromEntries(given), dates, parallel: Number(parallel), id };
+}

@@ -1,0 +1,117 @@
+import { randomBytes } from 'node:crypto';
+import type { Change } from '../../../deploy/changes/describe';
+import { isSameRun } from '../../../deploy/changes/compare';
+import { ApiError } from '../../../deploy/kube/api';
+import { describeObject, keyOf } from '../../../deploy/kube/objects';
+import type { Activity } from '../../../deploy/runs/activity';
+import { finishRun, resultOf, type RunResult } from '../../../deploy/runs/finish';
+import { idOf, pastRunOf } from '../../../deploy/runs/history';
+import { stateOf } from '../../../deploy/runs/kinds';
+import { isMainRun, type RunRequest } from '../../../deploy/runs/request';
+import { activityOf, assertMayReplace, blockersOf, findRun, type Found, startRun } from '../../../deploy/runs/start';
+import { type Turn, turnFor } from '../../../deploy/runs/turn';
+import { Interrupted, type Session } from '../../../deploy/session';
+import { type ExitStatus, type Invocation, refuse, UsageError } from '../../command';
+import { logPrinter, print, say } from '../terminal';
+import { agreeAndDeploy, stopsOf } from './agree';
+import type { RunOptions } from './options';
+import { endingText, exitStatusOf, waysBack } from './report';
+import type { Prepared } from './target';
+
+function runChange({ target, note }: Prepared, request: RunRequest, activity: Activity): Change {
+  const last = isMainRun(target, request) ? activity.runs.find((run) => keyOf(run) === keyOf(target.main)) : undefined;
+  const [blocker] = request.stopsRunning ? [] : blockersOf(target, request, activity);
+  const details = [
+    Object.keys(request.given).length > 0 && `with other values of ${Object.keys(request.given).join(', ')}`,
+    last && `in place of the last run${isSameRun(target.main, last) ? '' : ', which was of another version'}`,
+    blocker && `after ${describeObject(blocker)}`,
+    note,
+  ];
+  return { action: 'run', what: target.title, details: details.filter((detail) => typeof detail === 'string'), objects: [] };
+}
+
+/** A failure may come after the run was made, or hide that it was. */
+async function startOrFind(session: Session, { target }: Prepared, request: RunRequest, turn: Turn): Promise<Found | undefined> {
+  try {
+    return await startRun(session, target, request, turn);
+  } catch (error) {
+    const runs = (await activityOf(session, target).catch(() => undefined))?.runs;
+    const run = runs?.find((one) => idOf(one) === request.id);
+    if (run === undefined && (runs !== undefined || error instanceof UsageError)) throw error;
+    if (!(error instanceof Interrupted)) say(`warning: ${(error as Error).message}`);
+    return run && { run };
+  }
+}
+
+async function outcomeOf(
+  session: Session,
+  { target }: Prepared,
+  found: Found,
+  mayChange: boolean,
+  invocation: Invocation,
+): Promise<RunResult> {
+  const { run } = found;
+  if (run && invocation.values['no-wait'] && stateOf(run) === 'live')
+    return { ...resultOf(pastRunOf(run, 'unknown')), outcome: 'started' };
+  try {
+    return await finishRun(session, target, found, { onLine: logPrinter(invocation), mayChange });
+  } catch (error) {
+    if (run === undefined || !(error instanceof Interrupted || error instanceof ApiError)) throw error;
+    say(error instanceof Interrupted ? '\nInterrupted. The run goes on.' : `warning: ${error.message}`);
+    return resultOf(pastRunOf(run, 'unknown'));
+  }
+}
+
+export async function runOnce(
+  session: Session,
+  prepared: Prepared,
+  { id, given }: RunOptions,
+  invocation: Invocation,
+): Promise<ExitStatus> {
+  const { values } = invocation;
+  const { target } = prepared;
+  const { name, namespace, title } = target;
+  const request: RunRequest = {
+    id: id ?? randomBytes(4).toString('hex'),
+    isNamed: id !== undefined,
+    given,
+    stopsRunning: values['stop-running'] === true,
+  };
+  const activity = await activityOf(session, target);
+  const earlier = await findRun(session, target, request, activity);
+  if (earlier) say(`The run ${request.id} of ${title} has been started before, in context ${session.api.context}.`);
+  else {
+    if (values['no-wait'] && target.guard === 'suspension')
+      refuse(
+        `${title} has to be suspended during a manual run, and --no-wait would leave it so.`,
+        'leave --no-wait out. docs/run/run.md says when this is needed.',
+      );
+    assertMayReplace(target, request, activity);
+    await agreeAndDeploy(
+      session,
+      prepared,
+      [...stopsOf(target, request, activity), runChange(prepared, request, activity)],
+      invocation,
+    );
+  }
+
+  const mayChange = earlier === undefined || values.yes === true;
+  const turn = turnFor(session, mayChange ? target.guard : 'none');
+  let result: RunResult;
+  try {
+    const found = earlier ?? (await startOrFind(session, prepared, request, turn));
+    if (found?.run && !earlier) say(`Started ${describeObject(found.run)}, with the id ${request.id}.`);
+    result = found
+      ? await outcomeOf(session, prepared, found, mayChange, invocation)
+      : { id: request.id, run: '', outcome: 'unknown' };
+  } finally {
+    await turn
+      .leave(target.main)
+      .catch((error: Error) => say(`warning: ${title} may still be held back. See status. ${error.message}`));
+  }
+  const goesOn = result.outcome === 'started' || (result.outcome === 'unknown' && earlier?.past === undefined);
+  if (result.outcome !== 'started' && !session.signal.aborted) say(endingText(title, result, invocation));
+  if (goesOn) say(waysBack(target, request.id, invocation));
+  print(invocation, { context: session.api.context, name, namespace, ...result }, '');
+  return exitStatusOf([result]);
+}

@@ -1,0 +1,79 @@
+import { describeExplanation } from '../../deploy/explain';
+import { placeOf } from '../../deploy/kube/objects';
+import { ownerText } from '../../deploy/record';
+import { inParallel } from '../../deploy/session';
+import { statusOf, type WorkloadStatus } from '../../deploy/status/report';
+import { type Invocation, refuse } from '../command';
+import { grid } from '../plan/layout';
+import { clusterCommand, workloadNameOf } from './command';
+import { loadDefinition } from './definition';
+import { onlyWorkload, search } from './find';
+import { heading, print } from './terminal';
+
+const SHOWN_RUNS = 10;
+
+function timeText(time: string | undefined): string {
+  return time?.replace(/T(\d\d:\d\d).*/, ' $1') ?? '';
+}
+
+function overview(statuses: readonly WorkloadStatus[], own: string | undefined, { paint }: Invocation): string {
+  const hasOthers = statuses.some(({ deployedBy }) => deployedBy !== undefined && deployedBy !== own);
+  const rows = statuses.map(({ kind, schedule, state, runs, deployedBy = '', ...workload }) => [
+    placeOf(workload),
+    [kind, schedule?.cron, schedule?.suspended && '(suspended)'].filter(Boolean).join(' '),
+    state,
+    timeText(runs[0]?.startedAt),
+    ...(hasOthers ? [deployedBy] : []),
+  ]);
+  return grid(['Workload', 'Kind', 'State', 'Last start (UTC)', ...(hasOthers ? ['Deployed by'] : [])], rows, paint);
+}
+
+function runsText({ runs }: WorkloadStatus, { paint }: Invocation): string[] {
+  const rows = runs.slice(0, SHOWN_RUNS).map(({ id, state, startedAt, date = '' }) => [id, state, timeText(startedAt), date]);
+  const more = runs.length > SHOWN_RUNS ? `\n${runs.length - SHOWN_RUNS} older ones are in --json.` : '';
+  return rows.length === 0 ? [] : [grid(['Run id', 'State', 'Started (UTC)', 'Date'], rows, paint) + more];
+}
+
+function notesOf(status: WorkloadStatus, { paint }: Invocation): string[] {
+  const { explanation, schedule, name } = status;
+  const place = paint('bold', `[${placeOf(status)}]`);
+  return [
+    ...(explanation ? [`${place} ${describeExplanation(explanation)}`] : []),
+    ...(schedule?.suspendedByRun
+      ? [`${place} A manual run has left the schedule suspended.\n    Fix: spark-constructs stop ${name}`]
+      : []),
+  ];
+}
+
+export const command = clusterCommand({
+  usage: `Usage: spark-constructs status [NAME] [options]
+
+Shows how each workload stands, and explains those that have failed or cannot start. It changes
+nothing, and also serves what Pulumi, Argo CD, Flux or kubectl has deployed.
+
+  NAME                  One workload, with its runs.
+  --id ID               Explains that run of it, and not the latest.`,
+  exitStatus: '0 whatever the state of the workloads, 2 could not read or a wrong call.',
+  options: { id: { type: 'string' } },
+  async run(invocation, { connect }) {
+    const id = invocation.values.id as string | undefined;
+    const name = invocation.positionals.length > 0 || id !== undefined ? workloadNameOf('status', invocation) : undefined;
+    const definition = loadDefinition(invocation);
+    const session = await connect(definition);
+    const found = await search(session, definition, invocation, name);
+    const known = name === undefined ? found.workloads : [onlyWorkload(found, name)];
+    const workloads = await inParallel(known, ({ deployed, expected }) => statusOf(session.api, deployed, expected, id));
+    if (id !== undefined && workloads[0]?.runs.length === 0)
+      refuse(`${name} has no run ${id}.`, `see spark-constructs status ${name}.`);
+    const blocks = [
+      heading(session, found.owner, invocation),
+      workloads.length > 0
+        ? overview(workloads, found.owner && ownerText(found.owner), invocation)
+        : `There is no workload in namespace ${found.namespaces.join(' or ')}.`,
+      ...(name === undefined ? [] : workloads.flatMap((status) => runsText(status, invocation))),
+      ...workloads.flatMap((status) => notesOf(status, invocation)),
+    ];
+    print(invocation, { context: session.api.context, ...found.owner, workloads }, blocks.join('\n\n'));
+    return 0;
+  },
+});

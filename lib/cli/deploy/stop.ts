@@ -1,0 +1,77 @@
+import type { Change } from '../../deploy/changes/describe';
+import { annotationOf, describeObject, type KubeObject, placeOf } from '../../deploy/kube/objects';
+import { withLocks } from '../../deploy/lock';
+import { PAUSED } from '../../deploy/marks';
+import { isOwn, strangerOf } from '../../deploy/ownership';
+import type { Owner } from '../../deploy/record';
+import { isManual, liveRuns } from '../../deploy/runs/activity';
+import { halt } from '../../deploy/runs/halt';
+import { scheduleKindOf } from '../../deploy/runs/kinds';
+import { stopRuns } from '../../deploy/runs/start';
+import { resumeIfIdle } from '../../deploy/runs/turn';
+import { type Deployed, isService } from '../../deploy/status/workloads';
+import { refuse } from '../command';
+import { clusterCommand, workloadNameOf, YES_HELP, YES_OPTION } from './command';
+import { loadDefinition } from './definition';
+import { onlyWorkload, search } from './find';
+import { runWithId } from './logs';
+import { changesText, confirm, heading, print, say } from './terminal';
+
+/** Of another tool's workload only the runs that `run` started may be stopped. */
+function assertMayStop(objects: readonly KubeObject[], { main }: Deployed, owner: Owner | undefined): void {
+  if (main === undefined || isOwn(main, owner)) return;
+  const foreign = objects.find((object) => object === main || !isManual(object));
+  if (foreign === undefined) return;
+  const stranger = strangerOf(main, owner);
+  if (stranger === undefined)
+    refuse(`${describeObject(foreign)} is not in the project's record.`, 'adopt it with deploy, or delete it with kubectl.');
+  refuse(`${describeObject(foreign)} belongs to ${stranger}.`, 'stop it from there, or delete it with kubectl.');
+}
+
+export const command = clusterCommand({
+  usage: `Usage: spark-constructs stop NAME [options]
+
+Stops a workload's live runs, and returns when their drivers have gone. A schedule goes on, and a
+one-off job counts as having run. A stream or a server stays stopped until the next deploy.
+
+  --id ID               Only that run.
+${YES_HELP}`,
+  exitStatus: '0 nothing of it is running, 2 refused, failed or a wrong call.',
+  options: { id: { type: 'string' }, ...YES_OPTION },
+  interrupted: 'Interrupted. What has been told to stop still stops.',
+  async run(invocation, { connect }) {
+    const { id } = invocation.values;
+    const name = workloadNameOf('stop', invocation);
+    const definition = loadDefinition(invocation);
+    const session = await connect(definition);
+    const found = await search(session, definition, invocation, name);
+    const { deployed } = onlyWorkload(found, name);
+    const { main, namespace } = deployed;
+    const runs = liveRuns(deployed, typeof id === 'string' ? [runWithId(deployed, id)] : deployed.runs);
+    const service = main && isService(deployed) && id === undefined ? [main] : [];
+    const paused = main && scheduleKindOf(main) && annotationOf(main, PAUSED) ? main : undefined;
+    const objects = [...service, ...runs];
+    assertMayStop(objects, deployed, found.owner);
+
+    const changeOf = (action: Change['action'], object: KubeObject, detail: string): Change => {
+      const what = describeObject(object);
+      return { action, what, details: [detail], objects: [what] };
+    };
+    const changes = [
+      ...objects.map((object) => changeOf('stop', object, 'its log goes with it')),
+      ...(paused ? [changeOf('change', paused, 'it is resumed after its manual runs')] : []),
+    ];
+    if (changes.length > 0) {
+      say(`${heading(session, found.owner, invocation)}\n${changesText(changes, invocation)}`);
+      await confirm(session, invocation);
+      await withLocks(session, [namespace], async () => {
+        await stopRuns(session, runs, deployed);
+        await halt(session, service, deployed.pods);
+      });
+      if (paused) await resumeIfIdle(session, paused);
+    }
+    const result = { context: session.api.context, name, namespace, stopped: objects.map(({ metadata }) => metadata.name) };
+    print(invocation, result, objects.length > 0 ? 'Stopped.' : `Nothing of ${placeOf(deployed)} is running.`);
+    return 0;
+  },
+});

@@ -1,0 +1,152 @@
+// A definition as plain data, which the project's own process hands to a command.
+import { ApiObject } from 'cdk8s';
+import { Construct, type IConstruct } from 'constructs';
+import { footprintOf } from '../backends/footprint';
+import { findings } from '../constructs/findings';
+import { markOf } from '../constructs/marks';
+import { type Dictionary, isPlain, sortedEntries } from '../model/data';
+import { plainParameters } from '../model/parameters';
+import { KIND, startsRuns } from '../model/traits';
+import type { Amounts, Server, Workload } from '../model/workload';
+import { environmentOf } from '../platform/environments/environment';
+import type { Finding } from '../rules/finding';
+import type { Subject } from '../rules/rule';
+import { parameterNames } from '../spark/features/parameters';
+import { digestOf, type KubeObject } from './kube/objects';
+import { type LocalRequest, type LocalRun, localRunOf } from './local/prepare';
+import { DEFAULT_ENVIRONMENT } from './units';
+
+/** One thing of the definition: a workload or a namespace with its objects, or any other object alone. */
+export interface Unit {
+  /** What the definition calls it: `job`, `schedule`, `namespace`, or a kind. */
+  readonly noun: string;
+  readonly name: string;
+  readonly path: string;
+  readonly objects: readonly KubeObject[];
+  readonly workload?: WorkloadFacts;
+}
+
+export interface WorkloadFacts {
+  /** The index of its main object. */
+  readonly main: number;
+  /** A digest of each prop. */
+  readonly props: Dictionary<string>;
+  readonly streams: boolean;
+  /** Every parameter that a run may be given, with its default if it has one. */
+  readonly parameters: Dictionary<string | number | boolean | undefined>;
+  /** The least that one run takes from a quota. */
+  readonly demand?: Amounts;
+  /** The paths of the constructs that it was given as dependencies. */
+  readonly dependencies: readonly string[];
+  readonly local?: LocalRun;
+}
+
+export interface Environment {
+  readonly name: string;
+  readonly context?: string;
+  readonly units: Unit[];
+  /** The operators that it declares, which Helm installs. */
+  readonly releases: string[];
+}
+
+export interface Bundle {
+  readonly environments: readonly Environment[];
+  readonly findings: readonly Finding[];
+  /** From validations that are not the library's. */
+  readonly otherErrors: readonly string[];
+}
+
+export interface BundleRequest {
+  readonly local?: LocalRequest;
+}
+
+/** Props that are told apart one level further down. */
+const GROUPS = new Set(['driver', 'executor', 'schedule', 'dependencies']);
+
+function plainOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(plainOf);
+  if (isPlain(value)) return Object.fromEntries(sortedEntries(value).map(([key, item]) => [key, plainOf(item)]));
+  if (typeof value !== 'object' || value === null) return value;
+  return (value as { name?: string }).name ?? (Construct.isConstruct(value) ? value.node.path : null);
+}
+
+function propDigests(owner: Workload | Server): Dictionary<string> {
+  const props = sortedEntries<unknown>({ ...owner.props, suppress: undefined }).flatMap(([key, value]) =>
+    GROUPS.has(key) && isPlain(value) ? sortedEntries(value).map(([inner, item]) => [`${key}.${inner}`, item]) : [[key, value]],
+  );
+  const { code, requirements } = 'sources' in owner ? owner.sources : { code: undefined, requirements: undefined };
+  const files = sortedEntries<unknown>({ code: code?.name, requirements: requirements?.map(({ text }) => text) });
+  return Object.fromEntries([...props, ...files].map(([key, value]) => [key as string, digestOf(plainOf(value), 6)]));
+}
+
+function factsOf(construct: IConstruct, subject: Subject, objects: readonly KubeObject[], request: BundleRequest): WorkloadFacts {
+  const { workload, server } = subject;
+  const main = subject.objects?.at(-1);
+  const { local } = request;
+  const defaults = new Map(workload ? plainParameters(workload.props) : []);
+  return {
+    main: objects.findIndex(({ kind, metadata }) => kind === main?.kind && metadata.name === main.metadata.name),
+    props: propDigests((workload ?? server) as Workload | Server),
+    streams: workload !== undefined && KIND[workload.kind].streams,
+    parameters: Object.fromEntries((workload ? parameterNames(workload) : []).map((name) => [name, defaults.get(name)])),
+    demand: workload && startsRuns(workload) ? footprintOf(workload).least : undefined,
+    dependencies: construct.node.scopes.flatMap(({ node }) => node.dependencies.map((other) => other.node.path)),
+    local: workload && local?.name === workload.name && KIND[workload.kind].hasMain ? localRunOf(workload, local) : undefined,
+  };
+}
+
+function nounOf({ kind, props }: Workload | Server): string {
+  if (KIND[kind].isSubmittedByUser) return 'profile';
+  return 'schedule' in props && props.schedule ? 'schedule' : KIND[kind].noun;
+}
+
+function unitOf(construct: IConstruct, objects: readonly KubeObject[], request: BundleRequest): Unit {
+  const subject = markOf(construct, 'subject');
+  const owner = subject?.workload ?? subject?.server;
+  const { path } = construct.node;
+  if (subject && owner)
+    return { noun: nounOf(owner), name: owner.name, path, objects, workload: factsOf(construct, subject, objects, request) };
+  if (subject?.policy) return { noun: 'namespace', name: subject.policy.name, path, objects };
+  const [{ kind, metadata }] = objects as [KubeObject];
+  return { noun: kind, name: metadata.name, path, objects };
+}
+
+/** The construct under whose name an object is shown. */
+function holderOf(object: ApiObject): IConstruct {
+  const holder = object.node.scopes.findLast((scope) => markOf(scope, 'subject'));
+  const { workload, server, policy, objects = [] } = (holder && markOf(holder, 'subject')) ?? {};
+  const isOfNamespace = policy && objects.some(({ kind, metadata }) => kind === object.kind && metadata.name === object.name);
+  return holder && ((workload ?? server) || isOfNamespace) ? holder : object;
+}
+
+function environmentsOf(constructs: readonly IConstruct[], request: BundleRequest): Environment[] {
+  const environments = new Map<string, Environment>();
+  const around = (construct: IConstruct): Environment => {
+    const { name = DEFAULT_ENVIRONMENT, context } = environmentOf(construct) ?? {};
+    if (!environments.has(name)) environments.set(name, { name, context, units: [], releases: [] });
+    return environments.get(name) as Environment;
+  };
+  const held = new Map<IConstruct, KubeObject[]>();
+  for (const construct of constructs) {
+    const { release } = (markOf(construct, 'subject')?.declaration ? construct : {}) as { release?: { name: string } };
+    if (markOf(construct, 'cluster')) around(construct);
+    if (release) around(construct).releases.push(release.name);
+    if (!ApiObject.isApiObject(construct)) continue;
+    const holder = holderOf(construct);
+    held.set(holder, [...(held.get(holder) ?? []), JSON.parse(JSON.stringify(construct.toJson())) as KubeObject]);
+  }
+  for (const [holder, objects] of held) around(holder).units.push(unitOf(holder, objects, request));
+  return [...environments.values()];
+}
+
+/** Validates and renders an app, as synthesis would. */
+export function bundleOf(root: IConstruct, request: BundleRequest = {}): Bundle {
+  const constructs = root.node.findAll();
+  const failures = constructs.map((construct) => ({ construct, errors: construct.node.validate() }));
+  const all = findings(root);
+  const hasErrors = all.some(({ severity }) => severity === 'error');
+  const otherErrors = failures.flatMap(({ construct, errors }) =>
+    hasErrors && markOf(construct, 'subject') ? [] : errors.map((error) => `[${construct.node.path}] ${error}`),
+  );
+  return { environments: environmentsOf(constructs, hasErrors ? {} : request), findings: all, otherErrors };
+}

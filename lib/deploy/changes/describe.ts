@@ -1,0 +1,73 @@
+import { describeObject, distinct, keyOf } from '../kube/objects';
+import { type Entry, entryKey } from '../record';
+import { natureOf } from '../runs/kinds';
+import { changedProps } from '../units';
+import type { DeployPlan } from './plan';
+import { type Step, type Verb, VERBS } from './step';
+
+/** What happens to one thing of the definition. No value is in it, so no secret is. */
+export interface Change {
+  readonly action: Verb | 'run' | 'stop';
+  /** Such as `job demo/orders`. */
+  readonly what: string;
+  readonly details: readonly string[];
+  /** The objects that it touches. */
+  readonly objects: readonly string[];
+}
+
+const SUCCESSION = { 'one-off': 'run again', service: 'restart', schedule: 'change', support: 'change' } as const;
+
+function actionOf(steps: readonly Step[], existed: boolean, stays: boolean): Verb {
+  const first = VERBS.find((verb) => steps.some((step) => step.verb === verb)) as Verb;
+  if (!existed || !stays || (first !== 'make' && first !== 'remove')) return first;
+  // A part was added or dropped, or the backend has changed.
+  const main = steps.find(({ isMain, verb }) => isMain && verb === 'make');
+  if (main === undefined) return 'change';
+  return steps.some(({ isMain, verb }) => isMain && verb === 'remove') ? SUCCESSION[natureOf(main.object)] : 'make';
+}
+
+function detailsOf(action: Verb, steps: readonly Step[], props: readonly string[]): string[] {
+  const notes = steps.map(({ detail }) => detail);
+  const starts = steps.some(({ create }) => create && natureOf(create) === 'one-off');
+  const stops = steps.some(({ refusal, verb }) => refusal && verb !== 'refuse');
+  const isNamed = props.length > 0 || notes.some(Boolean) || !['change', 'restart', 'run again'].includes(action);
+  const kinds = isNamed ? [] : distinct(steps.filter(({ verb }) => verb !== 'adopt').map(({ object }) => object.kind));
+  const changed = [...(action === 'make' ? [] : props), ...kinds];
+  return distinct([
+    changed.length > 0 ? `${changed.join(', ')} changed` : undefined,
+    action === 'make' && starts ? 'it runs once' : undefined,
+    action === 'adopt' ? 'kubectl applied it' : undefined,
+    action !== 'adopt' && steps.some(({ verb }) => verb === 'adopt') ? 'adopted from kubectl' : undefined,
+    ...notes,
+    ...steps.map(({ refusal, verb }) => (verb === 'refuse' ? refusal?.cause.replace(/\.$/, '') : undefined)),
+    stops ? 'needs --stop-running' : undefined,
+  ]);
+}
+
+/** A plan in the definition's words: one change for each thing, and one for each object that is kept. */
+export function changesOf({ steps, after }: DeployPlan, before: ReadonlyMap<string, Entry>): Change[] {
+  const groups = new Map<string, Step[]>();
+  for (const step of steps.filter(({ verb }) => verb !== 'keep'))
+    groups.set(step.title, [...(groups.get(step.title) ?? []), step]);
+  const keptKeys = new Set(steps.filter(({ verb }) => verb === 'keep').map(({ object }) => keyOf(object)));
+  const propsByTitle = (entries: Iterable<Entry>): Map<string, Entry['props']> => {
+    const found = new Map<string, Entry['props']>();
+    for (const entry of entries)
+      if (!keptKeys.has(entryKey(entry))) found.set(entry.title, entry.props ?? found.get(entry.title));
+    return found;
+  };
+  const earlier = propsByTitle(before.values());
+  const later = propsByTitle(after);
+  const changes = [...groups].map(([what, group]): Change => {
+    const action = actionOf(group, earlier.has(what), later.has(what));
+    const details = detailsOf(action, group, changedProps(earlier.get(what), later.get(what)));
+    return { action, what, details, objects: group.map(({ object }) => describeObject(object)) };
+  });
+  const kept = steps
+    .filter(({ verb }) => verb === 'keep')
+    .map(({ object, detail = '' }): Change => {
+      const what = describeObject(object);
+      return { action: 'keep', what, details: [detail], objects: [what] };
+    });
+  return [...changes, ...kept];
+}

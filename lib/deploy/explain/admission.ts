@@ -1,0 +1,117 @@
+// The API server has refused a pod, or another request of the run.
+import { toCpuQuantity, describeBytes } from '../../model/units';
+import type { Amounts } from '../../model/workload';
+import { hasEnded, withRole } from '../kube/pods';
+import { leads } from '../runs/activity';
+import { runKindOf } from '../runs/kinds';
+import { demandOf, quotaAmountsOf, useOf } from '../runs/settings';
+import { setTo } from './advice';
+import { type Cause, eventsOf, type Evidence, type Explanation, hasFailed } from './evidence';
+import { finalErrorOf, isStarved } from './program-error';
+
+const OVER_QUOTA = /exceeded quota: (\S+), requested: (\S+), used: (\S+), limited: ([^\s"]*\w)/;
+const DENIED = /User \\?"system:serviceaccount:([^:]+):([^"\\]+)\\?" cannot (\w+) resource \\?"([^"\\]+)/;
+const QUOTA_PROPS: Readonly<Record<string, string>> = {
+  'requests.cpu': 'quota.cpu',
+  'requests.memory': 'quota.memory',
+  'limits.cpu': 'quota.limits.cpu',
+  'limits.memory': 'quota.limits.memory',
+  'requests.storage': 'quota.storage',
+  pods: 'quota.pods',
+};
+
+/** What was last refused: as Kubernetes or an operator reports it, or as Spark logs it. */
+function refusalsIn(evidence: Evidence): string[] {
+  const { run, pods, log } = evidence;
+  const event = pods.some(leads) ? undefined : eventsOf(run, evidence).findLast(({ reason }) => reason?.endsWith('Create'));
+  const complaint = pods.some(leads) ? undefined : runKindOf(run)?.complaintOf(run);
+  const logged = isStarved(evidence) ? log.filter((line) => /forbidden|denied the request/i.test(line)).slice(-1) : [];
+  const fatal = hasFailed(evidence) ? (finalErrorOf(log) ?? []) : [];
+  const texts = [event?.reason === 'FailedCreate' ? event.message : undefined, complaint, ...fatal, ...logged];
+  return texts.flatMap((text) => text?.split('\n') ?? []);
+}
+
+function find(evidence: Evidence, pattern: RegExp): RegExpExecArray | undefined {
+  return refusalsIn(evidence)
+    .map((text) => pattern.exec(text) ?? undefined)
+    .find(Boolean);
+}
+
+function amountsIn(list: string): Amounts {
+  return quotaAmountsOf(Object.fromEntries(list.split(',').map((pair) => pair.split('=') as [string, string])));
+}
+
+function shown(name: string, amount: number): string | number {
+  if (name.endsWith('cpu')) return amount % 1000 === 0 ? amount / 1000 : toCpuQuantity(amount);
+  return /memory|storage/.test(name) ? describeBytes(amount) : amount;
+}
+
+export const overQuota: Cause = (evidence) => {
+  const [said, quota, ...lists] = find(evidence, OVER_QUOTA) ?? [];
+  if (said === undefined) return undefined;
+  const [requested = {}, used = {}, limited = {}] = lists.map(amountsIn);
+  const own = useOf(evidence.pods);
+  const demand = demandOf(evidence.run);
+  const needOf = (name: string): number => Math.max(demand[name] ?? 0, (own[name] ?? 0) + (requested[name] ?? 0));
+  const names = Object.keys(limited);
+  // With the namespace to itself it would be refused all the same.
+  const tooSmall = names.find((name) => (own[name] ?? 0) + (requested[name] ?? 0) > (limited[name] ?? 0));
+  const name = tooSmall ?? names[0] ?? '';
+  const others = Math.max((used[name] ?? 0) - (own[name] ?? 0), 0);
+  const has = `the quota ${quota} allows ${shown(name, limited[name] ?? 0)} of ${name}, and this run needs ${shown(name, needOf(name))}`;
+  const advice = setTo(
+    QUOTA_PROPS[name] ?? `quota.objects.${name.replace(/^count\//, '')}`,
+    shown(name, needOf(name) + others),
+    ` on the namespace or have its owner raise it, or ${tooSmall ? 'ask for less' : 'wait for the other work to end'}.`,
+  );
+  const message = tooSmall ? `${has}.` : `${has}, but other work holds ${shown(name, others)}.`;
+  return { cause: 'quota-exceeded', message, evidence: [said], ...advice, patience: tooSmall ? 0 : undefined };
+};
+
+export const deniedRequest: Cause = (evidence) => {
+  const [said, namespace, account, verb, resource] = find(evidence, DENIED) ?? [];
+  if (said === undefined) return undefined;
+  return {
+    cause: 'request-denied',
+    message: `the account ${namespace}/${account} may not ${verb} ${resource}.`,
+    evidence: [`${said.replaceAll('\\', '')}"`],
+    ...setTo(
+      'createRole',
+      true,
+      ` for the rights that Spark needs. For your program's own, bind a Role to the job's serviceAccount.`,
+    ),
+    patience: 10,
+  };
+};
+
+export const missingAccount: Cause = (evidence) => {
+  const [said, name] = find(evidence, /serviceaccount \\?"([^"\\]+)\\?" not found/) ?? [];
+  if (said === undefined) return undefined;
+  const fix = `remove serviceAccount, and the job gets one of its own; or make "${name}" in the job's namespace.`;
+  return {
+    cause: 'missing-account',
+    message: `the ServiceAccount "${name}" does not exist.`,
+    evidence: [said],
+    prop: 'serviceAccount',
+    fix,
+    patience: 15,
+  };
+};
+
+export const rejectedPod: Cause = (evidence): Explanation | undefined => {
+  const [said] =
+    find(
+      evidence,
+      /(violates PodSecurity|admission webhook \S+ denied|ValidatingAdmissionPolicy|pods? \S+ is forbidden|Pod \S+ is invalid).*/,
+    ) ?? [];
+  if (said === undefined || withRole(evidence.pods, 'executor').some((pod) => !hasEnded(pod))) return undefined;
+  const level = /violates PodSecurity \\?"(\w+)/.exec(said)?.[1];
+  const declared = level === undefined ? 'its quota and limitRange' : `podSecurity: '${level}'`;
+  return {
+    cause: 'pod-rejected',
+    message: 'the cluster refuses its pod.',
+    evidence: [said],
+    fix: `change what that names. Given ${declared}, a SparkNamespace with existing: true has the rules name the prop.`,
+    patience: 10,
+  };
+};

@@ -1,0 +1,29 @@
+import { toSparkSize } from '../../model/units';
+import type { Role } from '../../model/workload';
+import { type Pod, roleOf } from '../kube/pods';
+import type { Explanation } from './evidence';
+
+function literalOf(value: unknown): string {
+  return typeof value === 'string' ? `'${value}'` : JSON.stringify(value).replaceAll('"', "'");
+}
+
+/** A fix that sets one prop. `rest` goes on from the value, and ends the sentence. */
+export function setTo(prop: string, value: unknown, rest = '.'): Pick<Explanation, 'prop' | 'value' | 'fix'> {
+  return { prop, value, fix: `set ${prop}: ${literalOf(value)}${rest}` };
+}
+
+/** Twice as much, and at least a GiB more, in steps of half a GiB. */
+export function roomierSize(mib: number): string {
+  return toSparkSize(Math.ceil(Math.max(2 * mib, mib + 1024) / 512) * 512);
+}
+
+/** Whose props shape a pod. */
+export function propRoleOf(pod: Pod): Role {
+  return roleOf(pod) === 'executor' ? 'executor' : 'driver';
+}
+
+export const THE: Readonly<Record<Role, string>> = { driver: 'the driver', executor: 'an executor' };
+
+export function quoted({ metadata }: Pod, text: string | undefined): string {
+  return `pod ${metadata.name}: ${text?.trim()}`;
+}

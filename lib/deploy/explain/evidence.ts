@@ -1,0 +1,124 @@
+import { type Api, ApiError, unless } from '../kube/api';
+import { DEPLOYMENT, EVENT, NODE } from '../kube/kinds';
+import { isKind, type KubeObject, valueAt } from '../kube/objects';
+import { hasLog, isPending, mainStatusOf, type Pod, terminationOf, withRole } from '../kube/pods';
+import { LogTail } from '../logs/lines';
+import { readLog } from '../logs/read';
+import { leads } from '../runs/activity';
+import { KUBEFLOW_RUN, natureOf, stateOf } from '../runs/kinds';
+import { inParallel } from '../session';
+
+const TAIL_LINES = 5000;
+/** Pods that are stuck are stuck alike. */
+const ASKED_PODS = 3;
+
+export interface KubeEvent extends KubeObject {
+  readonly involvedObject: { readonly uid?: string };
+  readonly type?: string;
+  readonly reason?: string;
+  readonly message?: string;
+  readonly lastTimestamp?: string | null;
+  readonly eventTime?: string | null;
+}
+
+/** All that an explanation may rest on. Plain data. */
+export interface Evidence {
+  /** A run, or the main object of a stream or a server. */
+  readonly run: KubeObject;
+  /** Oldest first. */
+  readonly pods: readonly Pod[];
+  readonly events: readonly KubeEvent[];
+  /** The end of the last driver's log, or of the submitter's if there is no driver. */
+  readonly log: readonly string[];
+  readonly quietSeconds: number;
+  readonly ageSeconds: number;
+  /** Asked for when a pod finds none, if the user may. */
+  readonly nodes?: readonly KubeObject[];
+  /** The Kubeflow operator's Deployments, asked for when it is silent, if the user may. */
+  readonly operators?: readonly KubeObject[];
+}
+
+/** The cause of a failure, or of a wait. */
+export interface Explanation {
+  /** Stable, as a rule's id is. */
+  readonly cause: string;
+  readonly message: string;
+  readonly evidence: readonly string[];
+  readonly fix?: string;
+  /** The prop that the fix names, and the value to try. */
+  readonly prop?: string;
+  readonly value?: unknown;
+  /** For a run that cannot start: the seconds for which to see it so before giving up. Unset, it may still get on. */
+  readonly patience?: number;
+}
+
+export type Cause = (evidence: Evidence) => Explanation | undefined;
+
+/** A submitter tells of the attempt only until its driver exists. */
+export function leaderOf(pods: readonly Pod[]): Pod | undefined {
+  const driver = withRole(pods, 'driver').at(-1);
+  const submitter = withRole(pods, 'submitter').at(-1);
+  const isOfAttempt = !submitter || driver?.metadata.ownerReferences?.some(({ uid }) => uid === submitter.metadata.uid);
+  return isOfAttempt ? driver : submitter;
+}
+
+/** A stream never fails for good, so its last driver counts. */
+export function hasFailed({ run, pods }: Pick<Evidence, 'run' | 'pods'>): boolean {
+  if (natureOf(run) !== 'service') return stateOf(run) === 'failed';
+  const leader = leaderOf(pods);
+  return leader !== undefined && Boolean(terminationOf(mainStatusOf(leader))?.exitCode);
+}
+
+export function isUnschedulable({ status }: Pod): boolean {
+  return status?.conditions?.some(({ reason }) => reason === 'Unschedulable') === true;
+}
+
+export function isUnanswered({ run, pods }: Pick<Evidence, 'run' | 'pods'>): boolean {
+  const state = valueAt(run, ['status', 'applicationState', 'state']) || valueAt(run, ['status', 'currentState']);
+  return !state && pods.length === 0;
+}
+
+export async function tailOf(api: Api, pods: readonly Pod[]): Promise<LogTail> {
+  const tail = new LogTail();
+  const leader = leaderOf(pods);
+  if (leader && hasLog(leader))
+    await readLog(api, leader, (line, at) => tail.push(line, at), { tailLines: TAIL_LINES }).catch((error: unknown) => {
+      // The node may have gone, or have removed the container.
+      if (!(error instanceof ApiError)) throw error;
+    });
+  return tail;
+}
+
+/** Asks only for what the state of the run makes of interest. */
+export async function gatherEvidence(api: Api, run: KubeObject, pods: readonly Pod[], tail: LogTail): Promise<Evidence> {
+  const { namespace, creationTimestamp = '' } = run.metadata;
+  const ask = async <T extends KubeObject>(query: Parameters<Api['list']>[0]): Promise<readonly T[] | undefined> =>
+    (await unless(['Forbidden'], api.list<T>(query)))?.items;
+  const subjects = [...(pods.some(leads) ? [] : [run]), ...pods.filter(isPending).slice(-ASKED_PODS)];
+  const operatorLabels = 'app.kubernetes.io/name=spark-operator,app.kubernetes.io/component=controller';
+  const [events, nodes, operators] = await Promise.all([
+    inParallel(subjects, ({ metadata }) => ask<KubeEvent>({ ...EVENT, namespace, fields: `involvedObject.uid=${metadata.uid}` })),
+    pods.some(isUnschedulable) ? ask(NODE) : undefined,
+    isKind(run, KUBEFLOW_RUN) && isUnanswered({ run, pods }) ? ask({ ...DEPLOYMENT, labels: operatorLabels }) : undefined,
+  ]);
+  const now = Date.now();
+  return {
+    run,
+    pods,
+    events: events.flatMap((found) => found ?? []),
+    log: tail.lines,
+    quietSeconds: (now - (tail.lastAt ?? now)) / 1000,
+    ageSeconds: (now - Date.parse(creationTimestamp)) / 1000,
+    nodes,
+    operators,
+  };
+}
+
+/** An object's events, the latest last. Of two in one second, the one that is no warning counts as later. */
+export function eventsOf({ metadata }: KubeObject, { events }: Evidence): KubeEvent[] {
+  const rank = ({ lastTimestamp, eventTime, type }: KubeEvent): string =>
+    `${(lastTimestamp ?? eventTime ?? '').slice(0, 19)}${Number(type !== 'Warning')}`;
+  return events
+    .filter(({ involvedObject }) => involvedObject.uid === metadata.uid)
+    .sort((a, b) => rank(a).localeCompare(rank(b)));
+}

@@ -1,0 +1,89 @@
+import { withFix } from '../../model/usage-error';
+import { mainStatusOf, terminationOf } from '../kube/pods';
+import { runKindOf } from '../runs/kinds';
+import { deniedRequest, missingAccount, overQuota, rejectedPod } from './admission';
+import { quoted } from './advice';
+import { type Cause, type Evidence, type Explanation, hasFailed, leaderOf } from './evidence';
+import { evictedForDisk, fullHeap, killedForMemory, pastDeadline } from './killed';
+import { causeInError } from './logged';
+import { imageNotPulled, missingSecret, noNode, unverifiedUser } from './pending';
+import { finalErrorOf, lastWordsOf } from './program-error';
+import { lingering, stalled, unwatched } from './waiting';
+
+export type { Evidence, Explanation } from './evidence';
+
+const LONGEST_EVIDENCE = 400;
+
+const CANNOT_START = [
+  imageNotPulled,
+  missingSecret,
+  unverifiedUser,
+  noNode,
+  overQuota,
+  deniedRequest,
+  missingAccount,
+  rejectedPod,
+];
+const RAN_OUT = [killedForMemory, evictedForDisk, fullHeap];
+
+/** pip's, or the one that adds certificates. Each leaves the end of its log as its message. */
+const failedPreparation: Cause = ({ pods }) => {
+  const pod = leaderOf(pods);
+  const failed = pod?.status?.initContainerStatuses?.find((status) => terminationOf(status)?.exitCode);
+  if (pod === undefined || failed === undefined) return undefined;
+  const { message = '', exitCode } = terminationOf(failed) ?? {};
+  const lines = lastWordsOf(message.split('\n'));
+  const evidence = lines.length > 0 ? lines : [quoted(pod, `exit code ${exitCode}`)];
+  return { cause: 'preparation-failed', message: `the container ${failed.name}, which runs before Spark, failed.`, evidence };
+};
+
+/** For a log whose program has failed. With no known cause it gives the program's own error, and no advice. */
+export function explainLog(log: readonly string[], exitCode: number | undefined): Explanation {
+  const code = exitCode === undefined ? '' : ` with exit code ${exitCode}`;
+  return (
+    causeInError(finalErrorOf(log)) ?? {
+      cause: 'program-failed',
+      message: `the program failed${code}.`,
+      evidence: lastWordsOf(log),
+    }
+  );
+}
+
+function lastResort({ run, pods, log }: Evidence): Explanation {
+  const leader = leaderOf(pods);
+  const { exitCode } = (leader && terminationOf(mainStatusOf(leader))) ?? {};
+  if (log.length > 0 && leader?.status?.reason === undefined && exitCode !== undefined) return explainLog(log, exitCode);
+  const complaint = runKindOf(run)?.complaintOf(run)?.split('\n') ?? [];
+  const ofPod =
+    leader?.status?.reason === undefined ? [] : [quoted(leader, `${leader.status.reason}. ${leader.status.message ?? ''}`)];
+  const evidence = [...ofPod, ...lastWordsOf(complaint), ...lastWordsOf(log)];
+  return (
+    causeInError(finalErrorOf(log) ?? finalErrorOf(complaint)) ?? {
+      cause: 'unknown',
+      message: 'the cause is not known.',
+      evidence,
+    }
+  );
+}
+
+/** Why a run has failed, or what ails one that is live. Undefined for one that is well. */
+export function explain(evidence: Evidence): Explanation | undefined {
+  const isOver = hasFailed(evidence);
+  const causes = isOver
+    ? [...CANNOT_START, pastDeadline, ...RAN_OUT, failedPreparation, lastResort]
+    : [...CANNOT_START, unwatched, stalled, lingering, ...RAN_OUT];
+  for (const cause of causes) {
+    const found = cause(evidence);
+    if (found === undefined) continue;
+    const lines = found.evidence.map((line) => (line.length > LONGEST_EVIDENCE ? `${line.slice(0, LONGEST_EVIDENCE)}...` : line));
+    return { ...found, evidence: lines, patience: isOver ? undefined : found.patience };
+  }
+  return undefined;
+}
+
+/** As a finding reads. */
+export function describeExplanation({ cause, message, evidence, fix }: Explanation): string {
+  const lines = [`${cause}: ${message}`, ...evidence.map((line) => `    | ${line}`)];
+  const text = lines.map((line) => line.replace(/(?!\t)\p{Cc}/gu, ' ')).join('\n');
+  return fix === undefined ? text : withFix(text, fix);
+}

@@ -1,0 +1,132 @@
+// A pod or a JVM ran out of something.
+import { describeBytes, quantity, MIB, toSparkSize } from '../../model/units';
+import type { Role } from '../../model/workload';
+import { valueAt } from '../kube/objects';
+import { mainStatusOf, type Pod, terminationOf, withRole } from '../kube/pods';
+import { runKindOf } from '../runs/kinds';
+import { isSinglePod, sizeOf } from '../runs/settings';
+import { quoted, roomierSize, setTo, THE } from './advice';
+import { type Cause, type Evidence, type Explanation, hasFailed, leaderOf } from './evidence';
+import { finalErrorOf } from './program-error';
+
+const EXECUTORS_LOST =
+  /ExecutorLostFailure|FetchFailed|SparkContext was shut down|stopped SparkContext|Python worker exited unexpectedly/;
+const FULL_HEAP = /java\.lang\.OutOfMemoryError: (Java heap space|GC overhead limit exceeded)/;
+const OUT_OF_DISK =
+  /(Usage of EmptyDir volume|(Pod|Container \S+) .*ephemeral.*storage|The node was low on resource: ephemeral-storage).*/;
+// See SparkExitCode.scala.
+const JVM_OUT_OF_MEMORY = 52;
+const TOO_MANY_EXECUTOR_FAILURES = 11;
+
+function exitCodeOf(pod: Pod | undefined): number | undefined {
+  return pod && terminationOf(mainStatusOf(pod))?.exitCode;
+}
+
+/** A job may lose an executor, go on, and fail of something else. While it is live, each loss is worth telling. */
+function lossesMatter(evidence: Evidence): boolean {
+  if (!hasFailed(evidence) || exitCodeOf(leaderOf(evidence.pods)) === TOO_MANY_EXECUTOR_FAILURES) return true;
+  const error = finalErrorOf(evidence.log);
+  return (error ?? evidence.log.slice(-50)).some((line) => EXECUTORS_LOST.test(line) && !line.includes('Successfully stopped'));
+}
+
+/** Spark deletes an executor that has ended, and logs its status first. */
+function findLoss(
+  evidence: Evidence,
+  ofPod: (pod: Pod) => string | undefined,
+  inLog: RegExp,
+): { role: Role; said: string } | undefined {
+  const { pods, log } = evidence;
+  const saidOf = (pod: Pod | undefined): string | undefined => pod && ofPod(pod) && quoted(pod, ofPod(pod));
+  const ofDriver = saidOf(leaderOf(pods));
+  if (ofDriver) return { role: 'driver', said: ofDriver };
+  if (!lossesMatter(evidence)) return undefined;
+  const said =
+    withRole(pods, 'executor').map(saidOf).findLast(Boolean) ?? inLog.exec(log.findLast((line) => inLog.test(line)) ?? '')?.[0];
+  return said ? { role: 'executor', said } : undefined;
+}
+
+export const killedForMemory: Cause = (evidence) => {
+  const ofPod = (pod: Pod): string | undefined => {
+    const { reason, exitCode } = terminationOf(mainStatusOf(pod)) ?? {};
+    return reason === 'OOMKilled' ? `${reason}, exit code ${exitCode}` : undefined;
+  };
+  const { role, said = '' } = findLoss(evidence, ofPod, /termination reason: OOMKilled/) ?? {};
+  if (role === undefined) return undefined;
+  const overhead = sizeOf(evidence.run, `spark.${role}.memoryOverhead`) ?? 384;
+  return {
+    cause: 'killed-for-memory',
+    message: `${THE[role]} was killed for using more memory than its pod may. Python and native code get ${toSparkSize(overhead)} beside the heap.`,
+    evidence: [said],
+    ...setTo(`${role}.memoryOverhead`, roomierSize(overhead)),
+  };
+};
+
+function heapOwnerOf(evidence: Evidence): { role: Role; said: string } | undefined {
+  const { run, log, pods } = evidence;
+  const error = hasFailed(evidence) ? (finalErrorOf(log) ?? []) : [];
+  const fatal = error.find((line) => FULL_HEAP.test(line));
+  const isOfTask = (line: string): boolean => !isSinglePod(run) && /Lost task .* executor \d/.test(line);
+  if (fatal) return { role: error.some(isOfTask) ? 'executor' : 'driver', said: FULL_HEAP.exec(fatal)?.[0] ?? '' };
+  const logged = FULL_HEAP.exec(log.findLast((line) => FULL_HEAP.test(line)) ?? '')?.[0];
+  const ofPod = (pod: Pod): string | undefined =>
+    exitCodeOf(pod) === JVM_OUT_OF_MEMORY ? `exit code ${JVM_OUT_OF_MEMORY}, ${logged ?? 'OutOfMemoryError'}` : undefined;
+  // An error in another thread of the driver stops the context, and the program then fails of that.
+  const hasStopped = error.some((line) => EXECUTORS_LOST.test(line)) && withRole(pods, 'executor').every((pod) => !ofPod(pod));
+  const own = logged && hasStopped && !log.some((line) => isOfTask(line) && /OutOfMemory|code 52/.test(line));
+  return own ? { role: 'driver', said: logged } : findLoss(evidence, ofPod, /exited with exit code 52\(JVM OOM\)/);
+}
+
+export const fullHeap: Cause = (evidence) => {
+  const { role, said = '' } = heapOwnerOf(evidence) ?? {};
+  if (role === undefined) return undefined;
+  const heap = sizeOf(evidence.run, `spark.${role}.memory`) ?? 1024;
+  return {
+    cause: 'heap-full',
+    message: `${THE[role]} ran out of its heap of ${toSparkSize(heap)}.`,
+    evidence: [said],
+    ...setTo(`${role}.memory`, roomierSize(heap), role === 'driver' ? ', or collect less.' : ', or use more partitions.'),
+  };
+};
+
+export const evictedForDisk: Cause = (evidence) => {
+  const ofPod = ({ status }: Pod): string | undefined =>
+    status?.reason === 'Evicted' ? OUT_OF_DISK.exec(status.message ?? '')?.[0] : undefined;
+  const { role, said = '' } = findLoss(evidence, ofPod, OUT_OF_DISK) ?? {};
+  if (role === undefined) return undefined;
+  const [, volume, limit] = /(?:volume \\?"([^"\\]+).*)?limit\D*?(\d+\w*)/.exec(said) ?? [];
+  const size = limit === undefined ? '20g' : roomierSize(Math.ceil(quantity(limit) / MIB));
+  const isShuffle = volume === undefined || volume.startsWith('spark-local-dir');
+  const held = limit === undefined ? "the node's disk" : `its ${describeBytes(quantity(limit))} of disk`;
+  const advice = isShuffle
+    ? setTo('shuffle', { type: 'emptyDir', size }, ", or give executors claims with type: 'pvc'.")
+    : setTo(`${role}.volumes.${volume}.emptyDir.size`, size);
+  return { cause: 'disk-evicted', message: `${THE[role]} was evicted for filling ${held}.`, evidence: [said], ...advice };
+};
+
+/** Spark deletes an executor that has ended, and with it what may be the only evidence of these. */
+export function isOfLostPod({ cause }: Explanation): boolean {
+  return ['killed-for-memory', 'heap-full', 'disk-evicted'].includes(cause);
+}
+
+function durationText(seconds: number): string {
+  return seconds % 3600 === 0 ? `${seconds / 3600}h` : `${Math.ceil(seconds / 60)}m`;
+}
+
+export const DEADLINE = 'deadline-passed';
+
+export const pastDeadline: Cause = ({ run, pods }) => {
+  const kind = runKindOf(run);
+  const driver = leaderOf(pods);
+  const complaint = kind?.complaintOf(run);
+  const ofPod = driver?.status?.reason === 'DeadlineExceeded' ? quoted(driver, driver.status.message) : undefined;
+  const said = complaint?.startsWith('DeadlineExceeded') ? complaint : ofPod;
+  const field = ['spec', 'activeDeadlineSeconds'];
+  const seconds = valueAt<number>(run, field) ?? valueAt<number>(run, [...(kind?.template ?? []), ...field]);
+  if (said === undefined || seconds === undefined) return undefined;
+  return {
+    cause: DEADLINE,
+    message: `it was stopped at its deadline of ${seconds % 60 === 0 ? durationText(seconds) : `${seconds}s`}.`,
+    evidence: [said],
+    ...setTo('deadline', durationText(Math.max(2 * seconds, 300)), ', or give it more executors.'),
+  };
+};

@@ -1,0 +1,106 @@
+// Causes that show in the error that ended the program.
+import type { ConnectorName } from '../../model/props/tables';
+import { CONNECTOR_NAMES, CONNECTORS, databaseOf } from '../../spark/connectors/table';
+import { setTo } from './advice';
+import type { Explanation } from './evidence';
+
+type LoggedCause = (error: readonly string[]) => Explanation | undefined;
+
+function matchIn(error: readonly string[], pattern: RegExp): string[] {
+  return error.map((line) => pattern.exec(line)).findLast(Boolean) ?? [];
+}
+
+/** Packages whose name on PyPI is not that of their module. */
+const DISTRIBUTIONS: Readonly<Record<string, string>> = {
+  yaml: 'PyYAML',
+  sklearn: 'scikit-learn',
+  cv2: 'opencv-python-headless',
+  PIL: 'pillow',
+  bs4: 'beautifulsoup4',
+  dateutil: 'python-dateutil',
+  psycopg2: 'psycopg2-binary',
+  delta: 'delta-spark',
+  dotenv: 'python-dotenv',
+  jwt: 'PyJWT',
+};
+
+const missingModule: LoggedCause = (error) => {
+  const plain = matchIn(error, /ModuleNotFoundError: No module named '([^'.]+)[^']*'/);
+  // PySpark's own words for pandas and PyArrow.
+  const [said, name] = plain.length > 0 ? plain : matchIn(error, /\[PACKAGE_NOT_INSTALLED\] (\w+) >= .*/);
+  if (said === undefined || name === undefined) return undefined;
+  const distribution = Object.hasOwn(DISTRIBUTIONS, name) ? DISTRIBUTIONS[name] : name.toLowerCase();
+  return {
+    cause: 'missing-module',
+    message: `Python has no module ${name}.`,
+    evidence: [said],
+    prop: 'dependencies.pip',
+    value: [distribution],
+    fix: `for a library, add its package to dependencies.pip, as in ['${distribution}']. For code of your own, see that it is in main.python.dir: \`plan\` lists what travels.`,
+  };
+};
+
+/** By a class, or by the short name of a data source. */
+const CONNECTOR_OF: Readonly<Partial<Record<ConnectorName, RegExp>>> = {
+  s3: /^org\.apache\.hadoop\.fs\.s3a\./,
+  gcs: /^com\.google\.cloud\.hadoop\.|^gs$/,
+  azure: /^org\.apache\.hadoop\.fs\.azure/,
+  iceberg: /^(org\.apache\.)?iceberg\b/,
+  delta: /^(io\.|org\.apache\.spark\.sql\.)?delta\b/,
+  hudi: /^(org\.apache\.(spark\.sql\.)?)?hudi\b/,
+  kafka: /^(org\.apache\.)?kafka\b/,
+  avro: /^avro\b/,
+};
+
+const MISSING_CLASS = [
+  /Error: Failed to load class ([\w.$]*[\w$])/,
+  /(?:ClassNotFoundException|NoClassDefFoundError): (?:Class )?([\w./$]+)(?: not found)?$/,
+  /Failed to find (?:the )?data source: ([\w.]*\w)/,
+  /Cannot find catalog plugin class for catalog '[^']*': ([\w.]*\w)/,
+  /No FileSystem for scheme "(gs)"/,
+  /No suitable driver found for (jdbc:\w+:)/,
+];
+
+const missingClass: LoggedCause = (error) => {
+  const [said, found] = MISSING_CLASS.map((pattern) => matchIn(error, pattern)).find((match) => match.length > 0) ?? [];
+  if (said === undefined || found === undefined) return undefined;
+  const name = found.replaceAll('/', '.').replace(/\.DefaultSource$/, '');
+  const connector =
+    databaseOf(name) ?? CONNECTOR_NAMES.find((one) => CONNECTOR_OF[one]?.test(name) ?? CONNECTORS[one].jdbc?.driver === name);
+  const base = { cause: 'missing-class', message: `Spark cannot find ${name}.`, evidence: [said] };
+  if (connector) return { ...base, ...setTo(`connectors.${connector}`, true) };
+  if (said.startsWith('Error:'))
+    return { ...base, prop: 'main.class', fix: 'correct main.class, with its package, or the jar in main.jar.' };
+  return {
+    ...base,
+    prop: 'dependencies.packages',
+    fix: "add its library to dependencies.packages, as 'group:artifact:version', or to dependencies.jars.",
+  };
+};
+
+const unnamedUser: LoggedCause = (error) => {
+  const [said] = matchIn(error, /invalid null input: name|basedir must be absolute.*/);
+  if (said === undefined) return undefined;
+  const advice = setTo('hardening', { user: 185 }, ', or with the user that you need: pods then give it a name, and a home.');
+  return {
+    cause: 'unnamed-user',
+    message: 'the image has no name for the user that the pod runs as.',
+    evidence: [said],
+    ...advice,
+  };
+};
+
+const ipv6: LoggedCause = (error) => {
+  const [said] = matchIn(error, /Expected hostname or IPv6 IP enclosed in \[\].*/);
+  if (said === undefined) return undefined;
+  return {
+    cause: 'ipv6',
+    message: 'the pods have IPv6 addresses, and Spark was not told.',
+    evidence: [said],
+    ...setTo('ipFamily', 'IPv6'),
+  };
+};
+
+export function causeInError(error: readonly string[] | undefined): Explanation | undefined {
+  return [unnamedUser, ipv6, missingModule, missingClass].map((cause) => cause(error ?? [])).find(Boolean);
+}

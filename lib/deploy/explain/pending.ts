@@ -1,0 +1,183 @@
+// A pod exists and does not start.
+import { sortedEntries } from '../../model/data';
+import { describeBytes, toCpuQuantity, toSparkSize } from '../../model/units';
+import { amountsOf, podResources } from '../../spark/resources';
+import { valueAt } from '../kube/objects';
+import { isPending, type Pod, roleOf, statusesOf } from '../kube/pods';
+import { sizeOf } from '../runs/settings';
+import { propRoleOf, quoted, setTo, THE } from './advice';
+import { type Cause, eventsOf, type Evidence, type Explanation, isUnschedulable } from './evidence';
+import { isStarved } from './program-error';
+
+type PodCause = (pod: Pod, evidence: Evidence) => Explanation | undefined;
+
+/** An executor that cannot start matters once the driver has waited for one in vain. */
+function ofPendingPod(cause: PodCause): Cause {
+  return (evidence) => {
+    const pods = evidence.pods.filter((pod) => isPending(pod) && !pod.metadata.deletionTimestamp);
+    const found = pods.flatMap((pod) => {
+      const explanation = cause(pod, evidence);
+      const mayGetOn = roleOf(pod) === 'executor' && !isStarved(evidence);
+      return explanation ? { ...explanation, ...(mayGetOn && { patience: undefined }) } : [];
+    });
+    return found[0];
+  };
+}
+
+function waitingFor(pod: Pod, reasons: RegExp): { image: string; reason: string; message: string } | undefined {
+  const status = statusesOf(pod).find(({ state }) => reasons.test(state?.waiting?.reason ?? ''));
+  return status && { image: status.image ?? '', reason: '', message: '', ...status.state?.waiting };
+}
+
+export const imageNotPulled = ofPendingPod((pod, evidence) => {
+  const waiting = waitingFor(pod, /^(ErrImagePull|ImagePullBackOff|InvalidImageName|ErrImageNeverPull)$/);
+  if (waiting === undefined) return undefined;
+  const { image, reason } = waiting;
+  const said =
+    eventsOf(pod, evidence).findLast(({ message }) => message?.startsWith('Failed to pull'))?.message ?? waiting.message;
+  const version = /:v?(\d\.\d+\.\d+)/.exec(image)?.[1] ?? '4.0.4';
+  const prop = roleOf(pod) === 'executor' ? 'executor.image' : 'image';
+  const official = `apache/spark:${version}`;
+  const advice =
+    image === official
+      ? { prop, fix: `check the tag. If the nodes cannot reach its registry, set ${prop} to a copy in one that they can.` }
+      : { prop, value: official, fix: `correct ${prop}, as in '${official}'. A private registry needs imagePullSecrets.` };
+  return {
+    cause: 'image-not-pulled',
+    message: `the image ${image} cannot be pulled.`,
+    evidence: [quoted(pod, said)],
+    ...advice,
+    // The kubelet tries again after ten seconds.
+    patience: reason.endsWith('Pull') || reason.endsWith('BackOff') ? 15 : 0,
+  };
+});
+
+// Spark makes these just after the pod that mounts them.
+const MADE_BY_SPARK =
+  /(^|-)spark-(drv|exec)-|-(podspec-conf-map|hadoop-config|krb5-file|kubernetes-credentials|kerberos-keytab|delegation-tokens)$/;
+
+interface Missing {
+  readonly kind: string;
+  readonly name?: string;
+  readonly key?: string;
+}
+
+function missingIn(said: string): Missing | undefined {
+  const [, key, keyKind, holder] = /couldn't find key (\S+) in (\w+) \S+\/(\S+)/.exec(said) ?? [];
+  if (keyKind !== undefined) return { kind: keyKind, name: holder, key };
+  const [, mountedKind, mountedKey] = /references non-existent (secret|config) key: (\S+)/.exec(said) ?? [];
+  if (mountedKind !== undefined) return { kind: mountedKind === 'secret' ? 'Secret' : 'ConfigMap', key: mountedKey };
+  const [, kind, name = ''] = /(secret|configmap) "([^"]+)" not found/.exec(said) ?? [];
+  return kind === undefined || MADE_BY_SPARK.test(name) ? undefined : { kind: kind === 'secret' ? 'Secret' : 'ConfigMap', name };
+}
+
+export const missingSecret = ofPendingPod((pod, evidence) => {
+  const latest = eventsOf(pod, evidence).at(-1);
+  const isMounting = waitingFor(pod, /^(ContainerCreating|PodInitializing)$/) && latest?.reason === 'FailedMount';
+  const said = waitingFor(pod, /^CreateContainerConfigError$/)?.message ?? (isMounting ? latest.message : undefined);
+  const missing = missingIn(said ?? '');
+  if (missing === undefined) return undefined;
+  const { kind, name, key } = missing;
+  const references = (pod.spec.containers ?? []).flatMap(({ env = [] }) =>
+    env.map((variable) => ({
+      variable: variable.name,
+      ...(variable.valueFrom?.secretKeyRef ?? variable.valueFrom?.configMapKeyRef),
+    })),
+  );
+  const used = references.find((one) => name !== undefined && one.name === name && (key ?? one.key) === one.key);
+  // The library's own variables stand for settings, catalogs and stores.
+  const prop = used && !used.variable.startsWith('SPARK_') ? `${propRoleOf(pod)}.env.${used.variable}` : undefined;
+  const command = `kubectl -n ${pod.metadata.namespace} create ${kind === 'Secret' ? 'secret generic' : 'configmap'} ${name}`;
+  const make = key === undefined ? `make it (${command} --from-literal=${used?.key ?? 'KEY'}=VALUE)` : 'add that key';
+  const what = name === undefined ? `a ${kind} that it mounts` : `the ${kind} "${name}"`;
+  return {
+    cause: key === undefined ? 'missing-secret' : 'missing-key',
+    message: key === undefined ? `${what} does not exist in its namespace.` : `${what} has no key "${key}".`,
+    evidence: [quoted(pod, said)],
+    prop,
+    fix: `${make}, or correct the name in ${prop ?? 'the prop that refers to it'}.`,
+    // A controller may be about to make it.
+    patience: 15,
+  };
+});
+
+export const unverifiedUser = ofPendingPod((pod) => {
+  const said = waitingFor(pod, /^CreateContainerConfigError$/)?.message;
+  if (!said?.includes('runAsNonRoot')) return undefined;
+  const message = "the kubelet cannot tell that the image's user is not root.";
+  return { cause: 'unnamed-user', message, evidence: [quoted(pod, said)], ...setTo('hardening.user', 185), patience: 0 };
+});
+
+type Advice = Pick<Explanation, 'message' | 'prop' | 'value' | 'fix'>;
+
+/** Undefined if some node would hold it when empty, or the nodes cannot be seen. */
+function tooLarge(pod: Pod, { nodes = [], run }: Evidence): Advice | undefined {
+  const role = propRoleOf(pod);
+  const { requests } = podResources({ spec: pod.spec });
+  const largest = (name: string): number =>
+    Math.max(...nodes.map((node) => amountsOf(valueAt(node, ['status', 'allocatable']))[name] ?? 0));
+  const [name, asked] = sortedEntries(requests).find(([one, amount]) => nodes.length > 0 && amount > largest(one)) ?? [];
+  if (name === undefined || asked === undefined) return undefined;
+  const show =
+    name === 'cpu'
+      ? toCpuQuantity
+      : (amount: number): string => (/memory|storage/.test(name) ? describeBytes(amount) : String(amount));
+  const message = `${THE[role]} asks for ${show(asked)} of ${name}, and the largest node has ${show(largest(name))}.`;
+  const rest = ', or add larger nodes.';
+  if (name === 'cpu')
+    return { message, ...setTo(`${role}.cpuRequest`, toCpuQuantity(Math.floor(largest(name) / 200) * 100), rest) };
+  if (name !== 'memory') return { message, fix: `ask for less of it, or add nodes that have it.` };
+  const share = (sizeOf(run, `spark.${role}.memory`) ?? 0) / asked;
+  return {
+    message,
+    ...setTo(`${role}.memory`, toSparkSize(Math.max(Math.floor((largest(name) * share) / 1024) * 512, 512)), rest),
+  };
+}
+
+function misplaced(pod: Pod, said: string, { nodes }: Evidence): Advice {
+  const role = propRoleOf(pod);
+  const [, claim] = /persistentvolumeclaim "([^"]+)" not found/.exec(said) ?? [];
+  if (claim !== undefined)
+    return {
+      message: `the claim "${claim}" does not exist.`,
+      prop: `${role}.volumes`,
+      fix: `make it, or correct ${role}.volumes.`,
+    };
+  const labels = sortedEntries<string>(pod.spec.nodeSelector);
+  const unmet = labels.filter(([key, value]) => nodes?.every(({ metadata }) => metadata.labels?.[key] !== value));
+  if (unmet.length > 0) {
+    const message = `no node has the label ${unmet.map((label) => label.join('=')).join(' or ')}, which ${THE[role]} asks for.`;
+    const kept = Object.fromEntries(labels.filter((label) => !unmet.includes(label)));
+    return {
+      message,
+      ...setTo(`${role}.nodeSelector`, kept, ', or add such nodes. spot, zone and nodePool ask for labels too.'),
+    };
+  }
+  const fix = `change what that names: ${role}.nodeSelector, affinity, tolerations or its sizes. Declared node pools let the rules check these.`;
+  return { message: `no node takes ${THE[role]}.`, fix };
+}
+
+export const noNode = ofPendingPod((pod, evidence) => {
+  const said = isUnschedulable(pod)
+    ? pod.status?.conditions?.find(({ reason }) => reason === 'Unschedulable')?.message
+    : undefined;
+  if (said === undefined) return undefined;
+  const events = eventsOf(pod, evidence);
+  const base = { cause: 'no-fitting-node', evidence: [quoted(pod, said.replace(/ (no new claims|preemption:).*/, ''))] };
+  // Of the cluster autoscaler, and of Karpenter.
+  if (events.some(({ reason }) => reason === 'TriggeredScaleUp' || reason === 'Nominated'))
+    return { ...base, message: `a node is being added for ${THE[propRoleOf(pod)]}.` };
+  const large = tooLarge(pod, evidence);
+  const isQueued = (pod.spec.schedulerName ?? 'default-scheduler') !== 'default-scheduler';
+  const mayPass = /Insufficient|Too many pods|unbound|not-ready|were unschedulable|anti-affinity/.test(said);
+  // Without the nodes, the scheduler's word on preemption tells a full node from a small one.
+  const isBusy = mayPass && (evidence.nodes !== undefined || /No preemption victims|unbound/.test(said));
+  if (!large && (isQueued || isBusy))
+    return {
+      ...base,
+      message: `no node has room for ${THE[propRoleOf(pod)]} now.`,
+      fix: 'wait for other work to end, ask for less, or add nodes.',
+    };
+  // An autoscaler looks every ten seconds, and may have larger nodes to offer.
+  return { ...base, ...(large ?? misplaced(pod, said, evidence)), patience: 30 };
+});

@@ -1,0 +1,73 @@
+// Nothing has failed, and nothing happens.
+import type { PodTemplate } from '../../model/props/kubernetes';
+import { type KubeObject, valueAt } from '../kube/objects';
+import { mainStatusOf } from '../kube/pods';
+import { natureOf, runKindOf } from '../runs/kinds';
+import { isStalled } from '../runs/stall';
+import { setTo } from './advice';
+import { type Cause, isUnanswered, leaderOf } from './evidence';
+
+const QUIET_SECONDS = 60;
+/** A new submission looks like the stall for about so long. */
+const SUBMISSION_SECONDS = 20;
+
+export const STALL = 'operator-stalled';
+
+/** Undefined if it may be watching. The chart passes `--namespaces=""` for all of them. */
+function whyNotWatching(operator: KubeObject, namespace: string): string | undefined {
+  const { name, namespace: home } = operator.metadata;
+  const args = valueAt<PodTemplate>(operator, ['spec', 'template'])?.spec?.containers?.[0]?.args ?? [];
+  const listed = args.find((word) => word.startsWith('--namespaces='));
+  const watched = listed?.replace(/^--namespaces=|"/g, '') || namespace;
+  const hasSelector = args.some((word) => word.startsWith('--namespace-selector='));
+  if (!hasSelector && !watched.split(',').includes(namespace)) return `Deployment ${home}/${name} has ${listed}`;
+  return valueAt(operator, ['status', 'readyReplicas']) ? undefined : `Deployment ${home}/${name} has no ready pod`;
+}
+
+export const unwatched: Cause = (evidence) => {
+  const { run, operators = [], ageSeconds } = evidence;
+  const { operator, answersWithin } = runKindOf(run) ?? {};
+  if (answersWithin === undefined || !isUnanswered(evidence)) return undefined;
+  const { namespace = '' } = run.metadata;
+  const reasons = operators.map((one) => whyNotWatching(one, namespace));
+  const isCertain = reasons.length > 0 && reasons.every(Boolean);
+  // One that watches is only busy.
+  if (!isCertain && (reasons.length > 0 || ageSeconds < answersWithin / 2)) return undefined;
+  return {
+    cause: 'operator-not-watching',
+    message: `${operator} has not taken it up: it is not running, or does not watch namespace ${namespace}.`,
+    evidence: [`${run.kind} ${run.metadata.name} has no status`, ...reasons.filter((reason) => reason !== undefined)],
+    ...setTo('backend', 'native', `, which needs no operator, or have the operator watch ${namespace}.`),
+    patience: isCertain ? 15 : answersWithin / 2,
+  };
+};
+
+export const stalled: Cause = ({ run, pods, ageSeconds }) => {
+  if (!isStalled(run, pods) || ageSeconds < SUBMISSION_SECONDS) return undefined;
+  return {
+    cause: STALL,
+    message: 'the Kubeflow operator has no driver for it. If it was changed while it was being submitted, it stays so.',
+    evidence: [`${run.kind} ${run.metadata.name} is in PENDING_RERUN`],
+    prop: 'backend',
+    value: 'native',
+    fix: "`spark-constructs deploy` wakes the operator, as any new annotation does. backend: 'native' cannot stall.",
+  };
+};
+
+/** It is never given up: a program may have work of its own to do after Spark's. */
+export const lingering: Cause = ({ run, pods, log, quietSeconds }) => {
+  const driver = leaderOf(pods);
+  if (natureOf(run) !== 'one-off' || !driver || !mainStatusOf(driver)?.state?.running || quietSeconds < QUIET_SECONDS)
+    return undefined;
+  const said = log.findLast((line) =>
+    /Successfully stopped SparkContext|^Exception in thread "main"|Running Spark version/.test(line),
+  );
+  if (said === undefined || said.includes('Running Spark version')) return undefined;
+  return {
+    cause: 'did-not-exit',
+    message:
+      'Spark has stopped, and the driver has been silent for over a minute. If the program has ended, a thread keeps its JVM alive.',
+    evidence: [said],
+    ...setTo('exitWhenDone', true),
+  };
+};

@@ -1,0 +1,84 @@
+import type { Dictionary } from '../../model/data';
+import type { Resource } from './kinds';
+import type { Kind, KubeObject } from './objects';
+
+/** The one name under which the commands write fields. */
+export const FIELD_MANAGER = 'spark-constructs';
+
+/** The API server's own reason, such as `NotFound` or `Conflict`, or this when it gave no answer. */
+export const UNREACHABLE = 'Unreachable';
+
+export class ApiError extends Error {
+  constructor(
+    readonly reason: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function hasReason(error: unknown, ...reasons: string[]): error is ApiError {
+  return error instanceof ApiError && reasons.includes(error.reason);
+}
+
+/** Undefined if the request fails for one of these reasons. */
+export async function unless<T>(reasons: readonly string[], request: Promise<T>): Promise<T | undefined> {
+  try {
+    return await request;
+  } catch (error) {
+    if (hasReason(error, ...reasons)) return undefined;
+    throw error;
+  }
+}
+
+export interface Query extends Kind {
+  /** Unset, every namespace. */
+  readonly namespace?: string;
+  readonly labels?: string;
+  readonly fields?: string;
+}
+
+export interface Listing<T> {
+  readonly items: readonly T[];
+  /** Where a watch goes on from. */
+  readonly version: string;
+}
+
+export interface WatchEvent<T> {
+  readonly type: string;
+  readonly object: T;
+}
+
+export interface LogOptions {
+  readonly container: string;
+  readonly follow?: boolean;
+  readonly previous?: boolean;
+  readonly sinceTime?: string;
+  readonly tailLines?: number;
+}
+
+/** One cluster. Every method may throw an ApiError. */
+export interface Api {
+  readonly context: string;
+  /** Where objects go that name no namespace. */
+  readonly namespace: string;
+  /** Undefined for a kind that the cluster lacks. */
+  resourceOf(kind: Kind): Promise<Resource | undefined>;
+  get(object: KubeObject): Promise<KubeObject | undefined>;
+  /** Those that exist. */
+  getAll(objects: readonly KubeObject[]): Promise<KubeObject[]>;
+  /** Empty for a kind that the cluster lacks. */
+  list<T extends KubeObject = KubeObject>(query: Query): Promise<Listing<T>>;
+  create(object: KubeObject, options?: { readonly dryRun?: boolean }): Promise<KubeObject>;
+  /** Fails with `Conflict` unless the object's resourceVersion is the current one. */
+  replace(object: KubeObject): Promise<KubeObject>;
+  /** A JSON merge patch. */
+  patch(object: KubeObject, patch: Dictionary, subresource?: 'status'): Promise<KubeObject>;
+  /** Server-side. */
+  apply(objects: readonly KubeObject[], options?: { readonly dryRun?: boolean }): Promise<void>;
+  /** Does nothing if the object has gone, or another has taken its name. */
+  remove(object: KubeObject, propagation?: 'Foreground' | 'Background'): Promise<void>;
+  watch<T extends KubeObject>(query: Query, version: string, signal: AbortSignal): AsyncIterable<WatchEvent<T>>;
+  /** Each line starts with its time and a space. */
+  log(pod: KubeObject, options: LogOptions, signal?: AbortSignal): AsyncIterable<string>;
+}

@@ -1,0 +1,67 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type Api, ApiError, hasReason, type Query } from './api';
+import type { KubeObject } from './objects';
+
+const KEPT_GONE = 50;
+
+/** The objects of a query, kept up to date through lost connections. */
+export class Mirror<T extends KubeObject> {
+  #present = new Map<string | undefined, T>();
+  #version = '';
+  /** The last state of those whose deletion was seen. */
+  readonly gone: T[] = [];
+  /** Why the cluster cannot be heard, while it cannot. */
+  trouble: Error | undefined;
+
+  constructor(
+    private readonly api: Api,
+    private readonly query: Query,
+    private readonly onChange: () => void,
+  ) {}
+
+  get items(): T[] {
+    return [...this.#present.values()];
+  }
+
+  async refresh(): Promise<void> {
+    const { items, version } = await this.api.list<T>(this.query);
+    this.#present = new Map(items.map((item) => [item.metadata.uid, item]));
+    this.#version = version;
+    this.trouble = undefined;
+    this.onChange();
+  }
+
+  /** Never rejects, and ends with the signal. */
+  async follow(signal: AbortSignal): Promise<void> {
+    let mayWatch = true;
+    while (!signal.aborted) {
+      try {
+        await this.refresh();
+        if (mayWatch) await this.#watch(signal);
+      } catch (error) {
+        // Whoever may list and not watch is served by asking again.
+        if (mayWatch && hasReason(error, 'Forbidden')) mayWatch = false;
+        else if (!signal.aborted) this.trouble = error instanceof ApiError ? error : new Error(String(error));
+        this.onChange();
+      }
+      await sleep(1000, undefined, { signal }).catch(() => undefined);
+    }
+  }
+
+  /** Whether the first answer has come. */
+  get isLoaded(): boolean {
+    return this.#version !== '';
+  }
+
+  async #watch(signal: AbortSignal): Promise<void> {
+    for await (const { type, object } of this.api.watch<T>(this.query, this.#version, signal)) {
+      // The version is too old to go on from.
+      if (type === 'ERROR') return;
+      if (type === 'DELETED') {
+        this.#present.delete(object.metadata.uid);
+        if (this.gone.push(object) > KEPT_GONE) this.gone.shift();
+      } else this.#present.set(object.metadata.uid, object);
+      this.onChange();
+    }
+  }
+}

@@ -1,0 +1,103 @@
+import { createHash } from 'node:crypto';
+import { type Dictionary, isPlain, stableJson } from '../../model/data';
+import { WORKLOAD_LABEL } from '../../model/manifest';
+
+export interface Kind {
+  readonly apiVersion: string;
+  readonly kind: string;
+}
+
+export interface OwnerReference extends Kind {
+  readonly name: string;
+  readonly uid: string;
+  readonly controller?: boolean;
+}
+
+export interface FieldManager {
+  readonly manager: string;
+  readonly operation: string;
+  readonly subresource?: string;
+  readonly fieldsV1?: Dictionary;
+}
+
+/** An object of a definition, or as a cluster returns it. One with a name alone stands for the object of that name. */
+export interface KubeObject extends Kind {
+  readonly metadata: {
+    readonly name: string;
+    readonly namespace?: string;
+    readonly labels?: Dictionary<string>;
+    readonly annotations?: Dictionary<string>;
+    readonly uid?: string;
+    readonly resourceVersion?: string;
+    readonly creationTimestamp?: string;
+    readonly deletionTimestamp?: string;
+    readonly ownerReferences?: readonly OwnerReference[];
+    readonly managedFields?: readonly FieldManager[];
+  };
+  readonly [field: string]: unknown;
+}
+
+export type FieldPath = readonly string[];
+
+export function named({ apiVersion, kind }: Kind, name: string, namespace?: string): KubeObject {
+  return { apiVersion, kind, metadata: { name, namespace } };
+}
+
+export function groupOf({ apiVersion }: Kind): string {
+  return apiVersion.includes('/') ? apiVersion.slice(0, apiVersion.indexOf('/')) : '';
+}
+
+/** Both operators call their kind SparkApplication, so a kind is known by its group too. */
+export function kindKey(kind: Kind): string {
+  return `${groupOf(kind)}/${kind.kind}`;
+}
+
+export function isKind(object: Kind, kind: Kind): boolean {
+  return kindKey(object) === kindKey(kind);
+}
+
+export function keyOf(object: KubeObject): string {
+  return `${kindKey(object)}/${object.metadata.namespace ?? ''}/${object.metadata.name}`;
+}
+
+export function placeOf({ name, namespace }: { readonly name: string; readonly namespace?: string }): string {
+  return namespace === undefined ? name : `${namespace}/${name}`;
+}
+
+export function describeObject({ kind, metadata }: KubeObject): string {
+  return `${kind} ${placeOf(metadata)}`;
+}
+
+export function annotationOf(object: KubeObject | undefined, key: string): string | undefined {
+  return object?.metadata.annotations?.[key];
+}
+
+export function workloadOf(object: KubeObject): string | undefined {
+  return object.metadata.labels?.[WORKLOAD_LABEL];
+}
+
+export function annotated(object: KubeObject, annotations: Dictionary<string>): KubeObject {
+  return { ...object, metadata: { ...object.metadata, annotations: { ...object.metadata.annotations, ...annotations } } };
+}
+
+export function valueAt<T>(value: unknown, path: FieldPath): T | undefined {
+  return path.reduce((parent, key) => (isPlain(parent) ? parent[key] : undefined), value) as T | undefined;
+}
+
+/** The merge patch that sets one field. */
+export function patchAt(path: FieldPath, value: unknown): Dictionary {
+  return path.reduceRight((inner, key) => ({ [key]: inner }), value) as Dictionary;
+}
+
+export function oldestFirst<T extends KubeObject>(objects: Iterable<T>): T[] {
+  const madeAt = ({ metadata }: T): string => metadata.creationTimestamp ?? '';
+  return [...objects].sort((a, b) => madeAt(a).localeCompare(madeAt(b)));
+}
+
+export function digestOf(value: unknown, length = 16): string {
+  return createHash('sha256').update(stableJson(value)).digest('hex').slice(0, length);
+}
+
+export function distinct<T>(values: Iterable<T | undefined>): T[] {
+  return [...new Set(values)].filter((value) => value !== undefined);
+}

@@ -1,0 +1,84 @@
+import { ROLE_LABEL } from '../../model/manifest';
+import type { PodTemplate } from '../../model/props/kubernetes';
+import type { KubeObject } from './objects';
+
+export interface Termination {
+  readonly exitCode: number;
+  readonly reason?: string;
+  readonly message?: string;
+}
+
+export interface ContainerStatus {
+  readonly name: string;
+  readonly image?: string;
+  readonly restartCount?: number;
+  readonly state?: {
+    readonly waiting?: { readonly reason?: string; readonly message?: string };
+    readonly running?: object;
+    readonly terminated?: Termination;
+  };
+  readonly lastState?: { readonly terminated?: Termination };
+}
+
+export interface Condition {
+  readonly type: string;
+  readonly status: string;
+  readonly reason?: string;
+  readonly message?: string;
+}
+
+export interface Pod extends KubeObject {
+  readonly spec: NonNullable<PodTemplate['spec']>;
+  readonly status?: {
+    readonly phase?: string;
+    readonly reason?: string;
+    readonly message?: string;
+    readonly conditions?: readonly Condition[];
+    readonly containerStatuses?: readonly ContainerStatus[];
+    readonly initContainerStatuses?: readonly ContainerStatus[];
+  };
+}
+
+export type PodRole = 'driver' | 'executor' | 'submitter';
+
+/** A server's pod, and that of a Job which is not Spark's, does the work as a driver would. */
+export function roleOf({ metadata }: Pod): PodRole {
+  const role = metadata.labels?.[ROLE_LABEL];
+  return role === 'executor' || role === 'submitter' ? role : 'driver';
+}
+
+export function withRole(pods: readonly Pod[], role: PodRole): Pod[] {
+  return pods.filter((pod) => roleOf(pod) === role);
+}
+
+export function hasEnded({ status }: Pod): boolean {
+  return status?.phase === 'Succeeded' || status?.phase === 'Failed';
+}
+
+export function isPending({ status }: Pod): boolean {
+  return (status?.phase ?? 'Pending') === 'Pending';
+}
+
+/** Spark moves its container behind any sidecars. */
+export function mainContainerOf({ spec }: Pod): string {
+  const names = (spec.containers ?? []).map(({ name }) => name);
+  return names.find((name) => name.startsWith('spark-kubernetes-')) ?? names[0] ?? '';
+}
+
+export function mainStatusOf(pod: Pod): ContainerStatus | undefined {
+  return pod.status?.containerStatuses?.find(({ name }) => name === mainContainerOf(pod));
+}
+
+export function statusesOf({ status }: Pod): ContainerStatus[] {
+  return [...(status?.initContainerStatuses ?? []), ...(status?.containerStatuses ?? [])];
+}
+
+/** How a container last ended, unless it is running again. */
+export function terminationOf(status: ContainerStatus | undefined): Termination | undefined {
+  return status?.state?.terminated ?? (status?.state?.waiting && status.lastState?.terminated);
+}
+
+export function hasLog(pod: Pod): boolean {
+  const status = mainStatusOf(pod);
+  return (status?.state?.running ?? terminationOf(status)) !== undefined;
+}

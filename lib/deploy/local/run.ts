@@ -1,0 +1,104 @@
+import { stringify } from 'dot-properties';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { createInterface } from 'node:readline';
+import { refuse } from '../../model/usage-error';
+import { explainLog, type Explanation } from '../explain';
+import { distinct } from '../kube/objects';
+import { LogTail } from '../logs/lines';
+import type { Session } from '../session';
+import type { LocalRun, LocalSecret } from './prepare';
+
+/** Props that a laptop cannot honour and that may change a program's result. Sizes and placement cannot. */
+const MAY_MATTER =
+  /^(dependencies|trust|kerberos|kafka|storage|mirrors|identity|args|executor\.env|driver\.(envFrom|volumes|env))/;
+
+export interface LocalResult {
+  readonly outcome: 'succeeded' | 'failed' | 'stopped';
+  readonly explanation?: Explanation;
+}
+
+function findSubmit(version: string | undefined): string {
+  const { SPARK_HOME, PATH = '' } = process.env;
+  const folders = SPARK_HOME ? [join(SPARK_HOME, 'bin')] : PATH.split(delimiter);
+  const found = folders.map((folder) => join(folder, 'spark-submit')).find(existsSync);
+  const where = SPARK_HOME
+    ? 'SPARK_HOME has no bin/spark-submit.'
+    : 'spark-submit is not on the PATH, and SPARK_HOME is not set.';
+  return (
+    found ??
+    refuse(where, `install Java and \`pip install pyspark${version ? `==${version}` : ''}\`, or point SPARK_HOME at a Spark.`)
+  );
+}
+
+function lineOf(version: string): string {
+  return version.split('.').slice(0, 2).join('.');
+}
+
+function versionAt(submit: string): string | undefined {
+  const jars = join(submit, '..', '..', 'jars');
+  const names = existsSync(jars) ? readdirSync(jars) : [];
+  return names.map((name) => /^spark-core_[\d.]+-(.+)\.jar$/.exec(name)?.[1]).find(Boolean);
+}
+
+/** In a file, as anyone on the machine can read a process's arguments. It takes the place of Spark's own, so it repeats that. */
+function secretOptions(secrets: readonly LocalSecret[], submit: string, folder: string): string[] {
+  const settings = secrets.filter(({ as }) => as === 'setting').map(({ name, variable }) => [name, process.env[variable]]);
+  if (settings.length === 0) return [];
+  const defaults = join(process.env.SPARK_CONF_DIR ?? join(submit, '..', '..', 'conf'), 'spark-defaults.conf');
+  const file = join(folder, 'spark.properties');
+  const own = stringify(Object.fromEntries(settings) as object, { lineWidth: null });
+  writeFileSync(file, `${existsSync(defaults) ? readFileSync(defaults, 'utf8') : ''}\n${own}\n`, { mode: 0o600 });
+  return ['--properties-file', file];
+}
+
+function warnOfGaps(say: Session['say'], { ignored, secrets, sparkVersion }: LocalRun, submit: string): void {
+  const here = versionAt(submit);
+  if (here && sparkVersion && lineOf(here) !== lineOf(sparkVersion))
+    say(`warning: this is Spark ${here}, and the job and its connectors are for ${sparkVersion}.`);
+  const unset = secrets.filter(
+    ({ as, name, variable }) => !(variable in process.env) && !(as === 'variable' && name in process.env),
+  );
+  if (unset.length > 0)
+    say(`warning: values from Secrets are left out. Give them as ${distinct(unset.map(({ variable }) => variable)).join(', ')}.`);
+  const gaps = ignored.filter((text) => MAY_MATTER.test(text) && !text.includes('only a pod can read a Secret'));
+  if (gaps.length > 0)
+    say(`warning: not set up on this machine: ${distinct(gaps.map((text) => text.replace(/: .*/, ''))).join(', ')}.`);
+}
+
+export async function runLocally(
+  { say, signal }: Omit<Session, 'api'>,
+  run: LocalRun,
+  folder: string,
+  onLine: (line: string) => void,
+): Promise<LocalResult> {
+  const submit = findSubmit(run.sparkVersion);
+  const inImage = run.args.find((word) => word.startsWith('local://'));
+  if (inImage !== undefined && !existsSync(inImage.slice('local://'.length)))
+    refuse(
+      `${inImage} is a file of the image, which this machine does not have.`,
+      'name a folder or a file of your project in main.',
+    );
+  warnOfGaps(say, run, submit);
+  for (const [path, text] of Object.entries(run.files)) writeFileSync(path, text);
+  const secrets = run.secrets.filter(({ variable }) => variable in process.env);
+  const variables = secrets.filter(({ as }) => as === 'variable').map(({ name, variable }) => [name, process.env[variable]]);
+  const env = { ...process.env, ...run.env, ...(Object.fromEntries(variables) as NodeJS.ProcessEnv) };
+
+  // One pipe for both streams, as in a pod, so that an error keeps its place among the lines.
+  const args = ['-c', 'exec "$@" 2>&1', 'spark-submit', submit, ...secretOptions(secrets, submit, folder), ...run.args];
+  const child = spawn('bash', args, { cwd: run.cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const stop = (): unknown => child.kill();
+  signal.addEventListener('abort', stop);
+  const tail = new LogTail();
+  createInterface({ input: child.stdout }).on('line', (line) => {
+    tail.push(line, Date.now());
+    onLine(line);
+  });
+  const [status] = (await once(child, 'close').finally(() => signal.removeEventListener('abort', stop))) as [number | null];
+  if (status === 0) return { outcome: 'succeeded' };
+  if (signal.aborted) return { outcome: 'stopped' };
+  return { outcome: 'failed', explanation: explainLog(tail.lines, status ?? undefined) };
+}

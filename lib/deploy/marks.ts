@@ -1,0 +1,21 @@
+// What the commands write on objects. Clusters hold these for ever. None is on a pod template, so none runs a job again.
+
+/** `project/environment`. An object is removed only if it is in that record and bears this too. */
+export const OWNER = 'spark-constructs/owner';
+/** Of the object as it was last deployed. */
+export const DIGEST = 'spark-constructs/digest';
+/** Of those of its fields whose change means another run, or a restart. */
+export const RUN_DIGEST = 'spark-constructs/run-digest';
+/** On a run that `run` started: what `--id` takes. */
+export const RUN_ID = 'spark-constructs/id';
+/** On such a run: the digest of its parameters, the date apart. */
+export const RUN_PARAMETERS = 'spark-constructs/parameters';
+/** On such a run, if it was given one. */
+export const RUN_FOR_DATE = 'spark-constructs/date';
+/** On a schedule that `run` has suspended, and has to resume. */
+export const PAUSED = 'spark-constructs/paused';
+/** Any change to an object's metadata makes the Kubeflow operator look at it again. */
+export const WOKEN = 'spark-constructs/woken';
+
+/** The version of the record, of a workload's history and of the digests. */
+export const FORMAT_VERSION = 1;

@@ -1,0 +1,80 @@
+import { WORKLOAD_LABEL } from '../../model/manifest';
+import type { Api } from '../kube/api';
+import { POD } from '../kube/kinds';
+import { annotationOf, distinct, isKind, type Kind, type KubeObject, oldestFirst, workloadOf } from '../kube/objects';
+import { hasEnded, type Pod, roleOf } from '../kube/pods';
+import { RUN_ID } from '../marks';
+import { natureOf, runKindOf, runKindUnder, stateOf } from './kinds';
+
+/** The runs and pods in some namespaces, oldest first. */
+export interface Activity {
+  readonly runs: readonly KubeObject[];
+  readonly pods: readonly Pod[];
+}
+
+export const NO_ACTIVITY: Activity = { runs: [], pods: [] };
+
+export function selectorFor(workload: string | undefined): string {
+  return workload === undefined ? WORKLOAD_LABEL : `${WORKLOAD_LABEL}=${workload}`;
+}
+
+export async function listPods(api: Api, namespace: string | undefined, workload?: string): Promise<Pod[]> {
+  return oldestFirst((await api.list<Pod>({ ...POD, namespace, labels: selectorFor(workload) })).items);
+}
+
+/** Of one workload, or of all. Only the kinds that go with these main objects are asked for. */
+export async function readActivity(api: Api, namespace: string, mains: readonly Kind[], workload?: string): Promise<Activity> {
+  const lists = distinct(mains.map(runKindUnder)).map(({ apiVersion, kind }) =>
+    api.list({ apiVersion, kind, namespace, labels: selectorFor(workload) }),
+  );
+  const [pods, ...runs] = await Promise.all([listPods(api, namespace, workload), ...lists]);
+  return { runs: oldestFirst(runs.flatMap(({ items }) => items)), pods };
+}
+
+/** A run's name is used again, so an owner counts for more than a label. A pod may have none at first. */
+export function podsOf(run: KubeObject, pods: readonly Pod[]): Pod[] {
+  const { name, namespace, uid } = run.metadata;
+  const near = pods.filter((pod) => pod.metadata.namespace === namespace && workloadOf(pod) === workloadOf(run));
+  const kind = runKindOf(run);
+  if (kind === undefined) return near;
+  const owners = new Set([uid]);
+  const belongs = ({ metadata: { ownerReferences = [], labels = {} } }: Pod): boolean =>
+    ownerReferences.length > 0
+      ? ownerReferences.some((owner) => owners.has(owner.uid))
+      : kind.podLabels.some((label) => label !== undefined && labels[label] === name);
+  // A submitter owns a driver, which owns executors.
+  for (const role of ['submitter', 'driver'])
+    for (const pod of near) if (roleOf(pod) === role && belongs(pod)) owners.add(pod.metadata.uid);
+  return near.filter(belongs);
+}
+
+/** A driver or a submitter that has not ended. */
+export function leads(pod: Pod): boolean {
+  return roleOf(pod) !== 'executor' && !hasEnded(pod);
+}
+
+/** A driver may outlive its run's failure. */
+export function isLive(run: KubeObject, { pods }: Activity): boolean {
+  return stateOf(run) === 'live' || podsOf(run, pods).some(leads);
+}
+
+/** Started by `run`. */
+export function isManual(run: KubeObject): boolean {
+  return annotationOf(run, RUN_ID) !== undefined;
+}
+
+/** The runs of a workload's main object, which need not exist: itself, those of its schedule and those that `run` started. */
+export function runsUnder(main: KubeObject, { runs }: Activity): KubeObject[] {
+  const { name, namespace } = main.metadata;
+  const isChild = ({ metadata }: KubeObject): boolean =>
+    metadata.ownerReferences?.some((owner) => isKind(owner, main) && owner.name === name) === true;
+  const isItself = (run: KubeObject): boolean => isKind(run, main) && run.metadata.name === name;
+  const isExtra = (run: KubeObject): boolean =>
+    isManual(run) && isKind(run, main) && run.metadata.ownerReferences === undefined && workloadOf(run) === name;
+  return runs.filter((run) => run.metadata.namespace === namespace && (isItself(run) || isChild(run) || isExtra(run)));
+}
+
+/** Those that will end by themselves. */
+export function liveRuns(activity: Activity, runs = activity.runs): KubeObject[] {
+  return runs.filter((run) => natureOf(run) === 'one-off' && isLive(run, activity));
+}

@@ -1,0 +1,126 @@
+import type { Dictionary } from '../../model/data';
+import { RUN_DATE } from '../../model/parameters';
+import { unless } from '../kube/api';
+import { QUOTA } from '../kube/kinds';
+import { valueAt } from '../kube/objects';
+import { heed, sayingOnce, type Session } from '../session';
+import { listPods } from './activity';
+import { finishRun, type RunResult } from './finish';
+import { readHistory } from './history';
+import { scheduleKindOf } from './kinds';
+import { parametersDigest } from './parameters';
+import type { RunRequest, Target } from './request';
+import { demandOf, quotaAmountsOf, useOf } from './settings';
+import { activityOf, startRun, tidy } from './start';
+import { turnFor } from './turn';
+
+export interface Backfill {
+  readonly dates: readonly string[];
+  readonly given: Dictionary<string>;
+  readonly parallel: number;
+  readonly again: boolean;
+  readonly stopsRunning: boolean;
+}
+
+export interface DateResult extends Partial<Omit<RunResult, 'outcome'>> {
+  readonly date: string;
+  /** `skipped` has succeeded before. */
+  readonly outcome: RunResult['outcome'] | 'skipped' | 'not started';
+}
+
+export async function succeededDates({ api }: Session, target: Target, given: Dictionary<string>): Promise<Set<string>> {
+  const { dates } = await readHistory(api, target.name, target.namespace);
+  return new Set(dates[parametersDigest(target.parameters, given)]);
+}
+
+/** How many runs fit whole beside the namespace's other work. More would start drivers that wait for each other's room. */
+async function roomFor({ api }: Session, { name, namespace, main, demand }: Target): Promise<number> {
+  const [quotas, pods] = await Promise.all([
+    unless(['Forbidden'], api.list({ ...QUOTA, namespace })),
+    listPods(api, namespace, name),
+  ]);
+  const own = useOf(pods);
+  const one = demand ?? demandOf({ ...main, spec: scheduleKindOf(main)?.runOf(main).spec ?? main.spec });
+  const unscoped = (quotas?.items ?? []).filter(
+    (quota) => !valueAt(quota, ['spec', 'scopes']) && !valueAt(quota, ['spec', 'scopeSelector']),
+  );
+  const counts = unscoped.flatMap((quota) => {
+    const used = quotaAmountsOf(valueAt(quota, ['status', 'used']));
+    return Object.entries(quotaAmountsOf(valueAt(quota, ['spec', 'hard']))).map(([resource, hard]) => {
+      const others = Math.max((used[resource] ?? 0) - (own[resource] ?? 0), 0);
+      return one[resource] ? Math.floor((hard - others) / one[resource]) : Infinity;
+    });
+  });
+  return Math.max(Math.min(...counts), 1);
+}
+
+/**
+ * Runs each date that has not succeeded. A date that fails does not hold the others up, but one that cannot start does.
+ * @param onResult Hears of each date when it starts and when it ends, so that an interrupted caller knows how far it got.
+ */
+export async function backfill(
+  session: Session,
+  target: Target,
+  plan: Backfill,
+  onResult: (result: DateResult) => void,
+): Promise<void> {
+  const { given, parallel, again } = plan;
+  const sayLimit = sayingOnce(session);
+  const underWay = new Set<Promise<void>>();
+  const errors: unknown[] = [];
+  let { stopsRunning } = plan;
+  let isStuck = false;
+
+  const freeSlot = async (): Promise<number> => {
+    for (;;) {
+      const atOnce = parallel === 1 ? 1 : Math.min(parallel, await roomFor(session, target));
+      if (atOnce < parallel) sayLimit(`The quota has room for ${atOnce} at a time.`);
+      if (underWay.size < atOnce) return atOnce;
+      await Promise.race(underWay);
+    }
+  };
+  const start = async (date: string, atOnce: number): Promise<void> => {
+    const id = `${date}-${parametersDigest(target.parameters, given)}`;
+    const request: RunRequest = {
+      id,
+      isNamed: true,
+      given: { ...given, [RUN_DATE]: date },
+      stopsRunning,
+      backfill: { atOnce, again },
+    };
+    const ofDate = { ...session, say: (text: string): void => session.say(`${date}: ${text}`) };
+    const turn = turnFor(session, target.guard);
+    const found = await startRun(ofDate, target, request, turn).catch(async (error: unknown) => {
+      await turn.leave(target.main);
+      throw error;
+    });
+    stopsRunning = false;
+    onResult({ date, id, run: found.run?.metadata.name, outcome: 'started' });
+    const ending = finishRun(ofDate, target, found, { onLine: () => undefined, mayChange: true })
+      .then((result) => {
+        isStuck ||= result.wasGivenUp === true;
+        onResult({ ...result, date });
+      })
+      .finally(() => turn.leave(target.main))
+      .catch((error: unknown) => void errors.push(error))
+      .finally(() => underWay.delete(ending));
+    underWay.add(ending);
+  };
+
+  try {
+    // Runs may have ended since a command last looked.
+    await tidy(session, target, await activityOf(session, target));
+    let done = await succeededDates(session, target, given);
+    for (const date of plan.dates) {
+      const atOnce = again || !done.has(date) ? await freeSlot() : 0;
+      heed(session);
+      if (isStuck || errors.length > 0) break;
+      if (atOnce > 0 && !again) done = await succeededDates(session, target, given);
+      if (!again && done.has(date)) onResult({ date, outcome: 'skipped' });
+      else await start(date, atOnce);
+    }
+  } finally {
+    await Promise.all(underWay);
+  }
+  if (errors.length > 0) throw errors[0];
+}

@@ -1,0 +1,165 @@
+// What differs between the objects that run Spark. Everything else in this folder treats them alike.
+import type { Dictionary } from '../../model/data';
+import { BACKEND } from '../../model/traits';
+import { JOB_NAME_LABEL, RUN_LABEL } from '../../spark/features/parameters';
+import { CRON_JOB, DAEMON_SET, DEPLOYMENT, JOB, STATEFUL_SET } from '../kube/kinds';
+import { type FieldPath, isKind, type Kind, type KubeObject, valueAt } from '../kube/objects';
+import type { Condition } from '../kube/pods';
+
+export type RunState = 'live' | 'succeeded' | 'failed';
+
+export interface RunKind extends Kind {
+  /** As messages name what makes its pods, if that has to be installed. */
+  readonly operator?: string;
+  /** The seconds after which a run that has no status is taken to be unwatched. */
+  readonly answersWithin?: number;
+  /** The template of the pod that holds the parameters. */
+  readonly template: FieldPath;
+  readonly cleanupAfter: FieldPath;
+  /** Fields besides that one which can change without a new run. */
+  readonly editable: readonly FieldPath[];
+  /** Labels by which a pod names its run. */
+  readonly podLabels: readonly (string | undefined)[];
+  stateOf(run: KubeObject): RunState;
+  /** What its controller says of a failure. */
+  complaintOf(run: KubeObject): string | undefined;
+}
+
+export interface ScheduleKind extends Kind {
+  readonly runs: RunKind;
+  /** The labels, annotations and spec of a run, as its controller would make it. */
+  runOf(schedule: KubeObject): { labels?: Dictionary<string>; annotations?: Dictionary<string>; spec: unknown };
+  /** How its controller learns that a run is live: from the schedule's own status, or by looking at the newest run. */
+  readonly sees: 'active-list' | 'newest-run';
+}
+
+function conditionOf(job: KubeObject, type: string): Condition | undefined {
+  return valueAt<Condition[]>(job, ['status', 'conditions'])?.find((one) => one.type === type && one.status === 'True');
+}
+
+const NATIVE_RUN: RunKind = {
+  ...JOB,
+  template: ['spec', 'template'],
+  cleanupAfter: ['spec', 'ttlSecondsAfterFinished'],
+  editable: ['backoffLimit', 'activeDeadlineSeconds', 'podReplacementPolicy', 'suspend'].map((field) => ['spec', field]),
+  podLabels: [JOB_NAME_LABEL, RUN_LABEL],
+  stateOf(job) {
+    if (conditionOf(job, 'Complete')) return 'succeeded';
+    return conditionOf(job, 'Failed') ? 'failed' : 'live';
+  },
+  complaintOf(job) {
+    const failure = conditionOf(job, 'Failed');
+    return failure && `${failure.reason}: ${failure.message}`;
+  },
+};
+
+export function kubeflowStateOf(run: KubeObject): string | undefined {
+  return valueAt(run, ['status', 'applicationState', 'state']);
+}
+
+const KUBEFLOW_ENDS: Dictionary<RunState> = { COMPLETED: 'succeeded', FAILED: 'failed' };
+
+export const KUBEFLOW_RUN: RunKind = {
+  apiVersion: 'sparkoperator.k8s.io/v1beta2',
+  kind: 'SparkApplication',
+  operator: BACKEND.kubeflow.title,
+  // It writes none until its spark-submit has ended.
+  answersWithin: 120,
+  template: ['spec', 'driver', 'template'],
+  cleanupAfter: ['spec', 'timeToLiveSeconds'],
+  // See event_filter.go in the operator.
+  editable: [['spec', 'suspend']],
+  podLabels: [BACKEND.kubeflow.runLabel],
+  stateOf: (run) => KUBEFLOW_ENDS[kubeflowStateOf(run) ?? ''] ?? 'live',
+  complaintOf: (run) => valueAt(run, ['status', 'applicationState', 'errorMessage']),
+};
+
+interface ApacheState {
+  readonly currentStateSummary: string;
+  readonly message?: string;
+}
+
+// See ApplicationStateSummary.java in the operator: it ends in one of these whether the program failed or not.
+const APACHE_ENDS = ['ResourceReleased', 'TerminatedWithoutReleaseResources'];
+
+function lastApacheState(run: KubeObject): ApacheState | undefined {
+  const history = valueAt<Dictionary<ApacheState>>(run, ['status', 'stateTransitionHistory']) ?? {};
+  return Object.values(history).findLast(({ currentStateSummary }) => !APACHE_ENDS.includes(currentStateSummary));
+}
+
+const APACHE_RUN: RunKind = {
+  apiVersion: 'spark.apache.org/v1',
+  kind: 'SparkApplication',
+  operator: BACKEND.apache.title,
+  answersWithin: 40,
+  template: ['spec', 'driverSpec', 'podTemplateSpec'],
+  cleanupAfter: ['spec', 'applicationTolerations', 'ttlAfterStopMillis'],
+  editable: [],
+  podLabels: [BACKEND.apache.runLabel],
+  stateOf(run) {
+    if (lastApacheState(run)?.currentStateSummary === 'Succeeded') return 'succeeded';
+    return APACHE_ENDS.includes(valueAt(run, ['status', 'currentState', 'currentStateSummary']) ?? '') ? 'failed' : 'live';
+  },
+  complaintOf(run) {
+    const { currentStateSummary: state = '', message } = lastApacheState(run) ?? {};
+    return /Fail|TimedOut|Evicted/.test(state) ? `${state}: ${message}` : undefined;
+  },
+};
+
+export const RUN_KINDS: readonly RunKind[] = [NATIVE_RUN, KUBEFLOW_RUN, APACHE_RUN];
+
+export const SCHEDULE_KINDS: readonly ScheduleKind[] = [
+  {
+    ...CRON_JOB,
+    runs: NATIVE_RUN,
+    runOf: (schedule) => ({
+      ...valueAt<object>(schedule, ['spec', 'jobTemplate', 'metadata']),
+      spec: valueAt(schedule, ['spec', 'jobTemplate', 'spec']),
+    }),
+    sees: 'active-list',
+  },
+  {
+    apiVersion: KUBEFLOW_RUN.apiVersion,
+    kind: 'ScheduledSparkApplication',
+    runs: KUBEFLOW_RUN,
+    runOf: (schedule) => ({
+      labels: { ...schedule.metadata.labels, 'sparkoperator.k8s.io/scheduled-app-name': schedule.metadata.name },
+      spec: valueAt(schedule, ['spec', 'template']),
+    }),
+    sees: 'newest-run',
+  },
+];
+
+/** Kinds whose pods are started again for ever. */
+export const SERVICE_KINDS: readonly Kind[] = [STATEFUL_SET, DEPLOYMENT, DAEMON_SET];
+
+export function runKindOf(object: Kind): RunKind | undefined {
+  return RUN_KINDS.find((kind) => isKind(object, kind));
+}
+
+export function scheduleKindOf(object: Kind): ScheduleKind | undefined {
+  return SCHEDULE_KINDS.find((kind) => isKind(object, kind));
+}
+
+/** The kind of the runs that a workload's main object is, or makes. */
+export function runKindUnder(main: Kind): RunKind | undefined {
+  return runKindOf(main) ?? scheduleKindOf(main)?.runs;
+}
+
+/** `support` starts no pod. */
+export type Nature = 'one-off' | 'schedule' | 'service' | 'support';
+
+export function natureOf(object: KubeObject): Nature {
+  if (scheduleKindOf(object)) return 'schedule';
+  if (runKindOf(object)) return valueAt(object, ['spec', 'restartPolicy', 'type']) === 'Always' ? 'service' : 'one-off';
+  return SERVICE_KINDS.some((kind) => isKind(object, kind)) ? 'service' : 'support';
+}
+
+export function stateOf(run: KubeObject): RunState {
+  return runKindOf(run)?.stateOf(run) ?? 'live';
+}
+
+/** The fields of a run that can change in place. */
+export function editableOf({ cleanupAfter, editable }: RunKind): FieldPath[] {
+  return [cleanupAfter, ...editable];
+}

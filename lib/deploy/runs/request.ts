@@ -1,0 +1,103 @@
+import { type Dictionary, mergePatch, sortedEntries } from '../../model/data';
+import { RUN_DATE } from '../../model/parameters';
+import type { PodTemplate } from '../../model/props/kubernetes';
+import type { Amounts } from '../../model/workload';
+import { parameterAnnotation } from '../../spark/features/parameters';
+import { stamped } from '../changes/compare';
+import { annotated, digestOf, type KubeObject, patchAt, valueAt } from '../kube/objects';
+import { RUN_FOR_DATE, RUN_ID, RUN_PARAMETERS } from '../marks';
+import type { Entry, Owner } from '../record';
+import { type RunKind, runKindUnder, scheduleKindOf } from './kinds';
+import { type Declared, parametersDigest } from './parameters';
+import { type Guard, ownedBy } from './turn';
+
+/** A job or a schedule that runs can be started of. */
+export interface Target {
+  readonly title: string;
+  readonly name: string;
+  readonly namespace: string;
+  /** A one-off job as it is defined. Of a schedule only the name counts: a run is made from the one in the cluster. */
+  readonly main: KubeObject;
+  readonly parameters: Declared;
+  readonly guard: Guard;
+  readonly demand?: Amounts;
+  /** Its recorded main objects of other kinds, from before a change of backend. */
+  readonly predecessors: readonly KubeObject[];
+  /** For a one-off job: where a plain run is noted, and as what. */
+  readonly record?: { readonly owner: Owner; readonly entry: Entry };
+}
+
+export interface RunRequest {
+  readonly id: string;
+  /** The user chose the id, so the run has to stay known by it. */
+  readonly isNamed: boolean;
+  /** With the date, if there is one. */
+  readonly given: Dictionary<string>;
+  readonly stopsRunning: boolean;
+  /** For a date of a backfill: how many dates may be live at once, and whether one that has succeeded runs again. */
+  readonly backfill?: { readonly atOnce: number; readonly again: boolean };
+}
+
+/** It is the run that `deploy` would have started. */
+export function counts({ record }: Target, { given }: RunRequest): boolean {
+  return record !== undefined && Object.keys(given).length === 0;
+}
+
+/** It has the job's own name, as under kubectl and Pulumi, and so takes the place of the last such run. */
+export function isMainRun(target: Target, request: RunRequest): boolean {
+  return counts(target, request) && !request.isNamed;
+}
+
+const LONGEST_NAME = 63;
+
+/** The letter keeps a driver from reading the end of its run's name as a time. */
+function runName(target: Target, request: RunRequest): string {
+  if (isMainRun(target, request)) return target.name;
+  const date = request.given[RUN_DATE];
+  const suffix = `${date === undefined ? '' : `-${date}`}-r${digestOf([target.name, request.id], 8)}`;
+  return target.name.slice(0, LONGEST_NAME - suffix.length).replace(/[-.]+$/, '') + suffix;
+}
+
+/** A submitter deletes any driver of its driver's name, which runs that do not overlap share. */
+function withOwnDriver({ spec }: PodTemplate): PodTemplate['spec'] {
+  const isSubmitter = spec?.containers?.[0]?.env?.some(({ name }) => name === 'SUBMITTER_UID');
+  if (!isSubmitter) return spec;
+  const containers = spec?.containers?.map((container) => ({
+    ...container,
+    env: container.env?.map((variable) =>
+      variable.name === 'DRIVER_NAME' ? { ...variable, value: '$(JOB_NAME)-driver' } : variable,
+    ),
+  }));
+  return { ...spec, containers };
+}
+
+function copyOf(source: KubeObject, name: string, { given, backfill }: RunRequest): KubeObject {
+  const kind = runKindUnder(source) as RunKind;
+  const schedule = scheduleKindOf(source);
+  const { labels, annotations, spec } = schedule?.runOf(source) ?? { ...source.metadata, spec: source.spec };
+  const metadata = {
+    name,
+    namespace: source.metadata.namespace,
+    labels,
+    annotations,
+    ownerReferences: schedule && ownedBy(source),
+  };
+  const run = { apiVersion: kind.apiVersion, kind: kind.kind, metadata, spec };
+  const values = Object.fromEntries(sortedEntries(given).map(([key, value]) => [parameterAnnotation(key), value]));
+  const template = { metadata: { annotations: values }, spec: withOwnDriver(valueAt(run, kind.template) ?? {}) };
+  const withValues = mergePatch(run, patchAt(kind.template, template));
+  // A date's outcome must be noted before its run may go.
+  return mergePatch(withValues, backfill && patchAt(kind.cleanupAfter, null)) as KubeObject;
+}
+
+/** The object of one run. `source` is the one-off job of the definition, or the schedule in the cluster. */
+export function runObjectOf(target: Target, source: KubeObject, request: RunRequest): KubeObject {
+  const { id, given } = request;
+  const date = given[RUN_DATE];
+  const owner = isMainRun(target, request) ? target.record?.owner : undefined;
+  return annotated(owner ? stamped(source, owner) : copyOf(source, runName(target, request), request), {
+    [RUN_ID]: id,
+    [RUN_PARAMETERS]: parametersDigest(target.parameters, given),
+    ...(date !== undefined && { [RUN_FOR_DATE]: date }),
+  });
+}

@@ -1,0 +1,120 @@
+import { ApiError } from '../kube/api';
+import { POD } from '../kube/kinds';
+import { Mirror } from '../kube/mirror';
+import { type KubeObject, oldestFirst, workloadOf } from '../kube/objects';
+import { hasLog, mainStatusOf, type Pod, terminationOf, withRole } from '../kube/pods';
+import { LogTail } from '../logs/lines';
+import { followLog } from '../logs/read';
+import type { Session } from '../session';
+import { podsOf, selectorFor } from './activity';
+
+/** A run with its pods and its drivers' logs, as they change. */
+export class Scene {
+  readonly #runs: Mirror<KubeObject>;
+  readonly #pods: Mirror<Pod>;
+  readonly #closing = new AbortController();
+  readonly #logs = new Map<string | undefined, Promise<void>>();
+  #wake = (): void => undefined;
+  #last: KubeObject;
+  /** Of the latest driver. */
+  tail = new LogTail();
+
+  constructor(
+    private readonly session: Session,
+    run: KubeObject,
+    private readonly onLine: (line: string) => void,
+  ) {
+    const { apiVersion, kind, metadata } = run;
+    const { name, namespace } = metadata;
+    const onChange = (): void => this.#wake();
+    this.#last = run;
+    this.#runs = new Mirror(session.api, { apiVersion, kind, namespace, fields: `metadata.name=${name}` }, onChange);
+    this.#pods = new Mirror(session.api, { ...POD, namespace, labels: selectorFor(workloadOf(run)) }, onChange);
+    for (const mirror of [this.#runs, this.#pods]) void mirror.follow(this.#closing.signal);
+  }
+
+  /** As it was last seen. */
+  get run(): KubeObject {
+    return (this.#last = this.#own(this.#runs.items) ?? this.#own(this.#runs.gone) ?? this.#last);
+  }
+
+  /** `lost` if it went while the cluster could not be heard. */
+  get presence(): 'present' | 'deleted' | 'lost' {
+    if (this.#own(this.#runs.gone) ?? this.run.metadata.deletionTimestamp) return 'deleted';
+    return this.#runs.isLoaded && !this.#own(this.#runs.items) ? 'lost' : 'present';
+  }
+
+  get isLoaded(): boolean {
+    return this.#runs.isLoaded && this.#pods.isLoaded;
+  }
+
+  get trouble(): Error | undefined {
+    return this.#runs.trouble ?? this.#pods.trouble;
+  }
+
+  get pods(): Pod[] {
+    return podsOf(this.run, oldestFirst(this.#pods.items));
+  }
+
+  /** With those that have been deleted since it began, which may be all that tells why it failed. */
+  get everyPod(): Pod[] {
+    const present = new Set(this.#pods.items.map(({ metadata }) => metadata.uid));
+    const gone = this.#pods.gone.filter(({ metadata }) => !present.has(metadata.uid));
+    return podsOf(this.run, oldestFirst([...gone, ...this.#pods.items]));
+  }
+
+  /** Returns at the next change, or in a second. */
+  changed(): Promise<void> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, 1000);
+      this.#wake = () => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  /** Begins to follow each driver that has started, once the last one's log has been shown. */
+  followDrivers(): void {
+    for (const { metadata } of withRole(this.pods, 'driver').filter(hasLog)) {
+      if (this.#logs.has(metadata.uid)) continue;
+      const earlier = [...this.#logs.values()].at(-1) ?? Promise.resolve();
+      this.#logs.set(
+        metadata.uid,
+        earlier.then(() => this.#follow(metadata.uid)),
+      );
+    }
+  }
+
+  /** Waits for the rest of the log of a run that has ended. A driver that runs on is not waited for. */
+  async drain(): Promise<void> {
+    const haveEnded = (): boolean =>
+      withRole(this.pods, 'driver').every((pod) => terminationOf(mainStatusOf(pod)) ?? !hasLog(pod));
+    // The run's end may have been heard before the pod's.
+    if (this.#logs.size === 0 || !haveEnded()) await this.#pods.refresh().catch(() => undefined);
+    this.followDrivers();
+    const shown = Promise.all(this.#logs.values()).then(() => true);
+    while (haveEnded() && !this.trouble && !this.session.signal.aborted) if (await Promise.race([shown, this.changed()])) return;
+  }
+
+  close(): void {
+    this.#closing.abort();
+    this.#wake();
+  }
+
+  #own(runs: readonly KubeObject[]): KubeObject | undefined {
+    return runs.find(({ metadata }) => metadata.uid === this.#last.metadata.uid);
+  }
+
+  async #follow(uid: string | undefined): Promise<void> {
+    const tail = (this.tail = new LogTail());
+    const onLine = (line: string, at: number): void => {
+      tail.push(line, at);
+      this.onLine(line);
+    };
+    const current = (): Pod | undefined => this.#pods.items.find(({ metadata }) => metadata.uid === uid);
+    await followLog(this.session.api, current, onLine, this.#closing.signal).catch((error: unknown) => {
+      this.session.say(`The driver's log cannot be read: ${error instanceof ApiError ? error.message : String(error)}`);
+    });
+  }
+}

@@ -1,0 +1,153 @@
+// A schedule's controller knows nothing of a run that it did not start. These keep its ticks away from one.
+import { randomBytes } from 'node:crypto';
+import { withLocks } from '../lock';
+import { type Api, hasReason, unless } from '../kube/api';
+import { ACCESS_REVIEW, JOB } from '../kube/kinds';
+import { annotationOf, type KubeObject, type OwnerReference, valueAt } from '../kube/objects';
+import { PAUSED } from '../marks';
+import type { Session } from '../session';
+import { isManual, liveRuns, readActivity } from './activity';
+import { scheduleKindOf } from './kinds';
+import { resume, suspend } from './pausing';
+import { wakePatch } from './stall';
+
+/** One manual run's claim on a schedule. All but `leave` are called under the namespace's lock. */
+export interface Turn {
+  /** After it no tick starts, so the runs that are live can be counted. */
+  claim(schedule: KubeObject): Promise<void>;
+  /** Another run is live. `claim` will be called again. */
+  wait(schedule: KubeObject): Promise<void>;
+  take(schedule: KubeObject, run: KubeObject): Promise<void>;
+  /** When the command is done with the run, whether that has started, has ended or goes on. */
+  leave(schedule: KubeObject): Promise<void>;
+}
+
+/** `suspension` lasts as long as the run, and so needs the command to outlast it. The others hold by themselves. */
+export type Guard = 'none' | 'active-list' | 'newest-run' | 'suspension';
+
+export function allowsOverlap(main: KubeObject): boolean {
+  return valueAt(main, ['spec', 'concurrencyPolicy']) === 'Allow';
+}
+
+async function mayEditStatus(api: Api, { metadata: { name, namespace } }: KubeObject): Promise<boolean> {
+  const resourceAttributes = { verb: 'patch', group: 'batch', resource: 'cronjobs', subresource: 'status', name, namespace };
+  const review = await api.create({ ...ACCESS_REVIEW, metadata: { name: '' }, spec: { resourceAttributes } });
+  return valueAt(review, ['status', 'allowed']) === true;
+}
+
+export async function guardOf(api: Api, main: KubeObject, isParallel: boolean): Promise<Guard> {
+  const kind = scheduleKindOf(main);
+  if (kind === undefined || allowsOverlap(main)) return 'none';
+  // A controller that saw the run would kill it.
+  if (valueAt(main, ['spec', 'concurrencyPolicy']) === 'Replace') return 'suspension';
+  const isEnough = kind.sees === 'newest-run' ? !isParallel : await mayEditStatus(api, main);
+  return isEnough ? kind.sees : 'suspension';
+}
+
+export function ownedBy({ apiVersion, kind, metadata: { name, uid = '' } }: KubeObject): OwnerReference[] {
+  return [{ apiVersion, kind, name, uid, controller: true }];
+}
+
+/** The CronJob controller goes by this list alone, and takes a Job of its own off it when that ends (cronjob_controllerv2.go). */
+async function addToActive(api: Api, schedule: KubeObject, { apiVersion, kind, metadata }: KubeObject): Promise<void> {
+  const reference = { apiVersion, kind, name: metadata.name, namespace: metadata.namespace, uid: metadata.uid };
+  for (let current = await api.get(schedule); current; current = await api.get(schedule)) {
+    const others = (valueAt<(typeof reference)[]>(current, ['status', 'active']) ?? []).filter(({ uid }) => uid !== metadata.uid);
+    const patch = { metadata: { resourceVersion: current.metadata.resourceVersion }, status: { active: [...others, reference] } };
+    if (await unless(['Conflict'], api.patch(schedule, patch, 'status'))) return;
+  }
+}
+
+const PLACE_SECONDS = 120;
+
+/** A Job with no pods stands in the list until the run does. If the command is killed, its deadline removes it. */
+function onActiveList(api: Api): Turn {
+  let place: KubeObject | undefined;
+  let madeAt = 0;
+  const giveUpPlace = async (): Promise<void> => {
+    if (place) await api.remove(place);
+    place = undefined;
+  };
+  return {
+    async claim(schedule) {
+      const activeDeadlineSeconds = Math.ceil((Date.now() - madeAt) / 1000) + PLACE_SECONDS;
+      place &&= await unless(['NotFound'], api.patch(place, { spec: { activeDeadlineSeconds } }));
+      if (place) return;
+      const { name, namespace } = schedule.metadata;
+      const template = valueAt(schedule, ['spec', 'jobTemplate', 'spec', 'template']);
+      madeAt = Date.now();
+      place = await api.create({
+        ...JOB,
+        metadata: {
+          name: `${name}-turn-${randomBytes(2).toString('hex')}`,
+          namespace,
+          // With no label it would be given those of its template, and look like a run.
+          labels: { 'spark-constructs/turn': name },
+          ownerReferences: ownedBy(schedule),
+        },
+        spec: { parallelism: 0, activeDeadlineSeconds: PLACE_SECONDS, ttlSecondsAfterFinished: 0, template },
+      });
+      await addToActive(api, schedule, place);
+    },
+    wait: () => Promise.resolve(),
+    async take(schedule, run) {
+      await addToActive(api, schedule, run);
+      await giveUpPlace();
+    },
+    leave: giveUpPlace,
+  };
+}
+
+/** Resumes a schedule that `run` has suspended, unless a manual run is still live. It is not cut short by Ctrl-C. */
+export async function resumeIfIdle(session: Session, schedule: KubeObject): Promise<void> {
+  const { api } = session;
+  const { name, namespace = '' } = schedule.metadata;
+  if (annotationOf(await api.get(schedule), PAUSED) === undefined) return;
+  await withLocks({ ...session, signal: new AbortController().signal }, [namespace], async () => {
+    if (!liveRuns(await readActivity(api, namespace, [schedule], name)).some(isManual)) await resume(api, schedule);
+  });
+}
+
+/** The Kubeflow operator starts no tick while the newest run that has its label is live. */
+function asNewestRun(session: Session): Turn {
+  const { api } = session;
+  let hasSuspended = false;
+  const release = async (schedule: KubeObject): Promise<void> => {
+    if (hasSuspended) await resume(api, schedule);
+    hasSuspended = false;
+  };
+  return {
+    claim: async (schedule) => void (hasSuspended = await suspend(api, schedule)),
+    wait: release,
+    take: release,
+    async leave(schedule) {
+      await release(schedule);
+      // A tick that had to wait would otherwise be looked at only when the next is due.
+      await api.patch(schedule, wakePatch()).catch((error: unknown) => {
+        if (!hasReason(error, 'NotFound')) throw error;
+      });
+    },
+  };
+}
+
+const NO_TURN: Turn = {
+  claim: () => Promise.resolve(),
+  wait: () => Promise.resolve(),
+  take: () => Promise.resolve(),
+  leave: () => Promise.resolve(),
+};
+
+export function turnFor(session: Session, guard: Guard): Turn {
+  const { api } = session;
+  const turns: Record<Guard, () => Turn> = {
+    none: () => NO_TURN,
+    'active-list': () => onActiveList(api),
+    'newest-run': () => asNewestRun(session),
+    suspension: () => ({
+      ...NO_TURN,
+      claim: async (schedule) => void (await suspend(api, schedule)),
+      leave: (schedule) => resumeIfIdle(session, schedule),
+    }),
+  };
+  return turns[guard]();
+}

@@ -1,0 +1,107 @@
+import { explain, type Explanation } from '../explain';
+import { gatherEvidence, hasFailed, leaderOf, tailOf } from '../explain/evidence';
+import type { Api } from '../kube/api';
+import { annotationOf, type KubeObject, valueAt } from '../kube/objects';
+import { mainStatusOf, roleOf } from '../kube/pods';
+import { OWNER, PAUSED } from '../marks';
+import { describeOwner, strangerOf } from '../ownership';
+import { isManual, podsOf } from '../runs/activity';
+import { type Outcome, type PastRun, pastRunOf } from '../runs/history';
+import { natureOf, scheduleKindOf, stateOf } from '../runs/kinds';
+import { type Deployed, isService } from './workloads';
+
+export type State = Outcome | 'waiting' | 'running' | 'failing' | 'cleaned up' | 'no run yet' | 'not deployed';
+
+export interface RunStatus extends Pick<PastRun, 'id' | 'name' | 'startedAt' | 'date'> {
+  readonly state: State;
+}
+
+export interface WorkloadStatus {
+  readonly name: string;
+  readonly namespace: string;
+  readonly kind: string;
+  /** Of its latest run, or of its driver if it never ends. */
+  readonly state: State;
+  readonly deployedBy?: string;
+  readonly schedule?: { readonly cron?: string; readonly suspended: boolean; readonly suspendedByRun: boolean };
+  /** Newest first. */
+  readonly runs: readonly RunStatus[];
+  readonly explanation?: Explanation;
+}
+
+/** What the definition or the record says of a workload, which the cluster may not. */
+export interface Expected {
+  readonly noun: string;
+  /** Its state when nothing of it is there. */
+  readonly absent: State;
+}
+
+const NOUNS = { 'one-off': 'job', schedule: 'schedule', service: 'stream', support: 'job' };
+
+function liveState(run: KubeObject, deployed: Deployed): State {
+  const pods = podsOf(run, deployed.pods);
+  const leader = leaderOf(pods);
+  if (run.metadata.deletionTimestamp) return 'stopped';
+  if (hasFailed({ run, pods })) return 'failing';
+  return leader && roleOf(leader) === 'driver' && mainStatusOf(leader)?.state?.running ? 'running' : 'waiting';
+}
+
+function runsOf(deployed: Deployed): (RunStatus & { object?: KubeObject })[] {
+  const present = deployed.runs.map((object) => {
+    const state = stateOf(object);
+    const { id, name, startedAt, date } = pastRunOf(object, 'unknown');
+    return { id, name, startedAt, date, state: state === 'live' ? liveState(object, deployed) : state, object };
+  });
+  const isGone = ({ id, startedAt }: PastRun): boolean => !present.some((run) => run.id === id && run.startedAt === startedAt);
+  const gone = deployed.history.runs
+    .filter(isGone)
+    .map(({ id, name, startedAt, date, outcome }) => ({ id, name, startedAt, date, state: outcome }));
+  return [...gone, ...present].sort((a, b) => a.startedAt.localeCompare(b.startedAt)).reverse();
+}
+
+async function explanationOf(api: Api, run: KubeObject, deployed: Deployed): Promise<Explanation | undefined> {
+  if (stateOf(run) === 'succeeded' || run.metadata.deletionTimestamp) return undefined;
+  const pods = podsOf(run, deployed.pods);
+  const found = explain(await gatherEvidence(api, run, pods, await tailOf(api, pods)));
+  return found && { ...found, patience: undefined };
+}
+
+function deployerOf(main: KubeObject): string {
+  const owner = annotationOf(main, OWNER);
+  const stranger = strangerOf(main, undefined);
+  return owner !== undefined && stranger === describeOwner(owner) ? owner : (stranger ?? 'kubectl');
+}
+
+function scheduleOf({ main, runs }: Deployed): WorkloadStatus['schedule'] {
+  if (main === undefined || scheduleKindOf(main) === undefined) return undefined;
+  const hasManualRun = runs.some((run) => isManual(run) && stateOf(run) === 'live');
+  const suspendedByRun = annotationOf(main, PAUSED) !== undefined && !hasManualRun;
+  return { cron: valueAt(main, ['spec', 'schedule']), suspended: valueAt(main, ['spec', 'suspend']) === true, suspendedByRun };
+}
+
+/** With the explanation of the run that has this id, or else of a live one or the latest. */
+export async function statusOf(
+  api: Api,
+  deployed: Deployed,
+  expected: Expected | undefined,
+  id?: string,
+): Promise<WorkloadStatus> {
+  const { name, namespace, main } = deployed;
+  const runs = runsOf(deployed).filter((run) => id === undefined || [run.id, run.name].includes(id));
+  const shown = runs.find(({ object }) => object && stateOf(object) === 'live') ?? runs[0];
+  const service = isService(deployed) ? main : undefined;
+  const subject = service ?? shown?.object;
+  const noted = deployed.history.runs.find((past) => past.id === shown?.id && past.startedAt === shown.startedAt)?.explanation;
+  return {
+    name,
+    namespace,
+    kind: expected?.noun ?? NOUNS[main ? natureOf(main) : 'one-off'],
+    state: service
+      ? liveState(service, deployed)
+      : (shown?.state ?? (main ? 'no run yet' : (expected?.absent ?? 'not deployed'))),
+    deployedBy: main && deployerOf(main),
+    schedule: scheduleOf(deployed),
+    runs: runs.map(({ object, ...run }) => run),
+    explanation: noted ?? (subject && (await explanationOf(api, subject, deployed))),
+  };
+}

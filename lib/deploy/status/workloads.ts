@@ -1,0 +1,62 @@
+// The workloads that are in a cluster, whichever tool put them there.
+import { WORKLOAD_LABEL } from '../../model/manifest';
+import { type Api, unless } from '../kube/api';
+import { CONFIG_MAP } from '../kube/kinds';
+import { distinct, type Kind, type KubeObject, oldestFirst, workloadOf } from '../kube/objects';
+import type { Pod } from '../kube/pods';
+import { type Activity, listPods, selectorFor } from '../runs/activity';
+import { type History, HISTORY_LABEL, historyIn } from '../runs/history';
+import { natureOf, RUN_KINDS, SCHEDULE_KINDS, SERVICE_KINDS } from '../runs/kinds';
+import { inParallel } from '../session';
+
+export interface Deployed extends Activity {
+  readonly name: string;
+  readonly namespace: string;
+  /** Its schedule, its stream or server, or the one-off job of its own name. */
+  readonly main?: KubeObject;
+  readonly history: History;
+}
+
+const KINDS: readonly Kind[] = [...SCHEDULE_KINDS, ...SERVICE_KINDS, ...RUN_KINDS];
+
+function deployedOf(
+  name: string,
+  namespace: string,
+  all: readonly KubeObject[],
+  pods: readonly Pod[],
+  history?: KubeObject,
+): Deployed {
+  const objects = all.filter((object) => workloadOf(object) === name);
+  const runs = oldestFirst(objects.filter((object) => natureOf(object) === 'one-off'));
+  const main =
+    objects.find((object) => natureOf(object) !== 'one-off') ?? runs.findLast(({ metadata }) => metadata.name === name);
+  return { name, namespace, main, runs, pods: pods.filter((pod) => workloadOf(pod) === name), history: historyIn(history) };
+}
+
+async function deployedIn(api: Api, namespace: string, name: string | undefined): Promise<Deployed[]> {
+  const queries = [
+    { ...CONFIG_MAP, labels: selectorFor(name).replace(WORKLOAD_LABEL, HISTORY_LABEL) },
+    ...KINDS.map(({ apiVersion, kind }) => ({ apiVersion, kind, labels: selectorFor(name) })),
+  ];
+  // A user needs rights only for the kinds that their workloads use. Pods they all have.
+  const [pods, [histories = [], ...lists]] = await Promise.all([
+    listPods(api, namespace, name),
+    inParallel(queries, async (query) => (await unless(['Forbidden'], api.list({ ...query, namespace })))?.items ?? []),
+  ]);
+  const objects = lists.flat();
+  const historyOf = (workload: string): KubeObject | undefined =>
+    histories.find(({ metadata }) => metadata.labels?.[HISTORY_LABEL] === workload);
+  const names = distinct([...objects.map(workloadOf), ...histories.map(({ metadata }) => metadata.labels?.[HISTORY_LABEL])]);
+  return names.sort().map((workload) => deployedOf(workload, namespace, objects, pods, historyOf(workload)));
+}
+
+/** All of them, or those of one name. */
+export async function findDeployed(api: Api, namespaces: readonly string[], name?: string): Promise<Deployed[]> {
+  const found: Deployed[] = [];
+  for (const namespace of namespaces) found.push(...(await deployedIn(api, namespace, name)));
+  return found;
+}
+
+export function isService({ main }: Deployed): boolean {
+  return main !== undefined && natureOf(main) === 'service';
+}

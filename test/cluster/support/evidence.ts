@@ -1,0 +1,46 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { explain, type Evidence } from '../../../lib/deploy/explain';
+import { gatherEvidence, tailOf } from '../../../lib/deploy/explain/evidence';
+import { connect } from '../../../lib/deploy/kube/connect';
+import { podsOf } from '../../../lib/deploy/runs/activity';
+import { findDeployed } from '../../../lib/deploy/status/workloads';
+import type { Sandbox } from './sandbox';
+
+/** Fields that no explanation reads, and that are long or tell of the machine. */
+const UNREAD =
+  /^(managedFields|annotations|command|volumes|volumeMounts|ports|tolerations|resourceVersion|imageID|containerID|images|nodeInfo|addresses|capacity|source|finalizers|lastObservedDriverStatus|allocatedResources|securityContext|user|fieldRef|hostIPs?|podIPs?|last(Probe|Transition|Heartbeat|Update)Time|terminationMessage\w+)$/;
+const READ_ARGUMENTS = /memory|cores|instances|master|namespace/i;
+const READ_INFO = /SparkContext|Registered executor/;
+
+function trimmed(key: string, value: any): unknown {
+  if (UNREAD.test(key)) return undefined;
+  if (key === 'args') return value.filter((word: string) => READ_ARGUMENTS.test(word));
+  if (key === 'env') return value.filter(({ name }: any) => !name.startsWith('SPARK_'));
+  // One INFO line stands for each run of them.
+  if (key === 'log')
+    return value.filter(
+      (line: string, at: number) =>
+        !/ INFO /.test(line) || READ_INFO.test(line) || line.endsWith(':') || !/ INFO /.test(value[at + 1] ?? ''),
+    );
+  return value;
+}
+
+/** `npm run test:cluster` with UPDATE_COMMITTED=true writes the fixtures of test/deploy/explain.test.ts. */
+export function keepFixture(name: string, evidence: Partial<Evidence>): void {
+  if (process.env.UPDATE_COMMITTED !== 'true') return;
+  const text = JSON.stringify(evidence, trimmed, 1).replace(/spark-test-[\da-f]{8}/g, 'demo');
+  writeFileSync(join(__dirname, '../../deploy/fixtures', `${name}.json`), `${text}\n`);
+}
+
+/** Waits until what `status` would gather shows this cause, or the run has ended with another. */
+export async function evidenceOf(sandbox: Sandbox, workload: string, cause: string, hasEnded: boolean): Promise<Evidence> {
+  const api = await connect(undefined, () => undefined);
+  return sandbox.until(`${cause} in ${workload}`, async () => {
+    const [deployed] = await findDeployed(api, [sandbox.name], workload);
+    const run = deployed!.main!;
+    const pods = podsOf(run, deployed!.pods);
+    const evidence = await gatherEvidence(api, run, pods, await tailOf(api, pods));
+    return (hasEnded || explain(evidence)?.cause === cause) && evidence;
+  });
+}

@@ -1,0 +1,71 @@
+import { ApiError, UNREACHABLE } from '../../lib/deploy/kube/api';
+import { LogTail, quietFilter } from '../../lib/deploy/logs/lines';
+import { followLog } from '../../lib/deploy/logs/read';
+
+const event = (level: string, text = 'Done') => `26/06/01 00:00:00 ${level} Executor: ${text}`;
+const frames = (count: number) => Array.from({ length: count }, (_, line) => `\tat a.B.c(B.java:${line})`);
+
+test.each<[string, string[], string[]]>([
+  ['INFO in text and in JSON', [event('INFO'), '{"ts":"2026","level":"INFO","msg":"a"}', event('WARN')], [event('WARN')]],
+  [
+    "none of the program's own lines",
+    [event('INFO'), '\tindented', '', '2026-06-01 INFO own'],
+    ['\tindented', '', '2026-06-01 INFO own'],
+  ],
+  ['a list that belongs to an INFO line', [event('INFO', 'values: '), '\tacks = 1', 'rows: 3'], ['rows: 3']],
+  [
+    "a task's failure that an INFO line repeats",
+    [
+      event('INFO', 'Traceback (most recent call last):'),
+      '  File "a.py"',
+      'KeyError: 1',
+      '',
+      ...frames(2),
+      'Driver stacktrace:',
+      'Traceback (most recent call last):',
+    ],
+    ['Traceback (most recent call last):'],
+  ],
+  [
+    'the depths of a Java stack',
+    ['Exception', ...frames(9), 'Caused by: X', ...frames(1)],
+    ['Exception', ...frames(3), '\t...', 'Caused by: X', ...frames(1)],
+  ],
+])('the filter hides %s', (_, lines, shown) => {
+  expect(lines.map(quietFilter()).filter((line) => line !== undefined)).toEqual(shown);
+});
+
+test('the tail is bounded, and has the end', () => {
+  const tail = new LogTail();
+  for (let line = 0; line < 10_000; line++) tail.push(`${line}`, line);
+  expect([tail.lines.length, tail.lines.at(-1), tail.lastAt]).toEqual([3000, '9999', 9999]);
+});
+
+test('a log that is cut off is taken up in the same second, with equal lines kept and none repeated', async () => {
+  const lines = ['00.1Z a', '01.1Z same', '01.2Z same', '01.3Z same', '02.0Z end'].map((line) => `2026-06-01T00:00:${line}`);
+  const podIn = (state: object): any => ({
+    spec: { containers: [{ name: 'a' }] },
+    status: { containerStatuses: [{ name: 'a', state }] },
+  });
+  let pod = podIn({ running: {} });
+  const asked: unknown[] = [];
+  const api: any = {
+    async *log(_: unknown, { sinceTime }: any) {
+      asked.push(sinceTime);
+      yield* lines.slice(sinceTime ? 1 : 0, sinceTime ? undefined : 3);
+      pod = podIn({ terminated: { exitCode: 0 } });
+      if (!sinceTime) throw new ApiError(UNREACHABLE, 'cut');
+    },
+  };
+  const shown: string[] = [];
+  await followLog(
+    api,
+    () => pod,
+    (line) => shown.push(line),
+    new AbortController().signal,
+  );
+  expect([shown, asked]).toEqual([
+    ['a', 'same', 'same', 'same', 'end'],
+    [undefined, '2026-06-01T00:00:01Z'],
+  ]);
+});

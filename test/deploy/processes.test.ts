@@ -1,0 +1,152 @@
+// The built command, with stand-ins for kubectl and spark-submit.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { SparkJob } from 'spark-constructs';
+import { bundleOf } from '../../lib/deploy/bundle';
+import { withoutSecrets } from '../../lib/deploy/kube/kubectl';
+import { errorOf } from '../../lib/deploy/kube/process';
+import { project } from '../cli/plan-support';
+import { chartOf, IMAGE, PYTHON_MAIN } from '../support/synth';
+
+const KUBECTL = `#!/bin/bash
+echo "$*" >>calls
+case "$*" in
+  *'config view'*) [[ $NO_CONTEXT ]] && { echo 'error: current-context must exist in order to minify' >&2; exit 1; }
+    echo '{"contexts": [{"name": "one", "context": {"namespace": "mine"}}], "clusters": null, "users": null}' ;;
+  *--raw*) [[ $FAILURE ]] && { echo "$FAILURE" >&2; exit 1; }
+    echo '{"items": [], "metadata": {"resourceVersion": "1"}}' ;;
+esac`;
+const SUBMIT = `#!/bin/bash
+printf '%s\\n' "$@" "TOKEN=$TOKEN" >calls
+[[ $1 == --properties-file ]] && cp "$2" properties
+echo '26/06/01 00:00:00 INFO SparkContext: hidden' >&2; echo shown
+exit \${STATUS:-0}`;
+
+function app(props: object = {}, end = 'app.synth();'): string {
+  const job = JSON.stringify({ image: IMAGE, main: { python: { inline: 'pass' } }, ...props });
+  return `const { App, Chart } = require('cdk8s'); const app = new App();
+    new (require('spark-constructs').SparkJob)(new Chart(app, 'spark'), 'orders', ${job}); ${end}`;
+}
+
+function call(program: string, args: string[], env: object = {}) {
+  const files = {
+    'package.json': '{"name": "shop"}',
+    'cdk8s.yaml': JSON.stringify({ app: `"${process.execPath}" main.js` }),
+    'main.js': program,
+  };
+  const cwd = project({
+    ...files,
+    'bin/kubectl': KUBECTL,
+    'bin/spark-submit': SUBMIT,
+    'conf/spark-defaults.conf': 'spark.own 1',
+  });
+  for (const name of ['kubectl', 'spark-submit']) chmodSync(join(cwd, 'bin', name), 0o755);
+  const variables = { PATH: `${join(cwd, 'bin')}:${process.env.PATH}`, SPARK_HOME: cwd, ...env };
+  const result = spawnSync(process.execPath, [resolve('build/lib/cli/main.js'), ...args], {
+    cwd,
+    env: variables,
+    encoding: 'utf8',
+  });
+  const read = (name: string) => (existsSync(join(cwd, name)) ? readFileSync(join(cwd, name), 'utf8') : '');
+  return {
+    ...result,
+    calls: read('calls').trim().split('\n'),
+    properties: read('properties'),
+    hasDist: existsSync(join(cwd, 'dist')),
+  };
+}
+
+test("a project's own program is read, writes no manifests, and every call names the context", () => {
+  const { status, stdout, calls, hasDist } = call(app(), ['diff']);
+  expect([status, stdout, hasDist]).toEqual([0, 'Context one, project shop\n  make  job mine/orders  it runs once\n', false]);
+  expect(calls.slice(1).filter((line) => !line.startsWith('--context=one get '))).toEqual([]);
+});
+
+test.each<[string, string, object, RegExp]>([
+  ['a program that ends before it synthesizes', app({}, 'process.exit(0);'), {}, /ended without synthesizing/],
+  ['a program that fails after it has', app({}, 'app.synth(); throw new Error("late");'), {}, /failed:[^]*late/],
+  ['no kubectl', app(), { PATH: '/nowhere' }, /kubectl is not on the PATH/],
+  ['no context', app(), { NO_CONTEXT: '1' }, /no current context/],
+  [
+    'no cluster',
+    app(),
+    { FAILURE: 'Unable to connect to the server: no route' },
+    /Context one: Unable to connect[^]*check the network/,
+  ],
+])('%s ends deploy with one JSON value and no write', (_, program, env, message) => {
+  const { status, stdout, calls } = call(program, ['deploy', '--yes', '--json'], env);
+  expect([status, JSON.parse(stdout), calls.filter((line) => / (create|apply|delete|patch|replace) /.test(line))]).toEqual([
+    2,
+    { error: expect.stringMatching(message) },
+    [],
+  ]);
+});
+
+test.each([
+  ['Error from server (NotFound): jobs.batch "a" not found', 'NotFound'],
+  ['Warning: old\nError from server (Conflict): changed', 'Conflict'],
+  ['Error from server (ServiceUnavailable): later', 'Unreachable'],
+  ['E0601 noise\nThe connection to the server a:1 was refused - did you specify the right host or port?', 'Unreachable'],
+  ['The Job "a" is invalid: spec.template: unexpected EOF', 'Invalid'],
+  ['error: something else', 'Unknown'],
+])('kubectl\'s "%s" is %s', (stderr, reason) => expect(errorOf(stderr, false).reason).toBe(reason));
+
+test("a Secret's values are taken out of what the API server quotes", () => {
+  const secret = { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'a' }, stringData: { a: 'hun"ter', b: 12345 } };
+  expect(withoutSecrets(`got hun\\"ter, ${btoa('hun"ter')} and 12345`, [secret])).toBe('got [secret], [secret] and [secret]');
+});
+
+describe('run --local', () => {
+  const secret = { secret: 'my-db', key: 'password' };
+  const props = {
+    parameters: { region: 'eu' },
+    args: [{ parameter: 'region' }, { parameter: 'run_date' }],
+    env: { TOKEN: secret },
+    catalogs: { shop: { type: 'jdbc', uri: 'jdbc:postgresql://db/shop', user: 'etl', password: secret } },
+  };
+
+  test('passes parameters and catalogs, and secrets by no argument', () => {
+    const args = ['run', 'orders', '--local', '--param=region=a b', '--date=2026-06-01'];
+    const { status, stdout, calls, properties } = call(app(props), args, { SECRET_MY_DB_PASSWORD: 'hun\\ter' });
+    expect([status, stdout, calls.slice(-3)]).toEqual([0, 'shown\n', ['a b', '2026-06-01', 'TOKEN=hun\\ter']]);
+    expect(calls).toEqual(expect.arrayContaining(['local[*]', 'spark.sql.catalog.shop.url=jdbc:postgresql://db/shop']));
+    expect([calls.slice(0, -1).join().includes('hun'), properties]).toEqual([
+      false,
+      'spark.own 1\nspark.sql.catalog.shop.password = hun\\\\ter\n',
+    ]);
+  });
+
+  test('names what it lacks, and exits with 3 for a failure', () => {
+    const { status, stderr } = call(app({ ...props, dependencies: { pip: ['a==1'] } }), ['run', 'orders', '--local'], {
+      STATUS: '1',
+    });
+    expect([status, stderr]).toEqual([
+      3,
+      expect.stringMatching(/Give them as SECRET_MY_DB_PASSWORD\.\n.*dependencies\.pip[^]*failed/),
+    ]);
+  });
+
+  test('refuses a program that is only in the image', () => {
+    expect(call(app({ main: PYTHON_MAIN }), ['run', 'orders', '--local'])).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining('a file of the image'),
+    });
+  });
+
+  test.each([
+    [{ offsetDays: -1, timeZone: 'Asia/Tokyo' }, {}, '2026-06-01', '2026-06-02T05:00:00+09:00'],
+    [{}, {}, '2026-06-01', '2026-06-01T20:00:00+00:00'],
+    [{ offsetDays: -1, timeZone: 'America/New_York' }, { run_date: '2026-03-08' }, '2026-03-08', '2026-03-08T00:00:00-05:00'],
+  ])('works the date out as a pod does: %j, %j', (run_date, given, day, time) => {
+    jest.useFakeTimers({ now: new Date('2026-06-01T20:00:00Z') });
+    const { node } = chartOf((scope) => new SparkJob(scope, 'a', { image: IMAGE, main: PYTHON_MAIN, parameters: { run_date } }));
+    const { environments } = bundleOf(node.root, { local: { name: 'a', given, folder: '.' } });
+    jest.useRealTimers();
+    expect(environments[0]!.units[0]!.workload!.local!.env).toEqual({
+      SPARK_PARAMETER_run_date: day,
+      SPARK_RUN_DATE: day,
+      SPARK_RUN_TIME: time,
+    });
+  });
+});

@@ -1,0 +1,139 @@
+// The commands in this process, with a definition as a function and a cluster in memory.
+import { App, Chart } from 'cdk8s';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { SparkJob, SparkNamespace } from 'spark-constructs';
+import { type Command, UsageError } from '../../../lib/cli/command';
+import { deployCommand, destroyCommand, diffCommand } from '../../../lib/cli/deploy/changes';
+import { command as logs } from '../../../lib/cli/deploy/logs';
+import { command as run } from '../../../lib/cli/deploy/run';
+import { command as status } from '../../../lib/cli/deploy/status';
+import { command as stop } from '../../../lib/cli/deploy/stop';
+import { capture } from '../../../lib/cli/plan/capture';
+import { bundleOf } from '../../../lib/deploy/bundle';
+import { connect } from '../../../lib/deploy/kube/connect';
+import { folderOf } from '../../support/folder';
+import { type Define, IMAGE, PYTHON_MAIN } from '../../support/synth';
+import { FakeCluster } from './fake-cluster';
+
+jest.mock('../../../lib/cli/plan/capture');
+jest.mock('../../../lib/deploy/kube/connect');
+
+const COMMANDS: Record<string, Command> = {
+  diff: diffCommand,
+  deploy: deployCommand,
+  destroy: destroyCommand,
+  run,
+  status,
+  logs,
+  stop,
+};
+const APP = join(folderOf({ 'package.json': '{ "name": "shop" }', 'app.js': '' }), 'app.js');
+
+export const NIGHTLY = { schedule: { cron: '0 2 * * *' } };
+export const DATED = { parameters: { region: 'eu', limit: 5 }, args: [{ parameter: 'region' }, { parameter: 'run_date' }] };
+
+/** Jobs by name, in the namespace `team`. */
+export function jobs(all: Record<string, object>, more?: (team: SparkNamespace) => unknown, namespace: object = {}): Define {
+  return (scope) => {
+    const team = new SparkNamespace(scope, 'team', { defaults: { image: IMAGE }, ...namespace });
+    for (const [name, props] of Object.entries(all)) new SparkJob(team, name, { main: PYTHON_MAIN, ...props });
+    more?.(team);
+  };
+}
+
+let output = { stdout: '', stderr: '' };
+
+beforeEach(() => {
+  for (const stream of ['stdout', 'stderr'] as const)
+    jest.spyOn(process[stream], 'write').mockImplementation((text) => Boolean((output[stream] += text)));
+  Object.assign(process.stdin, { isTTY: false });
+});
+afterEach(() => jest.restoreAllMocks());
+
+export class Shop {
+  constructor(
+    public definition: Define,
+    readonly cluster = new FakeCluster(),
+  ) {}
+
+  define(definition: Define): this {
+    this.definition = definition;
+    return this;
+  }
+
+  /** Calls that overlap share what they print. */
+  async call(name: string, ...args: string[]) {
+    jest.mocked(connect).mockImplementation(async (context) => Object.assign(this.cluster, { context: context ?? 'test' }));
+    jest.mocked(capture).mockImplementation((_launch, { bundle }) => {
+      const app = new App();
+      const printed = output.stderr;
+      try {
+        this.definition(new Chart(app, 'spark'));
+        return { plans: [], recipes: [], bundles: [{ ...bundleOf(app, bundle), isSynthesized: true }] };
+      } catch (error) {
+        return { plans: [], recipes: [], bundles: [], failure: String(error) };
+      } finally {
+        output.stderr = printed;
+      }
+    });
+    const command = COMMANDS[name]!;
+    const { values, positionals } = parseArgs({
+      args: [`--app=${APP}`, ...args],
+      options: { ...command.options, json: { type: 'boolean' } },
+      allowPositionals: true,
+    });
+    const own = (output = { stdout: '', stderr: '' });
+    try {
+      const status = await command.run({ values, positionals, json: values.json === true, paint: (_, text) => text });
+      return { status, ...own };
+    } catch (error) {
+      if (!(error instanceof UsageError)) throw error;
+      return { status: 2, stdout: own.stdout, stderr: own.stderr + error.message };
+    }
+  }
+
+  async json(name: string, ...args: string[]): Promise<any> {
+    const { stdout, stderr } = await this.call(name, ...args, '--json');
+    if (stdout === '') throw new Error(stderr);
+    return JSON.parse(stdout);
+  }
+
+  async changes(name: string, ...args: string[]): Promise<string[]> {
+    const { changes } = await this.json(name, ...args);
+    return changes.map(({ action, what, details }: any) => [`${action} ${what.replace('team/', '')}`, ...details].join(': '));
+  }
+
+  /** Deploys, and lets the jobs that this starts end. */
+  async deploy(...args: string[]): Promise<string[]> {
+    const changes = await this.changes('deploy', '--yes', ...args);
+    await new Promise((resolve) => setTimeout(resolve, 25));
+    return changes;
+  }
+
+  /** What a refused call says. It must have written nothing. */
+  async refusal(name: string, ...args: string[]): Promise<string> {
+    const before = this.cluster.writes.length;
+    const { status, stderr } = await this.call(name, ...args);
+    expect({ status, writes: this.cluster.writes.slice(before) }).toEqual({ status: 2, writes: [] });
+    return stderr;
+  }
+}
+
+export async function deployed(definition: Define, program?: FakeCluster['program']): Promise<Shop> {
+  const shop = new Shop(definition);
+  if (program) shop.cluster.program = program;
+  await shop.deploy();
+  return shop;
+}
+
+export const RUNS_ON = () => undefined;
+
+export async function eventually(holds: () => unknown): Promise<void> {
+  while (!holds()) await new Promise((resolve) => setTimeout(resolve, 5));
+}
+
+/** What the running command has said so far. */
+export function said(): string {
+  return output.stderr;
+}
