@@ -1,8 +1,8 @@
-// Rewrites the reference at the end of docs/rules.md. Run it with `npx tsx scripts/rule-reference.ts`.
+// Rewrites the reference at the end of docs/check/rules.md. Run it with `npx tsx scripts/rule-reference.ts`.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { RULE_GROUPS } from '../lib/rules/registry';
 
-const PAGE = 'docs/rules.md';
+const PAGE = 'docs/check/rules.md';
 const MARK = '<!-- Generated from the rules by scripts/rule-reference.ts. Do not edit below this line. -->';
 
 /** The page, with a current reference after its mark. */

@@ -1,11 +1,15 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { SparkJob, SparkNamespace } from 'spark-constructs';
 import ts from 'typescript';
-import { IMAGE, PYTHON_MAIN, synth } from './support/synth';
+import { STARTER } from '../lib/cli/init-starter';
+import { describeExplanation, explain } from '../lib/deploy/explain';
+import { cli, project } from './cli/plan-support';
 
-const PAGES = ['README.md', 'CONTRIBUTING.md', ...readdirSync('docs').map((file) => `docs/${file}`)];
+const MANUAL = readdirSync('docs', { recursive: true, encoding: 'utf8' })
+  .filter((file) => file.endsWith('.md'))
+  .map((file) => `docs/${file}`);
+const PAGES = ['README.md', 'CONTRIBUTING.md', ...MANUAL];
 // Inside the package, where samples find the built library by its name.
 const FOLDER = join('build', 'samples');
 
@@ -59,7 +63,7 @@ beforeAll(() => {
   mkdirSync(FOLDER, { recursive: true });
   const files = samples.map(({ name, code }) => [join(FOLDER, `${name}.ts`), code] as const);
   files.push([join(FOLDER, 'scope.d.ts'), "declare const scope: import('constructs').Construct;"]);
-  files.push([join(FOLDER, 'pi.ts'), samples[0]!.code]);
+  files.push([join(FOLDER, 'workloads.ts'), samples[0]!.code]);
   for (const [path, code] of files) writeFileSync(path, code);
   const options = {
     strict: true,
@@ -103,32 +107,31 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
   expect(broken.map(([link]) => link)).toEqual([]);
 });
 
-test('the README lists every page', () => {
-  const readme = readFileSync('README.md', 'utf8');
-  expect(PAGES.slice(1).filter((page) => !readme.includes(`](${page})`))).toEqual([]);
+test("the manual's index lists every page", () => {
+  const index = readFileSync('docs/README.md', 'utf8');
+  expect(MANUAL.filter((page) => !index.includes(`](${page.slice('docs/'.length)})`))).toEqual(['docs/README.md']);
+});
+
+test('messages and comments name only pages that exist', () => {
+  const named = spawnSync('grep', ['-rhoE', 'docs/[a-z/-]+\\.md', 'lib'], { encoding: 'utf8' }).stdout.trim().split('\n');
+  expect(named.filter((page) => !MANUAL.includes(page))).toEqual([]);
 });
 
 describe('the README', () => {
-  const [job, error, plan] = [
-    samples[0]!.code,
-    ...[...readFileSync('README.md', 'utf8').matchAll(/^```text\n([^]*?)^```/gm)].map(([, text]) => text!),
-  ];
+  const [, error, failure] = [...readFileSync('README.md', 'utf8').matchAll(/^```text\n([^]*?)^```/gm)].map(([, text]) => text!);
 
-  test('opens with the example that the cluster tests run', () => expect(job).toBe(readFileSync('examples/pi.ts', 'utf8')));
+  test('shows the project that init starts', () => expect(samples[0]!.code).toBe(STARTER['workloads.ts']));
 
-  test('shows the real error', () => {
-    const props = {
-      image: IMAGE,
-      main: PYTHON_MAIN,
-      driver: { cpuRequest: '250m' },
-      executor: { cpuRequest: '250m', instances: 2 },
-    };
-    expect(() =>
-      synth((scope) => new SparkJob(new SparkNamespace(scope, 'demo', { quota: { cpu: 2, memory: '4Gi' } }), 'pi', props)),
-    ).toThrow(error!.trim());
+  test('shows the real refusal', () => {
+    const files = { ...STARTER, 'workloads.ts': STARTER['workloads.ts']!.replace('instances: 1', 'instances: 2') };
+    expect(cli(project(files, 'tsx'), 'run', 'orders', '--app=workloads.ts')).toMatchObject({
+      status: 1,
+      stderr: `${error}Nothing was changed.\n`,
+    });
   });
 
-  test('shows the real plan', () => {
-    expect(spawnSync(process.execPath, ['build/lib/cli/main.js', 'plan'], { encoding: 'utf8' }).stdout.trim()).toBe(plan!.trim());
+  test('shows the real explanation', () => {
+    const evidence = JSON.parse(readFileSync('test/deploy/fixtures/executor-killed.json', 'utf8'));
+    expect(`${describeExplanation(explain(evidence)!)}\n`).toBe(failure);
   });
 });

@@ -1,4 +1,5 @@
 import type { Dictionary } from '../model/data';
+import { STARTER } from './init-starter';
 
 export type Engine = 'cdk8s' | 'pulumi';
 
@@ -14,21 +15,6 @@ export interface Template {
   readonly steps: readonly string[];
 }
 
-const WORKLOADS = `import type { Construct } from 'constructs';
-import { SparkJob, SparkNamespace } from 'spark-constructs';
-
-export function workloads(scope: Construct): void {
-  const demo = new SparkNamespace(scope, 'demo', { quota: { cpu: 2, memory: '4Gi' } });
-
-  new SparkJob(demo, 'pi', {
-    image: 'apache/spark:4.0.4',
-    main: { python: 'local:///opt/spark/examples/src/main/python/pi.py' },
-    driver: { cpuRequest: '250m' },
-    executor: { cpuRequest: '250m', instances: 1 },
-  });
-}
-`;
-
 const TSCONFIG = `{
   "compilerOptions": {
     "target": "ES2022",
@@ -41,8 +27,6 @@ const TSCONFIG = `{
 }
 `;
 
-const SYNTH = 'cdk8s synth --no-check-upgrade';
-
 export function templateOf(engine: Engine, name: string, isEsm: boolean): Template {
   const importWorkloads = `import { workloads } from './workloads${isEsm ? '.js' : ''}';`;
   const settings = { 'tsconfig.json': TSCONFIG, '.gitignore': 'node_modules/\ndist/\n' };
@@ -52,22 +36,22 @@ export function templateOf(engine: Engine, name: string, isEsm: boolean): Templa
   if (engine === 'cdk8s') {
     return {
       sources: {
-        'cdk8s.yaml': 'language: typescript\napp: npx tsx main.ts\n',
+        'cdk8s.yaml': 'language: typescript\napp: node --import tsx main.ts\n',
         'main.ts': `import { App, Chart } from 'cdk8s';\n${importWorkloads}\n\nconst app = new App();\nworkloads(new Chart(app, 'spark'));\napp.synth();\n`,
-        'workloads.ts': WORKLOADS,
+        ...STARTER,
       },
       settings,
       dependencies,
       devDependencies: [...devDependencies, 'cdk8s-cli'],
-      scripts: { ...scripts, synth: SYNTH },
-      steps: [`npx ${SYNTH}`, 'kubectl apply -f dist/'],
+      scripts: { ...scripts, synth: 'cdk8s synth --no-check-upgrade' },
+      steps: ['npx spark-constructs run orders'],
     };
   }
   return {
     sources: {
       'Pulumi.yaml': `name: "${name}"\nmain: index.ts\nruntime:\n  name: nodejs\n  options:\n    typescript: false\n    nodeargs: --import tsx\n`,
       'index.ts': `import { SparkComponent } from 'spark-constructs/pulumi';\n${importWorkloads}\n\nnew SparkComponent('spark', workloads);\n`,
-      'workloads.ts': WORKLOADS,
+      ...STARTER,
     },
     settings,
     dependencies: ['@pulumi/kubernetes', '@pulumi/pulumi', ...dependencies],

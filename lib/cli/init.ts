@@ -8,7 +8,7 @@ import { packSelf, TARBALL, testedVersions } from './init-package';
 
 const help = `Usage: spark-constructs init [FOLDER] [--engine cdk8s|pulumi] [--from SOURCE]
 
-Starts a project with one job. It overwrites nothing and installs nothing.
+Starts a project with one job: a folder of Python. It overwrites nothing and installs nothing.
 
   FOLDER         Made if it does not exist. Default: the current folder.
   --engine NAME  What deploys the project: cdk8s (the default) or pulumi.
@@ -31,6 +31,8 @@ interface Outcome {
   readonly created: readonly string[];
   readonly kept: readonly string[];
   readonly next: readonly string[];
+  /** The copy of the package that the project installs, if it was given one. */
+  readonly vendored?: string;
 }
 
 function readManifest(file: string): Manifest {
@@ -116,12 +118,13 @@ function start(folder: string, engine: unknown, from: string | undefined): Outco
     `npx ${SELF} plan`,
     ...template.steps,
   ];
-  return { created: created.map(([file]) => file), kept, next };
+  return { created: created.map(([file]) => file), kept, next, vendored: isVendored ? vendored : undefined };
 }
 
-function outcomeText({ created, kept, next }: Outcome): string {
+function outcomeText({ created, kept, next, vendored }: Outcome): string {
   const unchanged = kept.length > 0 ? `Left as they were: ${kept.join(', ')}.\n` : '';
-  return `Created ${created.join(', ')}.\n${unchanged}\nNext:\n${next.map((step) => `  ${step}\n`).join('')}`;
+  const copy = `\n${SELF} is in no registry, so the project installs it from ${vendored}.\nCommit that file. To upgrade, put a newer tarball there and run npm install on it.\n`;
+  return `Created ${created.join(', ')}.\n${unchanged}${vendored === undefined ? '' : copy}\nNext:\n${next.map((step) => `  ${step}\n`).join('')}`;
 }
 
 function run({ values, positionals, json }: Invocation): ExitStatus {

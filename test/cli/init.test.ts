@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { folderOf } from '../support/folder';
 import { cli } from './plan-support';
 
-// That the projects install and run is shown by test/install.test.ts.
+// That the projects install and run is shown by test/install.
 const GIT_URL = 'git+https://example.com/spark-constructs.git#v1';
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 
@@ -12,13 +12,13 @@ test('a new folder gets a project that depends on the given source', () => {
   const { status, stdout } = cli(parent, 'init', 'My Jobs', '--from', 'package.tgz', '--json');
   const { created, next } = JSON.parse(stdout);
   expect(status).toBe(0);
-  expect(readdirSync(join(parent, 'My Jobs')).sort()).toEqual(created.sort());
+  expect(readdirSync(join(parent, 'My Jobs'), { recursive: true }).sort()).toEqual([...created, 'etl'].sort());
   expect(next.slice(0, 2)).toEqual(["cd 'My Jobs'", 'npm install']);
   expect(JSON.parse(read(parent, 'My Jobs', 'package.json'))).toMatchObject({
     name: 'my-jobs',
     dependencies: { 'spark-constructs': 'file:../package.tgz' },
   });
-  expect(read(parent, 'My Jobs', 'workloads.ts')).toBe(read(__dirname, '../../examples/pi.ts').replace('pi(', 'workloads('));
+  expect(next.at(-1)).toBe('npx spark-constructs run orders');
 });
 
 test("a project's own settings are kept, and what it lacks is named", () => {

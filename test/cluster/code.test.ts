@@ -71,7 +71,7 @@ for (const title of ['native client', 'kubeflow', 'apache']) {
   });
 }
 
-/** The commands of docs/parameters.md. */
+/** The commands of docs/run/kubectl.md. */
 function startByHand(sandbox: Sandbox, values: Record<string, string>): void {
   const annotations = Object.fromEntries(
     Object.entries(values).map(([name, value]) => [`parameters.spark-constructs/${name}`, value]),

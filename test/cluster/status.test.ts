@@ -5,7 +5,7 @@ import { testIf } from '../support/needs';
 import { needsBackend } from './support/kubectl';
 import { Sandbox } from './support/sandbox';
 
-const page = readFileSync('docs/status.md', 'utf8');
+const page = readFileSync('docs/run/kubectl.md', 'utf8');
 
 for (const backend of ['native', 'kubeflow', 'apache'] as const) {
   testIf(needsBackend(backend))(`${backend}: the documented commands wait for a job and tell its result`, async () => {

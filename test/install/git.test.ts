@@ -1,8 +1,9 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { needsProgram, testIf } from '../support/needs';
-import { copyOf, env, expectManifests, expectPlan, folder, scratch, sh } from './support';
+import { copyOf, env, expectPlan, folder, scratch, sh } from './support';
 
 const SOURCES = ['package.json', 'package-lock.json', 'tsconfig.json', '.gitignore', 'lib', 'examples', 'scripts', 'bench'];
 
@@ -19,10 +20,13 @@ describe('from a git URL', () => {
     const project = folder(join(scratch, 'from-git'), { 'package.json': '{}' });
     sh(project, `npm install "git+${pathToFileURL(repository).href}"`);
     const { next } = JSON.parse(sh(project, 'npx spark-constructs init --json'));
-    const [planStep, synthStep] = next.filter((step: string) => step.startsWith('npx '));
+    const [planStep, runStep] = next.filter((step: string) => step.startsWith('npx '));
     for (const step of next.filter((step: string) => step.startsWith('npm install'))) sh(project, step);
-    expectPlan(project, planStep);
-    expectManifests(project, synthStep);
+    expectPlan(project, planStep, 'orders');
+    // As far as it gets with no cluster.
+    expect(() => sh(project, `${runStep} --context=none`)).toThrow('kubectl');
+    sh(project, 'npx cdk8s synth --no-check-upgrade');
+    expect(readFileSync(join(project, 'dist', 'spark.k8s.yaml'), 'utf8')).toContain('kind: Job');
     expect(sh(project, 'npx tsc')).toBe('');
   });
 });

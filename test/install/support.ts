@@ -49,7 +49,7 @@ export function copyOf(name: string, entries: string[]): string {
   return join(scratch, name);
 }
 
-/** The README's example, as a package of one module type inside a project. */
+/** The smallest example, as a package of one module type inside a project. */
 export function example(project: string, type: 'commonjs' | 'module', programs: string[]): string {
   const sources = ['pi', ...programs].map((name) => [
     `${name}-example.ts`,
@@ -73,9 +73,9 @@ export function expectManifests(cwd: string, command: string): void {
   expect(documents.map((document) => document.toJS())).toEqual(expected);
 }
 
-export function expectPlan(cwd: string, command = 'npx spark-constructs plan'): void {
+export function expectPlan(cwd: string, command = 'npx spark-constructs plan', name = 'pi'): void {
   const { namespaces, findings } = JSON.parse(sh(cwd, `${command} --json`));
-  expect({ namespaces, findings }).toMatchObject({ namespaces: [{ name: 'demo', workloads: [{ name: 'pi' }] }], findings: [] });
+  expect({ namespaces, findings }).toMatchObject({ namespaces: [{ name: 'demo', workloads: [{ name }] }], findings: [] });
 }
 
 /** Checks both module types in one run of the compiler, with every declaration file that they reach. */

@@ -41,6 +41,10 @@ describe('from the tarball', () => {
     expect(sh(project, `${bin('spark-constructs')} plan --event-log "${log}"`)).toContain('executor.memory');
   });
 
+  test('it has its manual', () => {
+    expect(existsSync(join(project, 'node_modules', 'spark-constructs', 'docs', 'tutorial.md'))).toBe(true);
+  });
+
   test('a folder finds the packages that pack it', () => {
     const props = "{ image: 'apache/spark:4.0.4', main: { python: { dir: '.', entry: 'a.py' } } }";
     const cwd = folder(join(project, 'etl'), {
@@ -58,7 +62,7 @@ describe('from the tarball', () => {
     });
 
     test('installs from its own copy of the package, and plans', () => {
-      expectPlan(started);
+      expectPlan(started, undefined, 'orders');
     });
 
     test('with Pulumi, the types check without skipLibCheck', () => {

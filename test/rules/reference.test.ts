@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { RULES } from '../../lib/rules/registry';
 import { withReference } from '../../scripts/rule-reference';
 
-const page = readFileSync(join(__dirname, '../../docs/rules.md'), 'utf8');
+const page = readFileSync(join(__dirname, '../../docs/check/rules.md'), 'utf8');
 
 test('the rule reference is current; if not, run `npx tsx scripts/rule-reference.ts`', () => {
   expect(page).toBe(withReference(page));

@@ -29,7 +29,7 @@ const added =
     item.before === undefined && form.test(`${item.path}=${item.after}`) && Boolean(when(source));
 const sets = (key: string) => (source: any) => source.conf[key];
 
-/** The list in docs/import.md. Each may only add to the source, and only where it says. */
+/** The list in docs/check/import.md. Each may only add to the source, and only where it says. */
 const ADDITIONS: Record<string, (difference: Difference, source: any) => boolean> = {
   'workload label': added(/^(driver |executor )?labels spark-constructs\/workload=/),
   'mesh opt-out': added(/^(driver|executor) (labels sidecar.istio.io\/inject=false|annotations linkerd.io\/inject=disabled)$/),

@@ -1,0 +1,46 @@
+// Types the tutorial into a terminal. It needs the npm registry, and makes and removes the namespace `demo`.
+import { execFileSync } from 'node:child_process';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { packSelf, TARBALL } from '../../build/lib/cli/init-package';
+import { folderOf } from '../support/folder';
+import { needsProgram, testIf } from '../support/needs';
+import { tryKubectl, until } from './support/kubectl';
+import { needsDisposable } from './support/nodes';
+import { settings } from './support/settings';
+
+const BLOCKS = [...readFileSync('docs/tutorial.md', 'utf8').matchAll(/(?:`([\w/.]+)`:\n\n)?^```(\w+)\n([^]*?)^```/gm)];
+
+testIf(needsProgram('tmux'), needsDisposable)('the tutorial works word for word, from the tarball', async () => {
+  const folder = folderOf({ [TARBALL]: packSelf() });
+  const tmux = (...args: string[]) => execFileSync('tmux', ['-S', join(folder, 'tmux'), ...args], { encoding: 'utf8' });
+  const screen = () => tmux('capture-pane', '-p', '-J', '-S', '-').trimEnd();
+  async function type(line: string): Promise<string> {
+    const from = screen().length;
+    tmux('send-keys', '-l', `${line}\n`);
+    const [, status] = await until(line, () => {
+      if (screen().endsWith('[y/N]')) tmux('send-keys', '-l', 'y\n');
+      return /\nstatus (\d+) \$$/.exec(screen().slice(from));
+    });
+    const shown = screen().slice(from);
+    if (status !== '0') throw new Error(shown);
+    return shown;
+  }
+
+  tmux('new-session', '-d', '-x', '200', '-c', folder, 'env', 'PS1=status $? $ ', 'bash', '--norc');
+  try {
+    await until('the prompt', () => screen().endsWith('$'));
+    let shown = '';
+    for (const [, file, language, text] of BLOCKS) {
+      const mirrored =
+        settings.mavenMirror && text!.replace(/\/\/ mirrors: .*/, `mirrors: { maven: '${settings.mavenMirror}' },`);
+      if (language === 'sh') for (const line of text!.trim().split('\n')) shown = await type(line);
+      else if (language === 'text') for (const line of text!.trim().split('\n')) expect(shown).toContain(line);
+      else writeFileSync(join(folder, 'shop', file!), mirrored || text!);
+    }
+    expect(tryKubectl(['get', 'namespace', 'demo']).stderr).toContain('NotFound');
+  } finally {
+    tmux('kill-server');
+    tryKubectl(['delete', 'namespace', 'demo', '--ignore-not-found']);
+  }
+});
