@@ -12,8 +12,9 @@ const layers = [
   'cdk8s',
   'constructs',
   'platform',
-  'pulumi',
+  'testing',
   'deploy',
+  'pulumi',
   'cli',
 ];
 

@@ -2,9 +2,9 @@ const shared = {
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   moduleNameMapper: {
     '^spark-constructs$': '<rootDir>/lib/index.ts',
-    '^spark-constructs/pulumi$': '<rootDir>/lib/pulumi/index.ts',
+    '^spark-constructs/(pulumi|testing)$': '<rootDir>/lib/$1/index.ts',
   },
-  roots: ['<rootDir>/lib', '<rootDir>/test'],
+  roots: ['<rootDir>/lib', '<rootDir>/test', '<rootDir>/examples'],
 };
 
 module.exports = {
@@ -15,7 +15,13 @@ module.exports = {
   testSequencer: '<rootDir>/test/support/sequencer.js',
   reporters: ['default', '<rootDir>/test/support/skip-reporter.js'],
   projects: [
-    { ...shared, displayName: 'unit', testMatch: ['**/*.test.ts'], testPathIgnorePatterns: ['<rootDir>/test/cluster/'] },
+    {
+      ...shared,
+      displayName: 'unit',
+      testMatch: ['**/*.test.ts'],
+      testPathIgnorePatterns: ['<rootDir>/test/(cluster|install)/'],
+    },
+    { ...shared, displayName: 'install', testMatch: ['<rootDir>/test/install/**/*.test.ts'] },
     {
       ...shared,
       displayName: 'cluster',

@@ -22,6 +22,7 @@ export type { Exposure, Ingress, NetworkPolicy, Ui } from './model/props/network
 export type { NodeSize, Taint } from './model/props/node-pool';
 export type { JmxExporter, Logging, LogLevel, Metrics } from './model/props/observability';
 export type { EnvSource, Volume } from './model/props/pods';
+export type { Additions, Preset } from './model/props/preset';
 export type { Argument, Dependencies, Main, JobParameters, PythonFolder, RunDate, Script } from './model/props/program';
 export type { DriverProps, ExecutorProps, ExecutorRange, Gpu } from './model/props/roles';
 export type { Schedule, Scheduler } from './model/props/scheduling';
@@ -34,12 +35,16 @@ export type {
   ConfigMapKey,
   Cpu,
   Duration,
+  DurationLike,
   EnvValue,
   Location,
+  NamespaceLike,
+  PulumiResource,
   Reference,
   SecretKey,
   Setting,
   Size,
+  SizeLike,
   Suppressions,
 } from './model/props/values';
 export type {
@@ -52,4 +57,4 @@ export type {
   WorkloadDefaults,
 } from './model/props/workloads';
 export type { CheckedWorkload, CustomRule } from './rules/custom';
-export type { Finding, Severity } from './rules/finding';
+export type { Finding, Severity, SuppressedFinding } from './rules/finding';

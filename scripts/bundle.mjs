@@ -15,6 +15,7 @@ function keepApart(entry, isApart) {
 const isLoadedOnFirstUse = ({ kind }) => kind === 'require-call';
 const ENTRIES = {
   'lib/index.ts': isLoadedOnFirstUse,
+  'lib/testing/index.ts': isLoadedOnFirstUse,
   'lib/pulumi/index.ts': isLoadedOnFirstUse,
   // The command must throw the very UsageError that main.js knows.
   'lib/cli/check.ts': ({ path }) => path === './command' || path.endsWith('.json'),

@@ -1,13 +1,32 @@
+import { readdirSync } from 'node:fs';
 import ts from 'typescript';
 import { apiReference } from '../scripts/api/reference';
-import { apiReport, apiSurface } from '../scripts/api/surface';
+import { apiProgram, apiReport, apiSurface } from '../scripts/api/surface';
+import { PROPS_SCHEMAS } from '../lib/model/schema/workloads';
 import { expectCommitted } from './support/committed';
 
-const surface = apiSurface();
+const program = apiProgram();
+const surface = apiSurface(program);
 
 test('the API report matches the code', () => expectCommitted('api/report.txt', apiReport(surface)));
 
-test('the API reference matches the code', () => expectCommitted('docs/api.md', apiReference(surface)));
+describe('the API reference', () => {
+  const pages = apiReference(surface, program.getTypeChecker());
+
+  test('matches the code', () => {
+    for (const [page, text] of Object.entries(pages)) expectCommitted(`docs/api/${page}`, [text]);
+    expect(readdirSync('docs/api').sort()).toEqual(Object.keys(pages).sort());
+  });
+
+  test('has every prop of a job on its page, its getters as properties, and no helper', () => {
+    const [, props, properties] = pages['SparkJob.md']!.split(/^## /m).map((part) =>
+      [...part.matchAll(/^\| `(\w+)\??`/gm)].map(([, name]) => name),
+    );
+    expect(props!.sort()).toEqual([...PROPS_SCHEMAS.job.keys].sort());
+    expect(properties).toEqual(expect.arrayContaining(['apiObject', 'serviceAccount']));
+    expect(Object.values(pages).join()).not.toMatch(/\b(OneOf|RuntimeProps|ApplicationProps|NamedProps|NewerFields)\b/);
+  });
+});
 
 test('one name stands for one thing', () => {
   const names = surface.map(({ name }) => name);

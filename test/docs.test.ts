@@ -109,12 +109,21 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
 
 test("the manual's index lists every page", () => {
   const index = readFileSync('docs/README.md', 'utf8');
-  expect(MANUAL.filter((page) => !index.includes(`](${page.slice('docs/'.length)})`))).toEqual(['docs/README.md']);
+  expect(MANUAL.filter((page) => !index.includes(`](${page.slice('docs/'.length)})`) && !/api\/(?!README)/.test(page))).toEqual([
+    'docs/README.md',
+  ]);
 });
 
 test('messages and comments name only pages that exist', () => {
   const named = spawnSync('grep', ['-rhoE', 'docs/[a-z/-]+\\.md', 'lib'], { encoding: 'utf8' }).stdout.trim().split('\n');
   expect(named.filter((page) => !MANUAL.includes(page))).toEqual([]);
+});
+
+test('the guide to constructs shows its example', () => {
+  const guide = readFileSync('docs/platform/constructs.md', 'utf8');
+  const words = (text: string) => text.replace(/[\s,]+/g, '');
+  for (const file of ['index.ts', 'index.test.ts'])
+    expect(words(guide)).toContain(words(readFileSync(`examples/company-construct/${file}`, 'utf8')));
 });
 
 describe('the README', () => {

@@ -14,7 +14,7 @@ const ALL: Named = [...Object.entries(EXAMPLES), ['platform', (scope) => environ
 test('every example is listed', () => {
   const files = readdirSync('examples').map((file) => file.replace(/\.ts$/, ''));
   expect(ALL.map(([name]) => name).sort()).toEqual(
-    files.filter((name) => !['all', 'cdk8s', 'pulumi', 'synth-all'].includes(name)).sort(),
+    files.filter((name) => !['all', 'aws', 'cdk8s', 'company-construct', 'pulumi', 'synth-all'].includes(name)).sort(),
   );
 });
 

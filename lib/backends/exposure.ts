@@ -1,6 +1,7 @@
-import { type Dictionary, nameOf, optionsOf } from '../model/data';
+import { type Dictionary, optionsOf } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import type { Exposure, Ingress } from '../model/props/network';
+import { nameOf } from '../model/reference';
 import { KIND } from '../model/traits';
 import type { Workload } from '../model/workload';
 import { selectorOf } from '../spark/pod-parts';

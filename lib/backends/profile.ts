@@ -1,7 +1,8 @@
-import { nameOf, sortedEntries } from '../model/data';
+import { sortedEntries } from '../model/data';
 import { escapeWith } from '../model/deferred';
 import { embedJson } from '../model/escape';
 import type { Manifest } from '../model/manifest';
+import { nameOf } from '../model/reference';
 import type { Workload } from '../model/workload';
 import { deliveryOf, KEYTAB } from '../spark/delivery';
 import { carriedIvySettings, IVY_SETTINGS } from '../spark/ivy-settings';

@@ -2,7 +2,7 @@ import { ApiObject, Chart } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
 import { takeOverSynthesis } from '../cdk8s';
 import { deferredValues, isDeferred } from '../model/deferred';
-import { describeFinding, type Finding, findingOf } from '../rules/finding';
+import { describeFinding, type Finding, findingOf, type SuppressedFinding } from '../rules/finding';
 import { judge } from '../rules/judge';
 import type { Subject } from '../rules/rule';
 import { mark, markOf } from './marks';
@@ -10,6 +10,7 @@ import { neighboursOf, unawaitedJobs } from './neighbours';
 
 interface Verdict {
   readonly findings: readonly Finding[];
+  readonly suppressed: readonly SuppressedFinding[];
   readonly errorsByPath: ReadonlyMap<string, readonly string[]>;
   warned: boolean;
 }
@@ -25,6 +26,7 @@ function subjectInContext(construct: IConstruct, subject: Subject): Subject {
     cluster: scopes.findLast((scope) => markOf(scope, 'cluster')),
     suppressions: [...options.flatMap(({ suppressions }) => suppressions ?? []), ...(subject.suppressions ?? [])],
     customRules: options.flatMap(({ customRules }) => customRules),
+    mandatory: options.flatMap(({ mandatory }) => mandatory ?? []),
     warningsAsErrors: options.findLast((option) => option.warningsAsErrors !== undefined)?.warningsAsErrors,
   };
 }
@@ -56,27 +58,31 @@ function verdictOf(root: IConstruct): Verdict {
   let verdict = markOf(root, 'verdict') as Verdict | undefined;
   if (verdict === undefined) {
     const subjects = subjectsIn(root);
-    const all = [
-      ...judge([...subjects, ...neighboursOf(root, subjects)]).map(findingOf),
-      ...deferredInYaml(root, subjects[0]?.path ?? ''),
-    ];
+    const judged = judge([...subjects, ...neighboursOf(root, subjects)]);
+    const suppressed = judged.suppressed.map(({ judgement, ...why }) => ({ ...findingOf(judgement), ...why }));
+    const all = [...judged.findings.map(findingOf), ...deferredInYaml(root, subjects[0]?.path ?? '')];
     const errorsByPath = new Map<string, string[]>();
     for (const finding of all) {
       if (finding.severity === 'error')
         errorsByPath.set(finding.path, [...(errorsByPath.get(finding.path) ?? []), describeFinding(finding)]);
     }
-    verdict = { findings: all, errorsByPath, warned: false };
+    verdict = { findings: all, suppressed, errorsByPath, warned: false };
     mark(root, 'verdict', verdict);
   }
   return verdict;
 }
 
+function within<T extends Finding>({ node: { path } }: IConstruct, all: readonly T[]): T[] {
+  return all.filter((finding) => path === '' || finding.path === path || finding.path.startsWith(`${path}/`));
+}
+
 /** Every error and warning in a scope, without throwing or printing. */
 export function findings(scope: IConstruct): Finding[] {
-  const { path, root } = scope.node;
-  return verdictOf(root).findings.filter(
-    (finding) => path === '' || finding.path === path || finding.path.startsWith(`${path}/`),
-  );
+  return within(scope, verdictOf(scope.node.root).findings);
+}
+
+export function suppressedIn(scope: IConstruct): SuppressedFinding[] {
+  return within(scope, verdictOf(scope.node.root).suppressed);
 }
 
 /** Prints the warnings of the whole tree, once. On stderr, because the cdk8s command swallows stdout. */
@@ -97,7 +103,8 @@ export function submitForJudgement(construct: Construct, subject: Omit<Subject, 
   construct.node.addValidation({
     validate: () => {
       const verdict = verdictOf(root);
-      warnOnce(verdict);
+      // Pulumi has a channel of its own.
+      if (!markOf(root, 'pulumi')) warnOnce(verdict);
       return (verdict.errorsByPath.get(path) ?? []) as string[];
     },
   });

@@ -17,6 +17,7 @@ export interface ScopeFacts {
 
 export interface RuleOptions {
   readonly customRules: readonly CustomRule[];
+  readonly mandatory?: readonly string[];
   readonly warningsAsErrors?: boolean;
   readonly suppressions?: SuppressionSource;
 }
@@ -43,11 +44,15 @@ interface Marks {
   cluster: true;
   /** On the root, when the objects go to Pulumi and not to YAML. */
   pulumi: true;
+  /** On the root, once the definition has returned and Pulumi has been given its objects. */
+  registered: true;
   /** On the root, when Pulumi waits for each one-off job before it makes what depends on it. */
   awaitsJobs: true;
   /** On an object: what must exist before it. cdk8s' own dependencies cost time for each chart, so these are apart. */
   prerequisites: readonly (ApiObject | IConstruct)[];
   helmRelease: HelmRelease;
+  /** On any construct: what `resourceOptions` was given for it. Only lib/pulumi knows their type. */
+  resourceOptions: readonly unknown[];
   /** On the root. */
   verdict: unknown;
 }

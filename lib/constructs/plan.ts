@@ -2,7 +2,7 @@ import type { IConstruct } from 'constructs';
 import { problemsOf } from '../model/schema/problems';
 import type { RightSizing } from '../plan/right-size/types';
 import type { Plan, PlanOptions } from '../plan/types';
-import { failure, findings, subjectsIn } from './findings';
+import { failure, findings, subjectsIn, suppressedIn } from './findings';
 
 export type { RightSizing, SizeSuggestion } from '../plan/right-size/types';
 export type {
@@ -30,7 +30,7 @@ export function plan(scope: IConstruct, options: PlanOptions = {}): Plan {
     all: scope === scope.node.root ? subjects : subjectsIn(scope.node.root),
     pathOf: (cluster) => (cluster as IConstruct | undefined)?.node.path,
   });
-  return { namespaces, findings: findings(scope) };
+  return { namespaces, findings: findings(scope), suppressed: suppressedIn(scope) };
 }
 
 /**

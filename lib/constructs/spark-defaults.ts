@@ -1,4 +1,5 @@
 import { Construct } from 'constructs';
+import { withPlainValues } from '../model/foreign';
 import type { WorkloadDefaults } from '../model/props/workloads';
 import { problemsOf } from '../model/schema/problems';
 import { defaultsSchema } from '../model/schema/workloads';
@@ -14,7 +15,9 @@ export class SparkDefaults extends Construct {
     mark(
       this,
       'scope',
-      invalid.length > 0 ? { broken: true } : { defaults, suppressions: suppressionSource(this, defaults.suppress) },
+      invalid.length > 0
+        ? { broken: true }
+        : { defaults: withPlainValues(defaults), suppressions: suppressionSource(this, defaults.suppress) },
     );
     submitForJudgement(this, invalid.length > 0 ? { invalid } : {});
   }

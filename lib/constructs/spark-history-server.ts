@@ -1,4 +1,5 @@
 import type { Construct } from 'constructs';
+import type { Preset } from '../model/props/preset';
 import type { SparkHistoryServerProps } from '../model/props/servers';
 import type { Location } from '../model/props/values';
 import { historyPort } from '../spark/ports';
@@ -9,8 +10,9 @@ export class SparkHistoryServer extends SparkWorkload {
   /** Where it reads event logs. */
   readonly eventLog: Location;
 
-  constructor(scope: Construct, id: string, props: SparkHistoryServerProps) {
-    super(scope, id, 'history', props);
+  /** @param presets What subclasses and wrappers bring. Where their defaults differ, the later wins. */
+  constructor(scope: Construct, id: string, props: SparkHistoryServerProps, ...presets: readonly Preset[]) {
+    super(scope, id, 'history', props, presets);
     this.eventLog = props?.eventLog;
   }
 

@@ -1,4 +1,5 @@
 import type { Construct } from 'constructs';
+import type { Preset } from '../model/props/preset';
 import type { SubmitCommand, SubmitOptions } from '../model/props/submit';
 import type { SparkJobProps } from '../model/props/workloads';
 import { submitCommandOf } from './submit';
@@ -6,8 +7,9 @@ import { SparkWorkload } from './workload';
 
 /** A Spark application that runs to its end, once or on a schedule. */
 export class SparkJob extends SparkWorkload {
-  constructor(scope: Construct, id: string, props: SparkJobProps) {
-    super(scope, id, 'job', props);
+  /** @param presets What subclasses and wrappers bring. Where their defaults differ, the later wins. */
+  constructor(scope: Construct, id: string, props: SparkJobProps, ...presets: readonly Preset[]) {
+    super(scope, id, 'job', props, presets);
   }
 
   /** The same definition as a call of `spark-submit`. */

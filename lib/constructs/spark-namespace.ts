@@ -1,6 +1,7 @@
 import { Construct } from 'constructs';
 import { namespaceManifests } from '../backends/namespace';
 import { idProblems } from '../model/define';
+import { withPlainValues } from '../model/foreign';
 import type { SparkNamespaceProps } from '../model/props/namespace';
 import { namespaceSchema } from '../model/schema/namespace';
 import { problemsOf } from '../model/schema/problems';
@@ -27,7 +28,14 @@ export class SparkNamespace extends Construct {
       return;
     }
 
-    const { name = id, existing, podSecurity = existing ? undefined : 'restricted', quota, limitRange, defaults } = props;
+    const {
+      name = id,
+      existing,
+      podSecurity = existing ? undefined : 'restricted',
+      quota,
+      limitRange,
+      defaults,
+    } = withPlainValues(props);
     const policy: NamespacePolicy = { name, podSecurity, quota, limitRange };
     const { suppressions } = contextOf(this, props.suppress);
     const objects = namespaceManifests(policy, existing ? undefined : props);

@@ -2,8 +2,9 @@ import { Construct } from 'constructs';
 import type { Suppressions } from '../model/props/values';
 import { choice, custom, list, object } from '../model/schema/kit';
 import { problemsOf } from '../model/schema/problems';
-import { flag, suppressions, word } from '../model/schema/values';
+import { flag, suppressions, textThat, word } from '../model/schema/values';
 import type { CustomRule } from '../rules/custom';
+import { RULES } from '../rules/registry';
 import { submitForJudgement } from './findings';
 import { mark, markOf } from './marks';
 import { checkedScope, suppressionSource } from './surroundings';
@@ -20,6 +21,11 @@ export interface SparkRulesProps {
    */
   readonly custom?: readonly CustomRule[];
   /**
+   * The ids of built-in rules that nothing in the scope may suppress. A custom rule says so itself.
+   * @default none
+   */
+  readonly mandatory?: readonly string[];
+  /**
    * Rules that apply nowhere in the scope, each with the reason.
    * @default none
    */
@@ -32,10 +38,16 @@ const check = custom<CustomRule['check']>(
   (value) => typeof value === 'function',
 );
 const customRule = object<CustomRule>(
-  { id: word, severity: choice('error', 'warning'), check },
+  { id: word, severity: choice('error', 'warning'), mandatory: flag, check },
   { required: { id: true, severity: true, check: true } },
 );
-const schema = object<SparkRulesProps>({ warningsAsErrors: flag, custom: list(customRule), suppress: suppressions });
+const ruleId = textThat((id) => RULES.some((rule) => rule.id === id), "a built-in rule's id", 'take it from a finding.');
+const schema = object<SparkRulesProps>({
+  warningsAsErrors: flag,
+  custom: list(customRule),
+  mandatory: list(ruleId),
+  suppress: suppressions,
+});
 
 /** Changes how rules judge everything in its scope, whether that was defined before it or after. */
 export class SparkRules extends Construct {
@@ -45,6 +57,7 @@ export class SparkRules extends Construct {
     if (invalid.length === 0) {
       const options = {
         customRules: props.custom ?? [],
+        mandatory: props.mandatory,
         warningsAsErrors: props.warningsAsErrors,
         suppressions: suppressionSource(this, props.suppress),
       };

@@ -1,4 +1,5 @@
 import type { Construct } from 'constructs';
+import type { Preset } from '../model/props/preset';
 import type { SparkShuffleServiceProps } from '../model/props/servers';
 import { SHUFFLE_SERVICE_PORT } from '../spark/ports';
 import { SparkWorkload } from './workload';
@@ -12,8 +13,9 @@ export class SparkShuffleService extends SparkWorkload {
   readonly hostPath: string;
   readonly port: number;
 
-  constructor(scope: Construct, id: string, props: SparkShuffleServiceProps) {
-    super(scope, id, 'shuffle-service', props);
+  /** @param presets What subclasses and wrappers bring. Where their defaults differ, the later wins. */
+  constructor(scope: Construct, id: string, props: SparkShuffleServiceProps, ...presets: readonly Preset[]) {
+    super(scope, id, 'shuffle-service', props, presets);
     this.hostPath = props?.hostPath;
     this.port = props?.port ?? SHUFFLE_SERVICE_PORT;
   }

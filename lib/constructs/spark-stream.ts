@@ -1,4 +1,5 @@
 import type { Construct } from 'constructs';
+import type { Preset } from '../model/props/preset';
 import type { SubmitCommand, SubmitOptions } from '../model/props/submit';
 import type { SparkStreamProps } from '../model/props/workloads';
 import { submitCommandOf } from './submit';
@@ -6,8 +7,9 @@ import { SparkWorkload } from './workload';
 
 /** A Spark application that is always restarted, and never has two drivers. */
 export class SparkStream extends SparkWorkload {
-  constructor(scope: Construct, id: string, props: SparkStreamProps) {
-    super(scope, id, 'stream', props);
+  /** @param presets What subclasses and wrappers bring. Where their defaults differ, the later wins. */
+  constructor(scope: Construct, id: string, props: SparkStreamProps, ...presets: readonly Preset[]) {
+    super(scope, id, 'stream', props, presets);
   }
 
   /** The same definition as a call of `spark-submit`, which does not restart it. */

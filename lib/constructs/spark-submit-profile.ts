@@ -1,5 +1,6 @@
 import type { Construct } from 'constructs';
 import { profileFolder, PROPERTIES_FILE } from '../backends/profile';
+import type { Preset } from '../model/props/preset';
 import type { SparkSubmitProfileProps } from '../model/props/workloads';
 import type { Workload } from '../model/workload';
 import { resolvedOf, SparkWorkload } from './workload';
@@ -9,8 +10,9 @@ import { resolvedOf, SparkWorkload } from './workload';
  * pod templates and Spark defaults. It runs nothing itself.
  */
 export class SparkSubmitProfile extends SparkWorkload {
-  constructor(scope: Construct, id: string, props: SparkSubmitProfileProps = {}) {
-    super(scope, id, 'profile', props);
+  /** @param presets What subclasses and wrappers bring. Where their defaults differ, the later wins. */
+  constructor(scope: Construct, id: string, props: SparkSubmitProfileProps = {}, ...presets: readonly Preset[]) {
+    super(scope, id, 'profile', props, presets);
   }
 
   /** Where the submitter must mount the ConfigMap. */

@@ -2,6 +2,8 @@ import { ApiObject, Chart } from 'cdk8s';
 import { Construct, type IConstruct } from 'constructs';
 import { type Dictionary, isPlain } from '../model/data';
 import type { Surroundings } from '../model/define';
+import { isPlusVolume } from '../model/foreign';
+import type { Preset } from '../model/props/preset';
 import type { Suppressions } from '../model/props/values';
 import type { Subject, SuppressionSource } from '../rules/rule';
 import { markOf } from './marks';
@@ -36,19 +38,24 @@ export function suppressionSource(construct: IConstruct, entries: Suppressions |
 }
 
 /** What the constructs around this one pass down, with its own suppressions added. */
-export function contextOf(construct: IConstruct, suppress?: Suppressions): Context {
+export function contextOf(construct: IConstruct, suppress?: Suppressions, presets: readonly Preset[] = []): Context {
   const chart = construct.node.scopes.findLast((scope) => Chart.isChart(scope));
   if (chart === undefined)
     throw new Error(
       `[${construct.node.path}] is not inside a Chart. Fix: pass new Chart(app, 'spark') as its scope, not the App.`,
     );
   const facts = construct.node.scopes.slice(0, -1).flatMap((scope) => markOf(scope, 'scope') ?? []);
+  // What a preset suppresses for all its workloads, one of them may not need.
+  const ofPresets = presets
+    .map((preset) => suppressionSource(construct, preset?.defaults?.suppress))
+    .map((source) => source && { ...source, mayBeStale: true });
   return {
+    presets,
     defaults: facts.flatMap(({ defaults }) => defaults ?? []),
     policy: facts.findLast(({ policy }) => policy)?.policy,
     chartNamespace: chart.namespace,
     broken: facts.some(({ broken }) => broken),
-    suppressions: [...facts.map(({ suppressions }) => suppressions), suppressionSource(construct, suppress)].filter(
+    suppressions: [...ofPresets, ...facts.map(({ suppressions }) => suppressions), suppressionSource(construct, suppress)].filter(
       (source) => source !== undefined,
     ),
   };
@@ -68,7 +75,7 @@ export function referencesIn(
   if (Array.isArray(value) || isPlain(value)) {
     for (const [key, item] of Object.entries(value))
       if (typeof item === 'object') referencesIn(item, [...at, Array.isArray(value) ? Number(key) : key], found);
-  } else if (Construct.isConstruct(value)) {
+  } else if (Construct.isConstruct(value) && !isPlusVolume(value)) {
     found.constructs.push(value);
     const object = ApiObject.isApiObject(value) ? value : value.node.defaultChild;
     if (object && ApiObject.isApiObject(object) && NAMESPACED_REFERENCE.test(object.kind)) {

@@ -1,15 +1,17 @@
 import type { ApiObject } from 'cdk8s';
-import { type IServiceAccount, ServiceAccount } from 'cdk8s-plus-28';
+import * as plus from 'cdk8s-plus-28';
 import { Construct } from 'constructs';
 import { workloadManifests } from '../backends';
 import { serverManifests } from '../backends/servers';
 import { define } from '../model/define';
+import type { Preset } from '../model/props/preset';
 import type { NamedProps, RuntimeProps } from '../model/props/workloads';
 import { problemsOf } from '../model/schema/problems';
 import { PROPS_SCHEMAS } from '../model/schema/workloads';
 import { isServerKind } from '../model/traits';
 import type { Server, ServerKind, Workload, WorkloadKind } from '../model/workload';
 import type { Subject } from '../rules/rule';
+import { selectorOf } from '../spark/pod-parts';
 import { resolveWorkload } from '../spark/resolve';
 import { resolveServer } from '../spark/resolve-server';
 import { emit, type Emitted } from './emit';
@@ -44,13 +46,17 @@ function resolve(
 }
 
 /** What everything that runs Spark's image has in common. */
-export abstract class SparkWorkload extends Construct {
+export abstract class SparkWorkload extends Construct implements plus.ISubject, plus.IPodSelector, plus.INetworkPolicyPeer {
   /** The name of its Kubernetes objects. */
   readonly name: string;
   /** Undefined when it runs in whichever namespace it is applied to. */
   readonly namespace: string | undefined;
+  /** The labels that all of its pods and objects have. Each pod also has `spark-role`, such as `driver` or `executor`. */
+  readonly labels: Readonly<Record<string, string>>;
+  /** Selects all of its pods. */
+  readonly selector: { readonly matchLabels: Readonly<Record<string, string>> };
   readonly #emitted: readonly Emitted[];
-  #serviceAccount?: IServiceAccount;
+  #serviceAccount?: plus.IServiceAccount;
 
   /** @internal */
   protected constructor(
@@ -58,14 +64,17 @@ export abstract class SparkWorkload extends Construct {
     id: string,
     kind: WorkloadKind | ServerKind,
     props: (NamedProps & Pick<RuntimeProps, 'suppress'>) | undefined,
+    presets: readonly Preset[],
   ) {
     super(checkedScope(scope, id, new.target), id);
-    const context = contextOf(this, props?.suppress);
+    const context = contextOf(this, props?.suppress, presets);
     const resolved = resolve(kind, id, props, context);
     const owner = resolved.workload ?? resolved.server;
     const references = referencesIn(owner?.props);
     this.name = owner?.name ?? id;
     this.namespace = owner?.namespace;
+    this.labels = selectorOf(this.name);
+    this.selector = { matchLabels: this.labels };
     this.#emitted = emit(this, resolved.objects ?? [], references.constructs);
     submitForJudgement(this, { ...resolved, references: references.objects, suppressions: context.suppressions });
   }
@@ -78,12 +87,33 @@ export abstract class SparkWorkload extends Construct {
   }
 
   /** The account that the pods run as, for binding more roles to. */
-  get serviceAccount(): IServiceAccount {
+  get serviceAccount(): plus.IServiceAccount {
     const { account, namespace } = resolvedOf(this);
     this.#serviceAccount ??= account.existing
-      ? ServiceAccount.fromServiceAccountName(this, 'ExistingAccount', account.name, { namespaceName: namespace })
-      : (this.#emitted[0]?.construct as ServiceAccount);
+      ? plus.ServiceAccount.fromServiceAccountName(this, 'ExistingAccount', account.name, { namespaceName: namespace })
+      : (this.#emitted[0]?.construct as plus.ServiceAccount);
     return this.#serviceAccount;
+  }
+
+  /** Lets cdk8s-plus grant rights to the workload, as in `secret.permissions.grantRead(job)`. They go to its account. */
+  toSubjectConfiguration(): plus.SubjectConfiguration {
+    return this.serviceAccount.toSubjectConfiguration();
+  }
+
+  /** Lets cdk8s-plus select its pods, as for a Service or an affinity. */
+  toPodSelectorConfig(): plus.PodSelectorConfig {
+    const namespaces = this.namespace === undefined ? undefined : { names: [this.namespace] };
+    return { labelSelector: plus.LabelSelector.of({ labels: this.labels }), namespaces };
+  }
+
+  /** Lets it be a peer in a network policy of cdk8s-plus. */
+  toNetworkPolicyPeerConfig(): plus.NetworkPolicyPeerConfig {
+    return { podSelector: this.toPodSelectorConfig() };
+  }
+
+  /** The workload itself, for cdk8s-plus. */
+  toPodSelector(): plus.IPodSelector {
+    return this;
   }
 }
 

@@ -69,7 +69,7 @@ class Batch {
   }
 
   judge(): SourceFinding[] {
-    return judge(this.subjects).flatMap((finding) => {
+    return judge(this.subjects).findings.flatMap((finding) => {
       const submission = this.ownerOf(finding.path);
       const { field, isOpen } = placeOf(submission, finding);
       if (isOpen || isAboutOurOutput(finding, submission) || followsFromFieldFault(finding, submission, field)) return [];

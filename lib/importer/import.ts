@@ -100,7 +100,7 @@ function importOne(submission: Submission, names: Names, options: ImportOptions)
     else notes.push(noteAt(field, `${message}${fault ? ` ${outcome ?? `Fix: ${fault.fix}`}` : ''}`));
   }
   const subject = subjectOf(submission, '');
-  const findings = judge([subject]);
+  const findings = [...judge([subject]).findings];
   // What was handed on under `operatorSpec` has its remarks already.
   if (subject.workload?.props.operatorSpec)
     for (const { rule } of checkOperatorSpec(subject.workload)) suppress[rule] = AS_IT_WAS;

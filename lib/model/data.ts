@@ -42,10 +42,6 @@ export function mergePatch(base: unknown, patch: unknown): unknown {
   return merged;
 }
 
-export function nameOf(reference: string | { readonly name: string }): string {
-  return typeof reference === 'string' ? reference : reference.name;
-}
-
 /** The options of a prop that may also be `true` or `false`. */
 export function optionsOf<T extends object>(prop: boolean | T | undefined): Partial<T> | undefined {
   return prop === true ? {} : prop || undefined;

@@ -114,3 +114,19 @@ export function applyDefaults<T extends object>(
   }
   return { props: props as T, replaced };
 }
+
+function withItems(props: Dictionary, items: Dictionary): Dictionary {
+  const joined = Object.entries(defined(items)).map(([key, value]) => [
+    key,
+    Array.isArray(value)
+      ? [...(value as unknown[]), ...((props[key] ?? []) as unknown[])]
+      : withItems((props[key] ?? {}) as Dictionary, value as Dictionary),
+  ]);
+  return { ...props, ...(Object.fromEntries(joined) as Dictionary) };
+}
+
+/** Puts the items of presets before those of merged props. Of their lists, it takes only the given keys. */
+export function applyAdditions<T extends object>(additions: readonly object[], props: T, keys: ReadonlySet<string>): T {
+  const layers = additions.map((layer) => Object.fromEntries(Object.entries(layer).filter(([key]) => keys.has(key))));
+  return (keys.has('driver') ? layers.map(moveToRoles) : layers).reduceRight(withItems, props as Dictionary) as T;
+}

@@ -48,6 +48,13 @@ export function deferredToken(id: number, codes = ''): string {
   return `@@deferred.${id}.${codes}@@`;
 }
 
+/** The token for a value, which is the same each time. */
+export function defer(value: unknown): string {
+  const values = deferredValues();
+  const known = values.indexOf(value);
+  return deferredToken(known >= 0 ? known : values.push(value) - 1);
+}
+
 export function isDeferred(value: unknown): boolean {
   return typeof value === 'string' && value.includes('@@deferred.');
 }

@@ -1,5 +1,8 @@
-import { applyDefaults } from './defaults';
+import { applyAdditions, applyDefaults } from './defaults';
+import { withPlainValues } from './foreign';
+import type { Preset } from './props/preset';
 import type { WorkloadDefaults } from './props/workloads';
+import { presetsSchema } from './schema/preset';
 import { problemsOf } from './schema/problems';
 import { objectName } from './schema/values';
 import { PROPS_SCHEMAS } from './schema/workloads';
@@ -11,6 +14,8 @@ import type { Definition, NamespacePolicy, ServerDefinition, ServerKind, Workloa
 /** What a workload gets from the constructs around it. */
 export interface Surroundings {
   readonly defaults: readonly WorkloadDefaults[];
+  /** From subclasses and wrappers, not yet checked. The later wins. */
+  readonly presets?: readonly Preset[];
   readonly policy?: NamespacePolicy;
   readonly chartNamespace?: string;
 }
@@ -49,13 +54,19 @@ export function define(
   kind: WorkloadKind | ServerKind,
   id: string,
   own: unknown,
-  { defaults, policy, chartNamespace }: Surroundings,
+  { defaults, presets = [], policy, chartNamespace }: Surroundings,
 ): Defined<object> {
   const { schema, keys } = PROPS_SCHEMAS[kind];
-  const problems = problemsOf(schema, own);
+  const problems = [...problemsOf(schema, own), ...(presets.length > 0 ? problemsOf(presetsSchema, { presets }) : [])];
   if (problems.length > 0) return { problems };
 
-  const { props: merged, replaced } = applyDefaults(defaults, own as WorkloadProps, keys);
+  const layers = [...presets.flatMap((preset) => withPlainValues(preset.defaults) ?? []), ...defaults];
+  const { props: withDefaults, replaced } = applyDefaults(layers, withPlainValues(own) as WorkloadProps, keys);
+  const merged = applyAdditions(
+    presets.flatMap(({ add }) => add ?? []),
+    withDefaults,
+    keys,
+  );
   const { props, sources } = readSources(
     merged.singlePod ? asSinglePod(merged, own as WorkloadProps, problems) : merged,
     problems,

@@ -1,4 +1,5 @@
-import type { Cpu } from './props/values';
+import { durationText, sizeText } from './foreign';
+import type { Cpu, DurationLike, SizeLike } from './props/values';
 
 export const MIB = 1024 * 1024;
 
@@ -21,8 +22,8 @@ function binaryFactor(prefix: string): number {
 }
 
 /** A size in the users' grammar, in whole MiB, rounded up. NaN when it is not one. */
-export function mebibytes(size: string): number {
-  const [, amount, prefix] = /^(\d+(?:\.\d+)?) ?([kmgtp])i?b?$/i.exec(size) ?? [];
+export function mebibytes(size: SizeLike): number {
+  const [, amount, prefix] = /^(\d+(?:\.\d+)?) ?([kmgtp])i?b?$/i.exec(sizeText(size)) ?? [];
   return prefix === undefined ? NaN : Math.ceil((Number(amount) * binaryFactor(prefix)) / MIB);
 }
 
@@ -46,8 +47,8 @@ export function millicores(cpu: Cpu): number {
 }
 
 /** A duration in the users' grammar, in whole seconds. NaN when it is not one. */
-export function seconds(duration: string): number {
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d)$/.exec(duration) ?? [];
+export function seconds(duration: DurationLike): number {
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(s|m|min|h|d)$/.exec(durationText(duration)) ?? [];
   return Math.ceil(Number((Number(amount) * (SECONDS[unit] ?? NaN)).toFixed(6)));
 }
 
@@ -66,7 +67,7 @@ export function toCpuQuantity(milli: number): string {
   return milli % 1000 === 0 ? String(milli / 1000) : `${milli}m`;
 }
 
-export function sizeQuantity(size: string): string {
+export function sizeQuantity(size: SizeLike): string {
   return toQuantity(mebibytes(size));
 }
 

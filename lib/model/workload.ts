@@ -4,8 +4,9 @@ import type { PodTemplate } from './props/kubernetes';
 import type { LimitRange, PodSecurityLevel, Quota } from './props/namespace';
 import type { PodProps } from './props/pods';
 import type { DriverProps, ExecutorProps } from './props/roles';
+import type { Schedule } from './props/scheduling';
 import type { SparkHistoryServerProps, SparkShuffleServiceProps } from './props/servers';
-import type { SecretKey } from './props/values';
+import type { Duration, EnvValue, Reference, SecretKey } from './props/values';
 import type {
   BackendName,
   DeployMode,
@@ -24,14 +25,32 @@ export const ROLES: readonly Role[] = ['driver', 'executor'];
 export type WorkloadKind = 'job' | 'stream' | 'connect' | 'profile';
 export type Language = 'jvm' | 'python' | 'r';
 
-/** The props of any kind of workload, after `defaults`. What was said for both roles is now under each. */
-export interface WorkloadProps extends Omit<
-  Partial<SparkJobProps & SparkStreamProps & SparkConnectServerProps & SparkSubmitProfileProps>,
-  keyof PodProps
-> {
-  readonly driver: DriverProps;
-  readonly executor: ExecutorProps;
+/** The props of a job, a stream, a Connect server or a profile, after `defaults`. What was said for both roles is now under each. */
+export interface WorkloadProps
+  extends
+    Omit<
+      Partial<SparkJobProps & SparkStreamProps & SparkConnectServerProps & SparkSubmitProfileProps>,
+      keyof PodProps | keyof PlainValues
+    >,
+    PlainValues {
+  readonly driver: WithPlainEnv<DriverProps>;
+  readonly executor: WithPlainEnv<ExecutorProps>;
 }
+
+/** Props that take values of cdk8s, as the text that those have become. */
+interface PlainValues {
+  readonly namespace?: string;
+  readonly submitter?: { readonly serviceAccount: Reference; readonly namespace?: string };
+  readonly schedule?: PlainSchedule;
+  readonly deadline?: Duration;
+  readonly cleanupAfter?: Duration;
+  readonly retryInterval?: Duration;
+}
+
+export type PlainSchedule = Omit<Schedule, 'cron'> & { readonly cron: string };
+
+/** Values of cdk8s-plus have been turned into the library's own. */
+export type WithPlainEnv<Props> = Omit<Props, 'env'> & { readonly env?: Dictionary<EnvValue> };
 
 /** What a `SparkNamespace` enforces. */
 export interface NamespacePolicy {
@@ -144,7 +163,9 @@ export interface Workload extends Intent {
 }
 
 export type ServerKind = 'history' | 'shuffle-service';
-export type AnyServerProps = Partial<SparkHistoryServerProps & SparkShuffleServiceProps>;
+export type AnyServerProps = WithPlainEnv<Partial<SparkHistoryServerProps & SparkShuffleServiceProps>> & {
+  readonly namespace?: string;
+};
 
 export interface ServerDefinition extends Omit<Definition, 'kind' | 'props' | 'sources'> {
   readonly kind: ServerKind;

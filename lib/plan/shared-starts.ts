@@ -1,5 +1,5 @@
 import { DEFAULT } from '../model/choices';
-import type { Schedule } from '../model/props/scheduling';
+import type { PlainSchedule } from '../model/workload';
 import { dateOf, startMinutes, YEAR_MINUTES } from '../rules/start-times';
 
 export interface Coincidence<T> {
@@ -15,7 +15,7 @@ interface Group {
 }
 
 /** For each set of schedules that is all that starts at some minute: when that first is, and how often. */
-function groupsOf(schedules: readonly Schedule[]): Map<Group, { first: number; times: number }> {
+function groupsOf(schedules: readonly PlainSchedule[]): Map<Group, { first: number; times: number }> {
   // Each start moves its minute to a set with one more member, so the work is linear in the number of starts.
   const groupAt = new Map<number, Group>();
   for (const [schedule, { cron, timeZone = DEFAULT.timeZone }] of schedules.entries()) {
@@ -58,8 +58,8 @@ function withoutSubsets<T extends { readonly schedules: readonly number[] }>(gro
 }
 
 /** The largest groups of two or more items that are due in the same minute. */
-export function coincidences<T>(items: readonly T[], scheduleOf: (item: T) => Schedule | undefined): Coincidence<T>[] {
-  const byTimes = new Map<string, { schedule: Schedule; members: T[] }>();
+export function coincidences<T>(items: readonly T[], scheduleOf: (item: T) => PlainSchedule | undefined): Coincidence<T>[] {
+  const byTimes = new Map<string, { schedule: PlainSchedule; members: T[] }>();
   for (const item of items) {
     const schedule = scheduleOf(item);
     if (schedule === undefined || schedule.suspend) continue;

@@ -1,5 +1,5 @@
 import type { NodeSize } from '../model/props/node-pool';
-import type { Finding } from '../rules/finding';
+import type { Finding, SuppressedFinding } from '../rules/finding';
 
 /** A size of node to try workloads on. */
 export interface PricedNode extends NodeSize {
@@ -118,4 +118,6 @@ export interface Plan {
   readonly namespaces: readonly NamespacePlan[];
   /** A construct with bad props has a finding here, and no figures. */
   readonly findings: readonly Finding[];
+  /** What would be among them but for a `suppress`, and why. */
+  readonly suppressed: readonly SuppressedFinding[];
 }

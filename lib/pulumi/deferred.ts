@@ -2,7 +2,7 @@ import * as pulumi from '@pulumi/pulumi';
 import { isPlain } from '../model/data';
 import {
   applyEscapes,
-  deferredToken,
+  defer,
   type DeferredUse,
   deferredUses,
   deferredValues,
@@ -13,15 +13,15 @@ import {
   type SecrecyChoice,
 } from '../model/deferred';
 import { secretStandIn } from '../model/escape';
+import { isResource } from '../model/pulumi-values';
 
 /**
- * Turns an Output into a string that stands for it in any free text of a definition, also inside a longer one.
+ * Turns an Output into a string that stands for it in any free text of a definition, also inside a longer one, and in the
+ * name of an existing Secret, ConfigMap, claim or account.
  * A secret Output may go in `env`, `args`, `sparkConf` and `hadoopConf`, and reaches the cluster only in a Secret.
  */
 export function deferred(value: pulumi.Input<string>): string {
-  const values = deferredValues();
-  const known = values.indexOf(value);
-  return deferredToken(known >= 0 ? known : values.push(value) - 1);
+  return defer(value);
 }
 
 /** The object that a value is in. */
@@ -38,15 +38,27 @@ interface Known {
   readonly isSecret: boolean;
 }
 
+function outputOf(id: number): pulumi.Output<unknown> {
+  const value = deferredValues()[id];
+  if (!isResource(value)) return pulumi.output(value);
+  // All of a Secret's metadata may be secret, for the sake of one annotation.
+  return pulumi.unsecret((value.metadata as pulumi.Output<{ name: string }>).apply(({ name }) => name));
+}
+
+/** Known in a preview too, and with no dependency on the values. */
+export function isAnySecret(ids: readonly number[]): pulumi.Output<boolean> {
+  const secrecy = ids.map((id) => pulumi.isSecret(outputOf(id)));
+  return pulumi.output(Promise.all(secrecy).then((areSecret) => areSecret.includes(true)));
+}
+
 function choose({ ifAnySecret, text, otherwise }: SecrecyChoice): pulumi.Output<string | undefined> {
-  const secrecy = ifAnySecret.map((id) => pulumi.isSecret(pulumi.output(deferredValues()[id])));
-  return pulumi.all(secrecy).apply((areSecret) => (areSecret.includes(true) ? text : otherwise));
+  return isAnySecret(ifAnySecret).apply((isSecret) => (isSecret ? text : otherwise));
 }
 
 function lookUp(id: number): pulumi.Output<Known> {
   const value = deferredValues()[id];
   if (isSecrecyChoice(value)) return choose(value).apply((text) => ({ text: text ?? '', isSecret: false }));
-  const output = pulumi.output(value);
+  const output = outputOf(id);
   return pulumi.all([output, pulumi.isSecret(output)]).apply(([value, isSecret]) => {
     if (value === undefined || value === null || typeof value === 'object')
       throw new pulumi.RunError('deferred() was given an Output that is not text. Fix: turn it into a string with apply().');

@@ -3,6 +3,7 @@ import { ApiObject, App, Chart } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
 import { types } from 'node:util';
 import { watchForLateChanges } from '../cdk8s';
+import { findings } from '../constructs/findings';
 import { mark, markOf } from '../constructs/marks';
 import { isStringifiedOutput } from '../model/deferred';
 import { STRINGIFIED_OUTPUT } from '../model/schema/problems';
@@ -10,6 +11,9 @@ import { describeFinding } from '../rules/finding';
 import { isDeployable } from './order';
 
 export interface Definition {
+  /** What the function has returned. */
+  readonly result: unknown;
+  readonly warnings: readonly string[];
   readonly deployables: readonly IConstruct[];
   /** Fulfilled once the function that defines them has ended, and rejected if it added any after it had returned. */
   readonly ended: Promise<void> | undefined;
@@ -77,16 +81,23 @@ export function runDefinition(
   const deployables = (): IConstruct[] => constructs.filter(isDeployable);
   const errors = constructs.flatMap(({ node }) => node.validate().map((error) => `[${node.path}] ${error}`));
   if (errors.length === 0) errors.push(...stringifiedOutputs(deployables()));
-  if (errors.length > 0) throw invalidDefinition(errors);
+  const warnings = findings(app)
+    .filter(({ severity }) => severity === 'warning')
+    .map((finding) => `[${finding.path}] ${describeFinding(finding)}`);
+  if (errors.length > 0) {
+    for (const warning of warnings) void pulumi.log.warn(warning);
+    throw invalidDefinition(errors);
+  }
+  mark(app, 'registered', true);
 
   const known = new Set(constructs);
   if (!types.isPromise(result)) {
     failOnLateChanges(app, known);
-    return { deployables: deployables(), ended: undefined };
+    return { result, warnings, deployables: deployables(), ended: undefined };
   }
   const ended = result.then(() => {
     assertNothingAdded(app, known);
     failOnLateChanges(app, known);
   });
-  return { deployables: deployables(), ended };
+  return { result, warnings, deployables: deployables(), ended };
 }

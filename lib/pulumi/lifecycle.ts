@@ -1,4 +1,6 @@
 import type * as pulumi from '@pulumi/pulumi';
+import { valueAt } from '../deploy/kube/objects';
+import { APACHE_ENDS, KUBEFLOW_ENDS, natureOf, runKindOf } from '../deploy/runs/kinds';
 import type { Manifest } from '../model/manifest';
 
 // Met as soon as the object exists. Unlike `skipAwait`, it still waits for deletion, which replacing a Job needs.
@@ -26,14 +28,29 @@ const KEEPS_KUBEFLOW_RUN = new Set(['suspend', 'timeToLiveSeconds']);
 interface Lifecycle {
   /** The value for `pulumi.com/waitFor`, if the provider's own waiting is not wanted. */
   readonly waitFor?: string;
+  /** Whether the wait also ends with a failure, which its status then shows. */
+  readonly mayHaveFailed?: boolean;
   readonly options: pulumi.CustomResourceOptions;
 }
 
-function applicationCondition({ apiVersion, spec }: Manifest): string {
-  if (apiVersion.startsWith('spark.apache.org/'))
-    return "jsonpath={.status.stateTransitionHistory[?(@.currentStateSummary=='Succeeded')]}";
-  const isStream = (spec as { restartPolicy?: { type?: string } }).restartPolicy?.type === 'Always';
-  return `jsonpath={.status.applicationState.state}=${isStream ? 'RUNNING' : 'COMPLETED'}`;
+/** The provider has no condition for failure (pkg/jsonpath). So it waits for either end, and the outcome is read afterwards. */
+function endCondition({ apiVersion }: Manifest): string {
+  const anyOf = (value: string, states: readonly string[]): string => states.map((state) => `${value}=='${state}'`).join(' || ');
+  return apiVersion.startsWith('spark.apache.org/')
+    ? `jsonpath={.status[?(${anyOf('@.currentStateSummary', ['Succeeded', ...APACHE_ENDS])})]}`
+    : `jsonpath={.status.applicationState[?(${anyOf('@', Object.keys(KUBEFLOW_ENDS))})]}`;
+}
+
+function applicationWait(manifest: Manifest): Pick<Lifecycle, 'waitFor' | 'mayHaveFailed'> {
+  if (natureOf(manifest) === 'service') return { waitFor: 'jsonpath={.status.applicationState.state}=RUNNING' };
+  if (valueAt(manifest, runKindOf(manifest)?.cleanupAfter ?? []) === undefined)
+    return { waitFor: endCondition(manifest), mayHaveFailed: true };
+  // Stacks hold these conditions. A changed one is an update, which would make an application that has been cleaned up again.
+  return {
+    waitFor: manifest.apiVersion.startsWith('spark.apache.org/')
+      ? "jsonpath={.status.stateTransitionHistory[?(@.currentStateSummary=='Succeeded')]}"
+      : 'jsonpath={.status.applicationState.state}=COMPLETED',
+  };
 }
 
 /** The fields whose change means another run. */
@@ -58,5 +75,5 @@ export function lifecycleOf(manifest: Manifest, timeoutSeconds: number | undefin
     customTimeouts: timeoutSeconds === undefined ? undefined : { create: timeout, update: timeout },
   };
   if (timeoutSeconds === undefined) return { waitFor: EXISTS, options };
-  return { waitFor: kind === 'SparkApplication' ? applicationCondition(manifest) : undefined, options };
+  return { ...(kind === 'SparkApplication' && applicationWait(manifest)), options };
 }

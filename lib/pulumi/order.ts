@@ -1,6 +1,7 @@
 import { ApiObject } from 'cdk8s';
 import type { IConstruct } from 'constructs';
 import { markOf } from '../constructs/marks';
+import { ownerOf } from './empty-secret';
 
 /** A construct that becomes one Pulumi resource. */
 export function isDeployable(construct: IConstruct): boolean {
@@ -8,6 +9,31 @@ export function isDeployable(construct: IConstruct): boolean {
 }
 
 const NAMESPACE_POLICIES = new Set(['ResourceQuota', 'LimitRange']);
+
+interface Binding {
+  readonly roleRef?: { readonly kind: string; readonly name: string };
+  readonly subjects?: readonly { readonly kind: string; readonly name: string; readonly namespace?: string }[];
+}
+
+/** Returns a function that gives a workload's main object the user's bindings of its account, each with its role if that is here. */
+function bindingsAmong(deployables: readonly IConstruct[]): (construct: IConstruct) => IConstruct[] {
+  const objects = deployables.filter((construct): construct is ApiObject => ApiObject.isApiObject(construct));
+  const isUsers = (object: ApiObject): boolean =>
+    !ownerOf(object).owner || !object.node.scopes.some((scope) => scope.node.id === `${object.kind}.${object.name}`);
+  const byAccount = new Map<string, IConstruct[]>();
+  for (const binding of objects.filter((object) => object.kind.endsWith('RoleBinding') && isUsers(object))) {
+    const { roleRef, subjects = [] } = binding.toJson() as Binding;
+    const roles = objects.filter(({ kind, name }) => kind === roleRef?.kind && name === roleRef.name);
+    for (const { name, namespace = binding.metadata.namespace } of subjects.filter(({ kind }) => kind === 'ServiceAccount'))
+      byAccount.set(`${namespace}/${name}`, [...(byAccount.get(`${namespace}/${name}`) ?? []), binding, ...roles]);
+  }
+  return ({ node }) => {
+    const { workload, server } = (node.scope && markOf(node.scope, 'subject')) ?? {};
+    const owner = workload ?? server;
+    const isMain = node.scope?.node.defaultChild?.node === node;
+    return (owner && isMain && byAccount.get(`${owner.namespace}/${owner.account.name}`)) || [];
+  };
+}
 
 /** Returns a function that lists what must exist before a deployable. */
 export function orderOf(deployables: readonly IConstruct[]): (construct: IConstruct) => IConstruct[] {
@@ -31,7 +57,7 @@ export function orderOf(deployables: readonly IConstruct[]): (construct: IConstr
   };
 
   const known = new Set(deployables);
-  return (construct) => {
+  const certainNeedsOf = (construct: IConstruct): IConstruct[] => {
     const stated = [
       ...construct.node.scopes.flatMap((scope) => scope.node.dependencies),
       ...(markOf(construct, 'prerequisites') ?? []),
@@ -41,5 +67,17 @@ export function orderOf(deployables: readonly IConstruct[]): (construct: IConstr
       ...stated.flatMap((target) => target.node.findAll()),
     ];
     return [...new Set(needed)].filter((other) => other !== construct && known.has(other));
+  };
+
+  const bindingsOf = bindingsAmong(deployables);
+  // The user may have made a binding wait for the job.
+  const waitsFor = (binding: IConstruct, construct: IConstruct): boolean => {
+    const reached = new Set([binding]);
+    for (const one of reached) for (const other of certainNeedsOf(one)) reached.add(other);
+    return reached.has(construct);
+  };
+  return (construct) => {
+    const grants = bindingsOf(construct).filter((one) => !waitsFor(one, construct));
+    return [...new Set([...certainNeedsOf(construct), ...grants])];
   };
 }

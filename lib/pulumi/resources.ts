@@ -1,11 +1,13 @@
 import * as k8s from '@pulumi/kubernetes';
-import type * as pulumi from '@pulumi/pulumi';
+import * as pulumi from '@pulumi/pulumi';
 import type { ApiObject } from 'cdk8s';
-import { type HelmRelease, markOf } from '../constructs/marks';
+import type { HelmRelease } from '../constructs/marks';
+import { stateOf } from '../deploy/runs/kinds';
 import { deferredValues } from '../model/deferred';
 import type { Manifest } from '../model/manifest';
 import { deferredSecretName } from '../spark/deferred-secret';
-import { type Destination, resolveDeferred } from './deferred';
+import { type Destination, isAnySecret, resolveDeferred } from './deferred';
+import { type OptionalSecret, optionalSecretOf, ownerOf, withSecretOptional } from './empty-secret';
 import { lifecycleOf } from './lifecycle';
 
 type ResourceClass = new (name: string, args: unknown, options: pulumi.CustomResourceOptions) => pulumi.CustomResource;
@@ -19,11 +21,10 @@ function classOf({ apiVersion, kind }: Manifest): ResourceClass {
 }
 
 function destinationOf(object: ApiObject): Destination {
-  const subject = object.node.scopes.map((scope) => markOf(scope, 'subject')).findLast((found) => found !== undefined);
-  const owner = subject?.workload ?? subject?.server;
+  const { path, owner } = ownerOf(object);
   const secret = owner !== undefined && object.name === deferredSecretName(owner.name) ? 'variables' : 'other';
   return {
-    description: `[${subject?.path ?? object.node.path}] ${object.kind} "${object.name}"`,
+    description: `[${path}] ${object.kind} "${object.name}"`,
     variables: owner?.deferredSecret?.ids ?? [],
     secret: object.kind === 'Secret' ? secret : undefined,
   };
@@ -34,27 +35,72 @@ export function resourceName(component: string, namespace: string | undefined, n
   return [component, ...(namespace === undefined ? [] : [namespace]), name].join('/');
 }
 
+export interface Settings {
+  readonly timeoutSeconds: number | undefined;
+  readonly omitEmptySecrets: boolean | undefined;
+}
+
+export interface Registered {
+  /** Undefined for one that is made later, or not at all. */
+  readonly resource?: pulumi.CustomResource;
+  /** What a resource that needs it depends on. */
+  readonly ready: pulumi.Input<pulumi.Resource[]>;
+}
+
+function inputsOf(object: ApiObject, manifest: Manifest, secret: OptionalSecret | undefined): unknown {
+  if (deferredValues().length === 0) return manifest;
+  const destination = destinationOf(object);
+  if (secret === undefined) return resolveDeferred(manifest, destination);
+  const choose = (named: unknown, unnamed: unknown): unknown => {
+    const [withSecret, without] = [named, unnamed].map((value) => resolveDeferred(value, destination));
+    // Outputs that an apply returns add no dependency that a preview could see, so they are its inputs.
+    return pulumi
+      .all([isAnySecret(secret.ids), withSecret, without])
+      .apply(([isNeeded, first, second]) => (isNeeded ? first : second));
+  };
+  return resolveDeferred(withSecretOptional(manifest, secret.name, choose), destination);
+}
+
+/** Fails the update, and holds back whatever depends on the job. A preview goes on, so that the fix can be deployed. */
+function onceSucceeded(resource: pulumi.CustomResource, manifest: Manifest): pulumi.Output<pulumi.Resource[]> {
+  const { status } = resource as unknown as { status: pulumi.Output<unknown> };
+  const { name, namespace } = manifest.metadata;
+  return status.apply((value) => {
+    if (pulumi.runtime.isDryRun() || stateOf({ ...manifest, status: value }) !== 'failed') return [resource];
+    const command = `npx spark-constructs status ${name}${namespace === undefined ? '' : ` --namespace ${namespace}`}`;
+    throw new pulumi.ResourceError(
+      `The job ${name} has failed. To see why: ${command}\n    Fix: correct it, or change its runId to run it again.`,
+      resource,
+      true,
+    );
+  });
+}
+
 export function objectResource(
   component: string,
   object: ApiObject,
-  timeoutSeconds: number | undefined,
+  settings: Settings,
   options: pulumi.CustomResourceOptions,
-): pulumi.CustomResource {
+): Registered {
   const manifest = object.toJson() as Manifest;
-  const lifecycle = lifecycleOf(manifest, timeoutSeconds);
+  const { waitFor, mayHaveFailed, options: ofLifecycle } = lifecycleOf(manifest, settings.timeoutSeconds);
   const { metadata } = manifest;
-  const annotated =
-    lifecycle.waitFor === undefined
-      ? manifest
-      : {
-          ...manifest,
-          metadata: { ...metadata, annotations: { 'pulumi.com/waitFor': lifecycle.waitFor, ...metadata.annotations } },
-        };
-  const args = deferredValues().length === 0 ? annotated : resolveDeferred(annotated, destinationOf(object));
-  return new (classOf(manifest))(resourceName(component, metadata.namespace, metadata.name), args, {
-    ...lifecycle.options,
-    ...options,
-  });
+  const annotations = { 'pulumi.com/waitFor': waitFor ?? '', ...metadata.annotations };
+  const annotated = waitFor === undefined ? manifest : { ...manifest, metadata: { ...metadata, annotations } };
+  const secret = optionalSecretOf(object, settings.omitEmptySecrets);
+  const register = (): pulumi.CustomResource => {
+    // A custom resource has only those outputs that are named among its inputs.
+    const args = { ...(inputsOf(object, annotated, secret) as object), ...(mayHaveFailed && { status: undefined }) };
+    return new (classOf(manifest))(
+      resourceName(component, metadata.namespace, metadata.name),
+      args,
+      pulumi.mergeOptions(ofLifecycle, options),
+    );
+  };
+  if (object.kind === 'Secret' && object.name === secret?.name)
+    return { ready: isAnySecret(secret.ids).apply((isNeeded) => (isNeeded ? [register()] : [])) };
+  const resource = register();
+  return { resource, ready: mayHaveFailed ? onceSucceeded(resource, manifest) : [resource] };
 }
 
 export function helmResource(

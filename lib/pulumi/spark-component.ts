@@ -2,16 +2,18 @@ import * as pulumi from '@pulumi/pulumi';
 import type { ApiObject } from 'cdk8s';
 import type { Construct, IConstruct } from 'constructs';
 import { markOf } from '../constructs/marks';
-import type { Duration } from '../model/props/values';
+import type { DurationLike } from '../model/props/values';
 import { object } from '../model/schema/kit';
 import { problemsOf } from '../model/schema/problems';
-import { dnsLabel, duration } from '../model/schema/values';
+import { dnsLabel, duration, flag } from '../model/schema/values';
 import { seconds } from '../model/units';
 import { describeFinding } from '../rules/finding';
 import { invalidDefinition, runDefinition } from './definition';
 import { orderOf } from './order';
 import { aliasesAmong, warnOfOldProvider } from './renaming';
-import { helmResource, objectResource } from './resources';
+import { statedOptionsOf } from './resource-options';
+import { helmResource, objectResource, type Registered } from './resources';
+import { type DefinitionResult, resultOf } from './result';
 
 export interface SparkComponentOptions extends pulumi.ComponentResourceOptions {
   /**
@@ -20,60 +22,79 @@ export interface SparkComponentOptions extends pulumi.ComponentResourceOptions {
    */
   readonly namespace?: string;
   /**
-   * Waits until each one-off job has succeeded and each stream and server runs. An operator's failed job shows only
-   * when the timeout has passed.
+   * Waits until each one-off job has succeeded and each stream and server runs. A failed job fails the update at once,
+   * but for an operator's job that has `cleanupAfter`, whose failure shows when the timeout has passed.
    * @default does not wait
    */
-  readonly wait?: { readonly timeout: Duration };
+  readonly wait?: { readonly timeout: DurationLike };
+  /**
+   * Makes a workload's Secret for deferred values only if one of them is secret. Changing it runs such one-off jobs again.
+   * @default true, but for one-off jobs
+   */
+  readonly omitEmptySecrets?: boolean;
 }
 
-const ownOptions = object<Pick<SparkComponentOptions, 'namespace' | 'wait'>>({
+const ownOptions = object<Pick<SparkComponentOptions, 'namespace' | 'wait' | 'omitEmptySecrets'>>({
   namespace: dnsLabel,
-  wait: object<{ timeout: Duration }>({ timeout: duration }, { required: { timeout: true } }),
+  wait: object<{ timeout: DurationLike }>({ timeout: duration }, { required: { timeout: true } }),
+  omitEmptySecrets: flag,
 });
 
-function checkOptions(name: string, { namespace, wait }: SparkComponentOptions): void {
-  const problems = problemsOf(ownOptions, { namespace, wait });
+function checkOptions(name: string, { namespace, wait, omitEmptySecrets }: SparkComponentOptions): void {
+  const problems = problemsOf(ownOptions, { namespace, wait, omitEmptySecrets });
   if (problems.length > 0)
     throw invalidDefinition(problems.map((problem) => `[${name}] ${describeFinding({ rule: 'invalid-props', ...problem })}`));
 }
 
+/** Waits for all, and fails with any. Most are known at once, and then so is the whole. */
+function allOf(needs: readonly Registered[]): pulumi.Input<pulumi.Resource[]> {
+  const lists = needs.map(({ ready }) => ready);
+  return lists.every(Array.isArray) ? lists.flat() : pulumi.all(lists).apply((known) => known.flat());
+}
+
 /** Deploys a definition with Pulumi, each object as its own typed resource. It must make every construct before it returns. */
-export class SparkComponent extends pulumi.ComponentResource {
-  /** Its resources, each after those that it depends on. */
+export class SparkComponent<Result = void> extends pulumi.ComponentResource {
+  /** Its resources, each after those that it depends on. A Secret that is made only if a deferred value is secret is not among them. */
   readonly resources: readonly pulumi.CustomResource[];
+  /** What the definition has returned. It does not wait for the resources; for that, depend on the component. */
+  readonly result: DefinitionResult<Result>;
 
-  constructor(name: string, define: (scope: Construct) => void, options: SparkComponentOptions = {}) {
+  constructor(name: string, define: (scope: Construct) => Result, options: SparkComponentOptions = {}) {
     checkOptions(name, options);
-    const { namespace, wait, ...resourceOptions } = options;
-    const { deployables, ended } = runDefinition(name, define, { namespace, awaitsJobs: wait !== undefined });
-    super('spark-constructs:index:SparkComponent', name, {}, resourceOptions);
+    const { namespace, wait, omitEmptySecrets, ...ownResourceOptions } = options;
+    const { result, warnings, deployables, ended } = runDefinition(name, define, { namespace, awaitsJobs: wait !== undefined });
+    const stated = new Map(deployables.map((construct) => [construct, statedOptionsOf(construct)]));
+    super('spark-constructs:index:SparkComponent', name, {}, ownResourceOptions);
 
+    for (const warning of warnings) void pulumi.log.warn(warning, this);
     warnOfOldProvider(this);
+    const settings = { timeoutSeconds: wait && seconds(wait.timeout), omitEmptySecrets };
     const needsOf = orderOf(deployables);
     const aliasesOf = aliasesAmong(name, deployables);
-    const created = new Map<IConstruct, pulumi.CustomResource>();
-    const create = (construct: IConstruct, waiting: readonly IConstruct[]): pulumi.CustomResource => {
+    const created = new Map<IConstruct, Registered>();
+    const register = (construct: IConstruct, needed: pulumi.Input<pulumi.Resource[]>): Registered => {
+      const release = markOf(construct, 'helmRelease');
+      const aliases = release ? undefined : aliasesOf(construct as ApiObject);
+      // No part of an async definition is registered before it is known to be whole.
+      const ours = { parent: this, aliases, dependsOn: (ended?.then(() => needed) ?? needed) as typeof needed };
+      const childOptions = pulumi.mergeOptions(ours, stated.get(construct));
+      if (release === undefined) return objectResource(name, construct as ApiObject, settings, childOptions);
+      const resource = helmResource(name, release, childOptions);
+      return { resource, ready: [resource] };
+    };
+    const create = (construct: IConstruct, waiting: readonly IConstruct[]): Registered => {
       if (waiting.includes(construct))
         throw new pulumi.RunError(`Dependency cycle: ${[...waiting, construct].map(({ node }) => node.path).join(' => ')}`);
-      let resource = created.get(construct);
-      if (resource === undefined) {
-        const needed = needsOf(construct).map((other) => create(other, [...waiting, construct]));
-        // No part of an async definition is registered before it is known to be whole.
-        const childOptions = { parent: this, dependsOn: ended?.then(() => needed) ?? needed };
-        const release = markOf(construct, 'helmRelease');
-        resource = release
-          ? helmResource(name, release, childOptions)
-          : objectResource(name, construct as ApiObject, wait && seconds(wait.timeout), {
-              ...childOptions,
-              aliases: aliasesOf(construct as ApiObject),
-            });
-        created.set(construct, resource);
-      }
-      return resource;
+      if (!created.has(construct))
+        created.set(
+          construct,
+          register(construct, allOf(needsOf(construct).map((other) => create(other, [...waiting, construct])))),
+        );
+      return created.get(construct) as Registered;
     };
     for (const construct of deployables) create(construct, []);
-    this.resources = [...created.values()];
+    this.resources = [...created.values()].flatMap(({ resource }) => resource ?? []);
+    this.result = resultOf(result) as DefinitionResult<Result>;
     this.registerOutputs(ended?.then(() => ({})) ?? {});
   }
 }

@@ -1,5 +1,5 @@
 import { DEFAULT } from '../model/choices';
-import type { Schedule } from '../model/props/scheduling';
+import type { PlainSchedule } from '../model/workload';
 import { dateOf, startMinutes, YEAR_MINUTES } from './start-times';
 
 /** Items with the same schedule, and the minutes of the year at which they start. */
@@ -9,7 +9,7 @@ export interface Timetable<T> {
 }
 
 /** Works each schedule out once, however many items share it. */
-export function timetablesOf<T>(entries: readonly { item: T; schedule: Schedule }[]): Timetable<T>[] {
+export function timetablesOf<T>(entries: readonly { item: T; schedule: PlainSchedule }[]): Timetable<T>[] {
   const timetables = new Map<string, Timetable<T>>();
   for (const { item, schedule } of entries) {
     const { cron, timeZone = DEFAULT.timeZone } = schedule;

@@ -1,6 +1,7 @@
-import { nameOf, stableJson } from '../model/data';
+import { stableJson } from '../model/data';
 import type { Replaced } from '../model/defaults';
 import type { Reference } from '../model/props/values';
+import { nameOf } from '../model/reference';
 import { given, say } from '../model/wording';
 import type { Rule } from './rule';
 import { anyRunnable, listed, type Runnable } from './runnable';

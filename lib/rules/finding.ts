@@ -12,6 +12,14 @@ export interface Finding extends Problem {
   readonly path: string;
 }
 
+/** A finding that `suppress` has left out. */
+export interface SuppressedFinding extends Finding {
+  /** As it was given. */
+  readonly reason: string;
+  /** The path of the construct that suppresses it. */
+  readonly suppressedAt: string;
+}
+
 /** A finding before it is put into words. */
 export interface Judgement extends WordedProblem, Pick<Finding, 'rule' | 'severity' | 'path'> {
   /** Whether the job runs in spite of it. */

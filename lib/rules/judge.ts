@@ -1,15 +1,21 @@
-import { isDeferred } from '../model/deferred';
 import type { Manifest } from '../model/manifest';
 import { nearest } from '../model/nearest';
+import { say } from '../model/wording';
 import type { NamespacePolicy, Server, Workload } from '../model/workload';
-import type { CheckedWorkload, CustomRule } from './custom';
+import { checkedView, type CheckedWorkload, type CustomRule } from './custom';
 import type { Judgement } from './finding';
 import { RULES } from './registry';
 import type { Cluster, Declaration, NamespaceContents, Problems, Rule, RuleProblem, Subject, SuppressionSource } from './rule';
 import { SOURCE_RULES } from './source-rules';
 import { invalidProps, staleSuppression } from './structure';
 
-type Named = Pick<Rule, 'id' | 'severity' | 'stillRuns'>;
+type Named = Pick<Rule, 'id' | 'severity' | 'stillRuns'> & Pick<CustomRule, 'mandatory'>;
+
+export interface Verdict {
+  readonly findings: readonly Judgement[];
+  /** Those that were left out, each with the reason and the path of the nearest `suppress`. */
+  readonly suppressed: readonly { readonly judgement: Judgement; readonly reason: string; readonly suppressedAt: string }[];
+}
 
 interface Group {
   workloads: Workload[];
@@ -47,32 +53,6 @@ function problemsOf(
   return subject.policy && rule.namespace?.(contentsOf(subject.policy), cluster);
 }
 
-function checkedView({
-  kind,
-  name,
-  namespace,
-  backend,
-  deployMode,
-  version,
-  conf,
-  driver,
-  executor,
-  executors,
-}: Workload): CheckedWorkload {
-  return {
-    kind,
-    name,
-    namespace,
-    backend,
-    deployMode,
-    sparkVersion: version.text,
-    conf: Object.fromEntries(Object.entries(conf).filter(([, value]) => !isDeferred(value))),
-    driverPod: driver.pod,
-    executorPod: executor.pod,
-    executors,
-  };
-}
-
 function customProblems(rule: CustomRule, workload: CheckedWorkload, path: string): Problems {
   try {
     return [...rule.check(workload)];
@@ -82,8 +62,9 @@ function customProblems(rule: CustomRule, workload: CheckedWorkload, path: strin
 }
 
 /** Turns problems into findings, and keeps track of which suppressions were needed. */
-class Report {
+class Report implements Verdict {
   readonly findings: Judgement[] = [];
+  readonly suppressed: Verdict['suppressed'][number][] = [];
   private readonly used = new Map<SuppressionSource, Set<string>>();
 
   add(subject: Subject, rule: Named, problem: RuleProblem, path = subject.path): void {
@@ -91,16 +72,19 @@ class Report {
     const sources =
       rule === invalidProps ? [] : (subject.suppressions ?? []).filter(({ entries }) => entries[rule.id] !== undefined);
     for (const source of sources) this.used.set(source, (this.used.get(source) ?? new Set<string>()).add(rule.id));
-    if (sources.length === 0)
-      this.findings.push({
-        rule: rule.id,
-        severity: subject.warningsAsErrors ? 'error' : severity,
-        path,
-        message,
-        fix,
-        at,
-        stillRuns: stillRuns || severity === 'warning',
-      });
+    const closest = sources.at(-1);
+    const isOverruled = closest !== undefined && (rule.mandatory === true || subject.mandatory?.includes(rule.id) === true);
+    const judgement: Judgement = {
+      rule: rule.id,
+      severity: subject.warningsAsErrors ? 'error' : severity,
+      path,
+      message,
+      fix: isOverruled ? say`${fix} This rule is mandatory here, so suppressing it has no effect.` : fix,
+      at,
+      stillRuns: stillRuns || severity === 'warning',
+    };
+    if (closest === undefined || isOverruled) this.findings.push(judgement);
+    else this.suppressed.push({ judgement, reason: closest.entries[rule.id] ?? '', suppressedAt: closest.path });
   }
 
   addStaleSuppressions(subjects: readonly Subject[]): void {
@@ -108,7 +92,7 @@ class Report {
     const seen = new Set(subjects.flatMap((subject) => (subject.invalid ? (subject.suppressions ?? []) : [])));
     for (const subject of subjects) {
       for (const source of subject.suppressions ?? []) {
-        if (seen.has(source)) continue;
+        if (seen.has(source) || source.mayBeStale) continue;
         seen.add(source);
         const stale = Object.keys(source.entries).filter((id) => !this.used.get(source)?.has(id) && id !== staleSuppression.id);
         for (const id of stale) this.add(subject, staleSuppression, staleProblem(id, subject), source.path);
@@ -130,7 +114,7 @@ function staleProblem(id: string, { customRules = [] }: Subject): RuleProblem {
 }
 
 /** Runs every rule on every subject. */
-export function judge(subjects: readonly Subject[]): Judgement[] {
+export function judge(subjects: readonly Subject[]): Verdict {
   const report = new Report();
   const clusterOf = groupBy(subjects, ({ cluster }) => cluster);
   const membersOf = groupBy(subjects, ({ workload, server }) => (workload ?? server)?.policy);
@@ -151,5 +135,5 @@ export function judge(subjects: readonly Subject[]): Judgement[] {
   }
   for (const rule of RULES) for (const [subject, problem] of rule.together?.(subjects) ?? []) report.add(subject, rule, problem);
   report.addStaleSuppressions(subjects);
-  return report.findings;
+  return report;
 }

@@ -37,6 +37,8 @@ export interface NamespaceContents {
 export interface SuppressionSource {
   readonly path: string;
   readonly entries: Suppressions;
+  /** An entry that suppresses nothing is not reported. */
+  readonly mayBeStale?: boolean;
 }
 
 /** One construct, as rules see it. At most one of `workload`, `server`, `policy` and `declaration` is present. */
@@ -69,6 +71,8 @@ export interface Subject {
   /** Farthest first. */
   readonly suppressions?: readonly SuppressionSource[];
   readonly customRules?: readonly CustomRule[];
+  /** The ids of rules that cannot be suppressed here. */
+  readonly mandatory?: readonly string[];
   readonly warningsAsErrors?: boolean;
 }
 

@@ -1,11 +1,12 @@
 import { DEFAULT } from '../model/choices';
-import { type Dictionary, nameOf } from '../model/data';
+import type { Dictionary } from '../model/data';
 import { escapeExpansion } from '../model/escape';
 import { ROLE_LABEL, WORKLOAD_LABEL } from '../model/manifest';
 import type { EnvVar, PodTemplate, Toleration } from '../model/props/kubernetes';
 import type { Taint } from '../model/props/node-pool';
 import type { EnvSource } from '../model/props/pods';
 import type { EnvValue } from '../model/props/values';
+import { nameOf } from '../model/reference';
 
 /** The name of Spark's container while a template is built, and in the `pod` prop. */
 export const SPARK_CONTAINER = 'spark';

@@ -1,5 +1,6 @@
-import { type Dictionary, nameOf } from '../model/data';
+import type { Dictionary } from '../model/data';
 import { imageOf } from '../model/define';
+import { nameOf } from '../model/reference';
 import { BACKEND, KIND } from '../model/traits';
 import { sparkVersionOf } from '../model/version';
 import {

@@ -1,7 +1,11 @@
 import { resolve } from 'node:path';
 import ts from 'typescript';
 
-const ENTRY_POINTS = { 'spark-constructs': 'build/lib/index.d.ts', 'spark-constructs/pulumi': 'build/lib/pulumi/index.d.ts' };
+const ENTRY_POINTS = {
+  'spark-constructs': 'build/lib/index.d.ts',
+  'spark-constructs/pulumi': 'build/lib/pulumi/index.d.ts',
+  'spark-constructs/testing': 'build/lib/testing/index.d.ts',
+};
 
 export interface ApiItem {
   readonly name: string;
@@ -10,9 +14,17 @@ export interface ApiItem {
   readonly declaration: ts.Declaration;
 }
 
+export function apiProgram(): ts.Program {
+  return ts.createProgram(Object.values(ENTRY_POINTS), {
+    module: ts.ModuleKind.Node16,
+    strict: true,
+    skipLibCheck: true,
+    types: [],
+  });
+}
+
 /** Every export of the built package, and every type of its own that they mention. */
-export function apiSurface(): ApiItem[] {
-  const program = ts.createProgram(Object.values(ENTRY_POINTS), { module: ts.ModuleKind.Node16, skipLibCheck: true, types: [] });
+export function apiSurface(program: ts.Program): ApiItem[] {
   const checker = program.getTypeChecker();
   const items = new Map<ts.Declaration, ApiItem>();
   const root = resolve('build/lib').replaceAll('\\', '/');

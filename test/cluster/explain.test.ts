@@ -211,11 +211,11 @@ for (const [name, { cause, prop, props, isLive, needs = [], before, mend }] of O
       before?.(sandbox);
       if (isLive) {
         await shop.exits(0, 'deploy', '--yes');
-        keepFixture(name, await evidenceOf(sandbox, 'job', cause, false));
+        keepFixture(name, await evidenceOf(sandbox, 'job', (found) => found?.patience !== undefined));
         expect((await shop.json(0, 'status')).workloads[0].explanation).toMatchObject({ cause, prop });
       }
       const { explanation } = await shop.json(3, 'run', 'job', '--yes', ...(isLive ? ['--id=job'] : []));
-      if (!isLive) keepFixture(name, await evidenceOf(sandbox, 'job', cause, true));
+      if (!isLive) keepFixture(name, await evidenceOf(sandbox, 'job', Boolean));
       expect(explanation).toMatchObject({ cause, prop });
       expect((await shop.json(0, 'status')).workloads[0]).toMatchObject({ state: 'failed', explanation: { cause } });
 
@@ -237,7 +237,7 @@ test('a program that has ended and does not exit is named as such, and the advic
   const shop = projectIn(sandbox).define({ job: props });
   const run = shop.start('run', 'job', '--yes');
   await run.printed(/warning: did-not-exit/);
-  keepFixture('lingering', await evidenceOf(sandbox, 'job', 'did-not-exit', false));
+  keepFixture('lingering', await evidenceOf(sandbox, 'job', (found) => found?.cause === 'did-not-exit'));
   const { explanation } = (await shop.json(0, 'status')).workloads[0];
   await shop.define({ job: mended(props, explanation) }).exits(0, 'run', 'job', '--yes', '--stop-running');
   expect(await run.ended).toMatchObject({ status: 3, stderr: expect.stringContaining('was stopped') });
@@ -273,7 +273,7 @@ testIf(needsBackend('kubeflow'))("Kubeflow's stall is named by status, and deplo
 
   await shop.exits(0, 'run', 'job', '--yes', '--no-wait');
   await stall('job');
-  keepFixture('stall', await evidenceOf(sandbox, 'job', 'operator-stalled', false));
+  keepFixture('stall', await evidenceOf(sandbox, 'job', (found) => found?.cause === 'operator-stalled'));
   expect((await shop.exits(0, 'status')).stdout).toContain('operator-stalled');
   expect(await shop.changes('deploy', '--yes')).toEqual(['wake job job: the operator has left it without a driver']);
   await shop.reaches('job', 'succeeded');
@@ -301,7 +301,7 @@ testIf(needsBackend('kubeflow'), needsDisposable)(
     try {
       await sleep(5000);
       await shop.exits(0, 'deploy', '--yes');
-      keepFixture('unwatched', await evidenceOf(sandbox, 'job', 'operator-not-watching', false));
+      keepFixture('unwatched', await evidenceOf(sandbox, 'job', (found) => found?.cause === 'operator-not-watching'));
       const { explanation } = await shop.json(3, 'run', 'job', '--yes', '--id=job');
       expect(explanation.evidence[1]).toContain('--namespaces=default');
       await shop.define({ job: mended(props, explanation) }).exits(0, 'run', 'job', '--yes');

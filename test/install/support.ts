@@ -31,8 +31,8 @@ export const env = {
   npm_config_yes: 'false',
 };
 
-export function sh(cwd: string, command: string): string {
-  const { status, stdout, stderr } = spawnSync(command, { cwd, env, shell: true, encoding: 'utf8' });
+export function sh(cwd: string, command: string, variables: object = {}): string {
+  const { status, stdout, stderr } = spawnSync(command, { cwd, env: { ...env, ...variables }, shell: true, encoding: 'utf8' });
   if (status !== 0) throw new Error(`"${command}" ended with ${status}:\n${stdout}${stderr}`);
   return stdout;
 }
@@ -66,15 +66,15 @@ export function example(project: string, type: 'commonjs' | 'module', programs: 
   });
 }
 
-export function expectManifests(cwd: string, command: string): void {
+export function expectManifests(cwd: string, command: string, variables: object = {}): void {
   rmSync(join(cwd, 'dist'), { recursive: true, force: true });
-  sh(cwd, command);
+  sh(cwd, command, variables);
   const documents = parseAllDocuments(readFileSync(join(cwd, 'dist', 'spark.k8s.yaml'), 'utf8'));
   expect(documents.map((document) => document.toJS())).toEqual(expected);
 }
 
-export function expectPlan(cwd: string, command = 'npx spark-constructs plan', name = 'pi'): void {
-  const { namespaces, findings } = JSON.parse(sh(cwd, `${command} --json`));
+export function expectPlan(cwd: string, command = 'npx spark-constructs plan', name = 'pi', variables: object = {}): void {
+  const { namespaces, findings } = JSON.parse(sh(cwd, `${command} --json`, variables));
   expect({ namespaces, findings }).toMatchObject({ namespaces: [{ name: 'demo', workloads: [{ name }] }], findings: [] });
 }
 
@@ -83,4 +83,55 @@ export function expectTypes(project: string, programs: string[]): void {
   const include = (['commonjs', 'module'] as const).map((type) => basename(example(project, type, programs)));
   folder(project, { 'tsconfig.both.json': JSON.stringify({ extends: './module/tsconfig.json', include }) });
   expect(sh(project, 'npx tsc --noEmit --listFiles -p tsconfig.both.json')).toMatch(/spark-constructs.build.lib.index\.d\.ts/);
+}
+
+const LOADERS = [
+  ['commonjs', 'ts-node', '--require ts-node/register'],
+  ['commonjs', 'tsx', '--import tsx'],
+  ['module', 'ts-node', '--loader ts-node/esm'],
+  ['module', 'tsx', '--import tsx'],
+] as const;
+
+/** Runs a Pulumi program to its end under mocks, and prints the types of its resources. */
+const MOCKS = `const { runtime } = require('@pulumi/pulumi');
+const newResource = ({ type, name, inputs }) => (console.log(type), { id: name, state: inputs });
+runtime.setMocks({ newResource, call: () => ({}) });`;
+
+/** Variables under which `node` is of that major version, from the npm registry if it is not this one. */
+function underNode(major: number): object {
+  if (process.versions.node.startsWith(`${major}.`)) return {};
+  const home = join(scratch, `node-${major}`);
+  if (!existsSync(home))
+    sh(folder(home, { 'package.json': '{}' }), `npm install node-${process.platform}-${process.arch}@${major}`);
+  const variables = { PATH: `${join(home, 'node_modules', `node-${process.platform}-${process.arch}`, 'bin')}:${env.PATH}` };
+  expect(sh(home, 'node --version', variables)).toMatch(`v${major}.`);
+  return variables;
+}
+
+/** Tests for a project that has the package, Pulumi and both loaders. */
+export function testEachLoader(project: string): void {
+  test.each([20, 22].flatMap((major) => LOADERS.map((loader) => [major, ...loader] as const)))(
+    'Node %d, %s under %s: it synthesizes, registers with Pulumi and plans',
+    (major, type, _loader, options) => {
+      const variables = underNode(major);
+      const cwd = folder(example(project, type, ['cdk8s', 'pulumi']), {
+        'cdk8s.yaml': JSON.stringify({ app: `node ${options} cdk8s-example.ts` }),
+        'Pulumi.yaml': JSON.stringify({
+          name: 'a',
+          main: 'pulumi-example.ts',
+          runtime: { name: 'nodejs', options: { nodeargs: options } },
+        }),
+        'mocks.cjs': MOCKS,
+      });
+      expectManifests(cwd, `node ${options} cdk8s-example.ts`, variables);
+      expect(sh(cwd, `node --require ./mocks.cjs ${options} pulumi-example.ts`, variables)).toContain('kubernetes:batch/v1:Job');
+      // Each version of Node takes one kind of project.
+      expectPlan(
+        cwd,
+        `node ../node_modules/.bin/spark-constructs plan ${major === 20 ? 'cdk8s' : 'Pulumi'}.yaml`,
+        'pi',
+        variables,
+      );
+    },
+  );
 }

@@ -1,6 +1,6 @@
-import { existsSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyOf, example, expectManifests, expectPlan, expectTypes, folder, published, scratch, sh, TOOLS } from './support';
+import { copyOf, expectPlan, expectTypes, folder, published, scratch, sh, testEachLoader, TOOLS } from './support';
 
 describe('from the tarball', () => {
   const project = join(scratch, 'from-tarball');
@@ -17,18 +17,6 @@ describe('from the tarball', () => {
   test('Pulumi is not installed, and the types check without it and without skipLibCheck', () => {
     expect(existsSync(join(project, 'node_modules', '@pulumi', 'pulumi'))).toBe(false);
     expectTypes(project, ['cdk8s']);
-  });
-
-  test.each([
-    ['commonjs', 'ts-node', bin('ts-node')],
-    ['commonjs', 'tsx', bin('tsx')],
-    ['module', 'ts-node', 'node --loader ts-node/esm'],
-    ['module', 'tsx', bin('tsx')],
-  ] as const)('%s under %s synthesizes and plans', (type, _runner, runner) => {
-    const app = `${runner} cdk8s-example.ts`;
-    const cwd = folder(example(project, type, ['cdk8s']), { 'cdk8s.yaml': JSON.stringify({ app }) });
-    expectManifests(cwd, app);
-    expectPlan(cwd, `${bin('spark-constructs')} plan`);
   });
 
   test('check, import and right-sizing find the packages that they load', () => {
@@ -54,11 +42,28 @@ describe('from the tarball', () => {
     expect(sh(cwd, `${bin('spark-constructs')} plan jobs.js`)).toContain('Travels with etl');
   });
 
+  test("the guide's construct is packed, and used and tested from a second package", () => {
+    const acme = join(project, 'acme');
+    cpSync(join(__dirname, '../../examples/company-construct'), acme, { recursive: true });
+    sh(acme, 'npm pack');
+    sh(project, 'npm install ./acme/acme-spark-1.0.0.tgz');
+    const cwd = folder(join(project, 'team'), {
+      'jobs.mts': `import { AcmeJob } from '@acme/spark';
+        import { SparkNamespace } from 'spark-constructs';
+        import { inspect, testScope } from 'spark-constructs/testing';
+        const team = new SparkNamespace(testScope(), 'team', { defaults: { deadline: '1h' } });
+        const { props, conf, findings } = inspect(new AcmeJob(team, 'a', { main: { python: 'local:///a.py' }, schedule: { cron: '@daily' } }));
+        console.log(props.deadline, conf['spark.executor.memory'], findings.map(({ rule }) => rule).join());`,
+    });
+    sh(cwd, `${bin('tsc')} --strict --skipLibCheck --module nodenext jobs.mts`);
+    expect(sh(cwd, 'node jobs.mjs')).toBe('1h 4g acme/retried\n');
+  });
+
   describe('the Pulumi project of init', () => {
     const started = join(scratch, 'pulumi-project');
 
     beforeAll(() => {
-      sh(folder(started), `${bin('spark-constructs')} init --engine pulumi && npm install`);
+      sh(folder(started), `${bin('spark-constructs')} init --engine pulumi && npm install ${TOOLS}`);
     });
 
     test('installs from its own copy of the package, and plans', () => {
@@ -69,12 +74,6 @@ describe('from the tarball', () => {
       expectTypes(started, ['cdk8s', 'pulumi']);
     });
 
-    test('with Pulumi, ESM synthesizes and plans', () => {
-      const cwd = folder(example(started, 'module', ['cdk8s', 'pulumi']), {
-        'Pulumi.yaml': 'name: example\nruntime: nodejs\nmain: pulumi-example.ts\n',
-      });
-      expectManifests(cwd, 'node --import tsx cdk8s-example.ts');
-      expectPlan(started, 'npx spark-constructs plan module');
-    });
+    testEachLoader(started);
   });
 });

@@ -6,7 +6,7 @@ import { capture } from './capture';
 import { optionsOf } from './nodes';
 import { launchOf } from './project';
 import { sizingText } from './sizing';
-import { planText } from './tables';
+import { planText, suppressedText } from './tables';
 
 const help = `Usage: spark-constructs plan [PROJECT | MODULE] [--node SIZE]...
        spark-constructs plan --event-log PATH
@@ -20,6 +20,7 @@ cost. It runs the project's program, but writes no manifests and deploys nothing
   --stack NAME      The Pulumi stack whose settings to use, if there are several.
   --node SIZE       Tries a size of node in place of the declared pools. May be repeated.
                     cpu=15.5,memory=58Gi and optionally name, gpus, disk, price and spot-price.
+  --suppressed      Also lists the findings that are suppressed, each with where and why.
   --event-log PATH  Compares what a finished run used with what it asked for, and suggests sizes.
                     A file, plain or zstd, or an eventlog_v2_* folder.
   --json            Prints the figures as JSON.
@@ -52,7 +53,11 @@ function planProject({ values, positionals, json, paint }: Invocation): ExitStat
     process.stderr.write(
       `Part of ${launch.description} failed without Pulumi's engine, so the plan may lack workloads: ${lateFailure}\n`,
     );
-  const plan: Plan = { namespaces: plans.flatMap((one) => one.namespaces), findings: plans.flatMap((one) => one.findings) };
+  const plan: Plan = {
+    namespaces: plans.flatMap((one) => one.namespaces),
+    findings: plans.flatMap((one) => one.findings),
+    suppressed: plans.flatMap((one) => one.suppressed),
+  };
   const hasErrors = plan.findings.some(({ severity }) => severity === 'error');
   // A program may stop because of an error, when it reads from a construct that could not be made.
   if (failure !== undefined && !hasErrors) throw new UsageError(`${launch.description} failed:\n${failure}`);
@@ -60,7 +65,7 @@ function planProject({ values, positionals, json, paint }: Invocation): ExitStat
     const fix = 'if it does make some, pass the module that exports their function.';
     throw new UsageError(`${launch.description} made no Spark workloads.\n    Fix: ${fix}`);
   }
-  print(plan, () => planText(plan, paint), json);
+  print(plan, () => planText(plan, paint) + (values.suppressed ? suppressedText(plan) : ''), json);
   if (failure !== undefined)
     process.stderr.write(`\n${launch.description} stopped early, so the plan may lack workloads:\n${failure}\n`);
   return hasErrors ? 1 : 0;
@@ -72,6 +77,7 @@ export const command: Command = {
     export: { type: 'string' },
     stack: { type: 'string' },
     node: { type: 'string', multiple: true },
+    suppressed: { type: 'boolean' },
     'event-log': { type: 'string' },
   },
   run(invocation) {

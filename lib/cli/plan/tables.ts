@@ -159,3 +159,10 @@ export function planText({ namespaces, findings }: Plan, paint: Paint): string {
   const sections = namespaces.flatMap((namespace) => namespaceSections(namespace, paint));
   return `${[...sections, ...findings.map((finding) => findingText(finding, paint))].join('\n\n')}\n`;
 }
+
+export function suppressedText({ suppressed }: Plan): string {
+  const entries = suppressed.map(({ path, rule, message, suppressedAt, reason }) =>
+    [wrapped(`suppressed: [${path}] ${rule}: ${message}`), `  ${wrapped(`By ${suppressedAt}: ${reason}`)}`].join('\n'),
+  );
+  return `\n${entries.join('\n\n') || 'Nothing is suppressed.'}\n`;
+}

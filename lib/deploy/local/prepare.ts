@@ -1,8 +1,9 @@
 import { submitCommand } from '../../backends/submit-command';
 import { DEFAULT } from '../../model/choices';
-import { type Dictionary, nameOf, sortedEntries } from '../../model/data';
+import { type Dictionary, sortedEntries } from '../../model/data';
 import { RUN_DATE, runDateOf } from '../../model/parameters';
 import type { SubmitCommand } from '../../model/props/submit';
+import { nameOf } from '../../model/reference';
 import type { Workload } from '../../model/workload';
 import { hasRunDate } from '../../spark/features/parameters';
 

@@ -57,7 +57,7 @@ export function kubeflowStateOf(run: KubeObject): string | undefined {
   return valueAt(run, ['status', 'applicationState', 'state']);
 }
 
-const KUBEFLOW_ENDS: Dictionary<RunState> = { COMPLETED: 'succeeded', FAILED: 'failed' };
+export const KUBEFLOW_ENDS: Dictionary<RunState> = { COMPLETED: 'succeeded', FAILED: 'failed' };
 
 export const KUBEFLOW_RUN: RunKind = {
   apiVersion: 'sparkoperator.k8s.io/v1beta2',
@@ -80,7 +80,7 @@ interface ApacheState {
 }
 
 // See ApplicationStateSummary.java in the operator: it ends in one of these whether the program failed or not.
-const APACHE_ENDS = ['ResourceReleased', 'TerminatedWithoutReleaseResources'];
+export const APACHE_ENDS = ['ResourceReleased', 'TerminatedWithoutReleaseResources'];
 
 function lastApacheState(run: KubeObject): ApacheState | undefined {
   const history = valueAt<Dictionary<ApacheState>>(run, ['status', 'stateTransitionHistory']) ?? {};

@@ -1,3 +1,4 @@
+import type { SizeLike } from '../../model/props/values';
 import type { Schema } from '../../model/schema/kit';
 import { absolutePath, count, cpu, duration, integer, objectName, size, sizeOrZero } from '../../model/schema/values';
 import { mebibytes, seconds, sparkMebibytes, toSparkSize } from '../../model/units';
@@ -10,7 +11,13 @@ import { fits, liftSetting, wholeNumber } from './lifter';
 const positive = integer(1);
 const DYNAMIC = 'spark.dynamicAllocation.';
 
-function liftSize(submission: Submission, key: string, prop: string[], schema: Schema<string>, bare?: 'MiB' | 'bytes'): boolean {
+function liftSize(
+  submission: Submission,
+  key: string,
+  prop: string[],
+  schema: Schema<SizeLike>,
+  bare?: 'MiB' | 'bytes',
+): boolean {
   const field = submission.conf.get(key);
   if (field === undefined) return false;
   const text = field.text.trim();

@@ -1,5 +1,5 @@
 import type { Metadata } from './kubernetes';
-import type { Cpu, Size, Suppressions } from './values';
+import type { Cpu, SizeLike, Suppressions } from './values';
 import type { WorkloadDefaults } from './workloads';
 
 export type PodSecurityLevel = 'restricted' | 'baseline' | 'privileged';
@@ -8,7 +8,7 @@ export interface Compute {
   /** @default not set */
   readonly cpu?: Cpu;
   /** @default not set */
-  readonly memory?: Size;
+  readonly memory?: SizeLike;
 }
 
 /** The most that everything in the namespace may request together. */
@@ -27,7 +27,7 @@ export interface Quota extends Compute {
    * The total size of claims.
    * @default unbounded
    */
-  readonly storage?: Size;
+  readonly storage?: SizeLike;
   /**
    * NVIDIA GPUs, or counts by vendor, such as `{ 'amd.com': 4 }`.
    * @default unbounded
@@ -50,7 +50,7 @@ export interface Bounds extends Compute {
    * The size of one claim.
    * @default not set
    */
-  readonly storage?: Size;
+  readonly storage?: SizeLike;
 }
 
 /** Bounds and defaults for each container. */

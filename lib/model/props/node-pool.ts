@@ -1,4 +1,4 @@
-import type { Cpu, Size } from './values';
+import type { Cpu, SizeLike } from './values';
 
 export interface Taint {
   readonly key: string;
@@ -19,7 +19,7 @@ export interface NodePoolFacts {
 /** What one node has for pods: its allocatable resources, less what DaemonSets take. */
 export interface NodeSize {
   readonly cpu: Cpu;
-  readonly memory: Size;
+  readonly memory: SizeLike;
   /**
    * NVIDIA GPUs, or counts by vendor, such as `{ 'amd.com': 4 }`.
    * @default none
@@ -29,5 +29,5 @@ export interface NodeSize {
    * Ephemeral storage, which scratch space takes.
    * @default not checked
    */
-  readonly disk?: Size;
+  readonly disk?: SizeLike;
 }

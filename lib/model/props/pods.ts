@@ -1,6 +1,7 @@
+import type * as plus from 'cdk8s-plus-28';
 import type { Affinity, PodTemplate, Toleration } from './kubernetes';
 import type { NodePoolFacts } from './node-pool';
-import type { EnvValue, Reference, Size } from './values';
+import type { EnvValue, Reference, SizeLike } from './values';
 
 interface Mount {
   /** Where the volume appears in Spark's container. */
@@ -24,7 +25,9 @@ interface VolumeSources {
   /** A folder of the node. Needs Pod Security `privileged`. */
   readonly hostPath: string;
   /** Scratch space that goes with the pod, bounded when given a size. */
-  readonly emptyDir: { readonly size?: Size };
+  readonly emptyDir: { readonly size?: SizeLike };
+  /** Any volume of cdk8s-plus. Its own name is not used. */
+  readonly volume: plus.Volume;
 }
 
 type OneOf<T> = { [K in keyof T]: Pick<T, K> & { readonly [Other in Exclude<keyof T, K>]?: never } }[keyof T];
@@ -77,10 +80,10 @@ export interface PodProps extends PlacementProps {
    */
   readonly annotations?: Readonly<Record<string, string>>;
   /**
-   * Environment variables: text, or a key of a Secret or a ConfigMap.
+   * Environment variables: text, a key of a Secret or a ConfigMap, or an `EnvValue` of cdk8s-plus that says the same.
    * @default none
    */
-  readonly env?: Readonly<Record<string, EnvValue>>;
+  readonly env?: Readonly<Record<string, EnvValue | plus.EnvValue>>;
   /**
    * Secrets and ConfigMaps whose keys all become environment variables.
    * @default none

@@ -1,6 +1,6 @@
 import type { PodProps } from './pods';
 import type { Spot, SpotProvider } from './spot';
-import type { Cpu, Duration, Size } from './values';
+import type { Cpu, DurationLike, SizeLike } from './values';
 
 export interface Gpu {
   /** GPUs in each pod. */
@@ -37,12 +37,12 @@ export interface DriverProps extends PodProps {
    * The JVM heap. The pod takes this plus the overhead.
    * @default '1g'
    */
-  readonly memory?: Size;
+  readonly memory?: SizeLike;
   /**
    * Room beyond the heap, for the JVM itself and for Python or R.
    * @default 10% of the heap, 40% for Python and R, and at least 384Mi
    */
-  readonly memoryOverhead?: Size;
+  readonly memoryOverhead?: SizeLike;
   /**
    * GPUs in each pod.
    * @default none
@@ -75,12 +75,12 @@ export interface ExecutorRange {
    * How long an executor may be idle before it is removed.
    * @default '60s'
    */
-  readonly idleTimeout?: Duration;
+  readonly idleTimeout?: DurationLike;
   /**
    * How long an idle executor is kept for the shuffle files that it holds.
    * @default for as long as they are in use
    */
-  readonly trackingTimeout?: Duration;
+  readonly trackingTimeout?: DurationLike;
 }
 
 export interface ExecutorProps extends DriverProps {
@@ -93,12 +93,12 @@ export interface ExecutorProps extends DriverProps {
    * Spark's off-heap memory, added to the pod.
    * @default none
    */
-  readonly offHeapMemory?: Size;
+  readonly offHeapMemory?: SizeLike;
   /**
    * A limit on the memory of Python workers, added to the pod.
    * @default none: Python shares the overhead
    */
-  readonly pythonMemory?: Size;
+  readonly pythonMemory?: SizeLike;
   /**
    * How many executors may fail before the application does.
    * @default Spark's: twice the number of executors, and at least 3

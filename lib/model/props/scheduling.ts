@@ -1,6 +1,8 @@
+import type { Cron } from 'cdk8s';
+
 export interface Schedule {
-  /** Five fields (minute, hour, day, month, weekday), or a word such as `@daily`. */
-  readonly cron: string;
+  /** Five fields (minute, hour, day, month, weekday), a word such as `@daily`, or cdk8s' `Cron`. */
+  readonly cron: string | Cron;
   /**
    * An IANA time zone, such as `Europe/Berlin`.
    * @default 'UTC'

@@ -1,5 +1,5 @@
 import type { Ingress } from './network';
-import type { Cpu, Duration, Location, Size } from './values';
+import type { Cpu, DurationLike, Location, SizeLike } from './values';
 import type { NamedProps, RuntimeProps } from './workloads';
 
 export interface ServerProps extends NamedProps, RuntimeProps {
@@ -7,7 +7,7 @@ export interface ServerProps extends NamedProps, RuntimeProps {
    * The JVM heap. The pod takes 10% more, and at least 384Mi more.
    * @default '1g'
    */
-  readonly memory?: Size;
+  readonly memory?: SizeLike;
   /** @default '250m' */
   readonly cpuRequest?: Cpu;
   /** @default none; one CPU where the namespace demands a limit */
@@ -21,7 +21,7 @@ export interface SparkHistoryServerProps extends ServerProps {
    * Deletes event logs older than this.
    * @default kept for ever
    */
-  readonly retention?: Duration;
+  readonly retention?: DurationLike;
   /** @default only a Service, inside the cluster */
   readonly ingress?: Ingress;
 }
@@ -38,5 +38,5 @@ export interface SparkShuffleServiceProps extends Omit<ServerProps, 'identity' |
    * Deletes an executor's files when none of them has changed for this long. Keep it above the longest pause of a job.
    * @default '24h'
    */
-  readonly retention?: Duration;
+  readonly retention?: DurationLike;
 }

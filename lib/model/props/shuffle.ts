@@ -1,4 +1,4 @@
-import type { Size } from './values';
+import type { SizeLike } from './values';
 
 /** The node's own disk. */
 export interface EmptyDirShuffle {
@@ -7,14 +7,14 @@ export interface EmptyDirShuffle {
    * Reserves this much for each executor, which is evicted when it writes more.
    * @default unbounded
    */
-  readonly size?: Size;
+  readonly size?: SizeLike;
 }
 
 /** The executor's memory. */
 export interface MemoryShuffle {
   readonly type: 'memory';
   /** The room for each executor. It is added to the default overhead. */
-  readonly size: Size;
+  readonly size: SizeLike;
 }
 
 /** A folder of the node, such as one on a local SSD. Needs Pod Security `privileged`. */
@@ -30,7 +30,7 @@ export interface ClaimShuffle {
   /** The StorageClass. Spark cannot use the cluster's default without its name. */
   readonly storageClass: string;
   /** The size of each claim. */
-  readonly size: Size;
+  readonly size: SizeLike;
   /**
    * Gives a lost executor's claim to its replacement, which recovers the shuffle files on it.
    * @default true

@@ -1,5 +1,5 @@
 import type { Taint } from './node-pool';
-import type { Duration } from './values';
+import type { DurationLike } from './values';
 
 export type SpotProvider = 'karpenter' | 'eks' | 'gke' | 'aks';
 
@@ -8,7 +8,7 @@ export interface Decommission {
    * How long an executor has to hand its blocks over.
    * @default the provider's notice: 120s on AWS, otherwise 30s
    */
-  readonly gracePeriod?: Duration;
+  readonly gracePeriod?: DurationLike;
   /**
    * A URI that takes shuffle blocks when no other executor can.
    * @default none: such blocks are computed again

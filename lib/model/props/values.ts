@@ -1,14 +1,38 @@
+import type * as cdk8s from 'cdk8s';
+import type * as plus from 'cdk8s-plus-28';
+
 /** An amount of memory or disk, with a unit: `8g`, `8G`, `8Gi`, `8192m` or `1.5Gi`. All units are binary, as in Spark. */
 export type Size = string;
 
 /** A length of time, with a unit: `90s`, `15m`, `2h` or `7d`. */
 export type Duration = string;
 
+/** A size as text, or cdk8s' own. */
+export type SizeLike = Size | cdk8s.Size;
+
+/** A length of time as text, or cdk8s' own. */
+export type DurationLike = Duration | cdk8s.Duration;
+
 /** A number of CPUs, such as `2` or `0.5`, or of thousandths, such as `'500m'`. */
 export type Cpu = number | string;
 
-/** An object in the same namespace: its name, or a construct that has one, such as a cdk8s-plus `ISecret`. */
-export type Reference = string | { readonly name: string };
+/** A resource of `@pulumi/kubernetes`, such as a `Secret`. */
+export interface PulumiResource {
+  readonly urn: object;
+  readonly metadata: object;
+}
+
+/**
+ * An object in the same namespace: its name, or a construct that has one, such as a cdk8s-plus `ISecret`. Under Pulumi the name
+ * may be `deferred`, or the resource itself may be given.
+ */
+export type Reference = string | { readonly name: string } | PulumiResource;
+
+/** A namespace's name, or a construct that has one, such as a `SparkNamespace`. */
+export type NamespaceReference = string | { readonly name: string };
+
+/** A namespace's name, or a cdk8s-plus `Namespace`. */
+export type NamespaceLike = string | plus.Namespace;
 
 /** One value in a Secret. */
 export interface SecretKey {

@@ -10,7 +10,7 @@ import type { DriverProps, ExecutorProps } from './roles';
 import type { Schedule, Scheduler } from './scheduling';
 import type { Shuffle } from './shuffle';
 import type { Catalogs, Connectors } from './tables';
-import type { Duration, Location, Reference, SecretKey, Setting, Suppressions } from './values';
+import type { DurationLike, Location, NamespaceLike, Reference, SecretKey, Setting, Suppressions } from './values';
 
 export type BackendName = 'native' | 'kubeflow' | 'apache';
 export type DeployMode = 'client' | 'cluster';
@@ -25,7 +25,7 @@ export interface NamedProps {
    * The namespace, for a construct that is not inside a `SparkNamespace`.
    * @default the enclosing `SparkNamespace`'s, else the chart's, else wherever it is applied
    */
-  readonly namespace?: string;
+  readonly namespace?: NamespaceLike;
 }
 
 /** What every pod that runs Spark's image needs, servers included. */
@@ -185,7 +185,7 @@ export interface BackendProps {
    * The wait before an operator starts a failed driver again. Kubeflow multiplies it by the number of attempts.
    * @default the backend's own
    */
-  readonly retryInterval?: Duration;
+  readonly retryInterval?: DurationLike;
   /**
    * Fields merged into the `spec` of the operator's SparkApplication, last. `null` removes one.
    * @default none
@@ -221,12 +221,12 @@ export interface RunProps {
    * Fails a run that takes longer. The native backend counts all attempts together, the operators each alone.
    * @default none
    */
-  readonly deadline?: Duration;
+  readonly deadline?: DurationLike;
   /**
-   * Deletes a run this long after its end. Applying the definition again then runs a one-off job again.
+   * Deletes a run this long after its end. `kubectl apply` then runs a one-off job again; `deploy` does not.
    * @default kept
    */
-  readonly cleanupAfter?: Duration;
+  readonly cleanupAfter?: DurationLike;
 }
 
 /** Props for every workload in a scope. Each workload takes those that it has. */
@@ -252,7 +252,7 @@ export interface SparkStreamProps extends NamedProps, ProgramProps, ApplicationP
    * How long the driver has to stop before it is killed.
    * @default '60s'
    */
-  readonly stopTimeout?: Duration;
+  readonly stopTimeout?: DurationLike;
 }
 
 export interface SparkConnectServerProps extends NamedProps, ApplicationProps {
@@ -272,7 +272,7 @@ export interface SparkSubmitProfileProps extends NamedProps, ApplicationProps {
    * The existing account that runs `spark-submit`, such as Airflow's. It is given the rights to submit.
    * @default the profile's own account
    */
-  readonly submitter?: { readonly serviceAccount: Reference; readonly namespace?: string };
+  readonly submitter?: { readonly serviceAccount: Reference; readonly namespace?: NamespaceLike };
   /**
    * Where the submitter mounts the ConfigMap.
    * @default '/opt/spark-profiles/<name>'

@@ -1,15 +1,16 @@
 import { TAINT_EFFECTS } from '../choices';
+import { isPlusVolume } from '../foreign';
 import type { NodePoolFacts, Taint } from '../props/node-pool';
 import type { EnvSource, PlacementProps, PodProps, Volume } from '../props/pods';
-import type { Reference, Size } from '../props/values';
+import type { Reference, SizeLike } from '../props/values';
 import { VOLUME_HINTS } from './hints';
-import { byKey, choice, list, map, object, type Schema, type Shape } from './kit';
+import { byKey, choice, custom, list, map, object, type Schema, type Shape } from './kit';
 import { kubernetesType, podTemplate } from './kubernetes';
 import {
   absolutePath,
   annotations,
+  anyEnvValue,
   dnsLabel,
-  envValue,
   flag,
   having,
   labelKey,
@@ -31,7 +32,12 @@ const mount = { path: absolutePath, subPath: relativePath, readOnly: flag };
 const hints = VOLUME_HINTS;
 type VolumeOf<Source extends string> = Extract<Volume, Record<Source, NonNullable<unknown>>>;
 
-const emptyDir = object<{ size?: Size }>({ size }, { hints: { sizeLimit: 'call it size.' } });
+const emptyDir = object<{ size?: SizeLike }>({ size }, { hints: { sizeLimit: 'call it size.' } });
+const plusVolume = custom<VolumeOf<'volume'>['volume']>(
+  'a Volume of cdk8s-plus',
+  'make one with Volume.from...().',
+  isPlusVolume,
+);
 const volume = byKey(
   {
     secret: object<VolumeOf<'secret'>>({ ...mount, secret: reference }, { required: { path: true, secret: true }, hints }),
@@ -45,6 +51,7 @@ const volume = byKey(
       { required: { path: true, hostPath: true }, hints },
     ),
     emptyDir: object<VolumeOf<'emptyDir'>>({ ...mount, emptyDir }, { required: { path: true, emptyDir: true }, hints }),
+    volume: object<VolumeOf<'volume'>>({ ...mount, volume: plusVolume }, { required: { path: true, volume: true }, hints }),
   },
   hints,
 );
@@ -74,7 +81,7 @@ export const podShape: Shape<PodProps> = {
   ...placementShape,
   labels,
   annotations,
-  env: map(variableName, envValue),
+  env: map(variableName, anyEnvValue),
   envFrom: envSources,
   volumes: map(dnsLabel, volume),
   pod: podTemplate,

@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import { isDeferred, isStringifiedOutput } from '../deferred';
 import { describePath, type Path } from '../problem';
+import { isOutput, isResource } from '../pulumi-values';
 import { given, say, type WordedProblem, type Wording } from '../wording';
 import { type Expectation, explanationOf } from './expectation';
 
@@ -11,6 +12,29 @@ export const STRINGIFIED_OUTPUT: Expectation = {
   complaint: "holds a Pulumi Output that was turned into a string, and so Pulumi's complaint in place of its value",
   fix: 'wrap the Output in deferred(), as in `s3a://${deferred(bucket)}/x`.',
 };
+
+const PLAIN_OUTPUT: Expectation = {
+  complaint: 'is a Pulumi Output, whose value is unknown until deployment',
+  fix: "wrap it in deferred(), from 'spark-constructs/pulumi', if it is free text or names an existing object. Anything else must be a plain value.",
+};
+
+const UNKNOWN_NAME: Expectation = {
+  complaint: "is a deferred value, but must be known now: it is part of objects' URNs and selectors, and rules go by it",
+  fix: 'give plain text. For a Namespace that Pulumi makes, state its metadata.name, and pass it in dependsOn.',
+};
+
+/** A value of Pulumi's says more about what went wrong than the schema can. */
+function faultOf(props: unknown, path: Path, expectation: Expectation): [Path, unknown, Expectation] {
+  let value = props;
+  for (const [depth, step] of path.entries()) {
+    if (isOutput(value)) return faultOf(props, path.slice(0, depth), expectation);
+    value = (value as Record<PropertyKey, unknown> | undefined)?.[step];
+  }
+  const isOwnName = path.at(-1) === 'namespace' || (path.length === 1 && path[0] === 'name');
+  if (isOwnName && (isOutput(value) || isResource(value) || isDeferred(value))) return [path, value, UNKNOWN_NAME];
+  if (isOutput(value)) return [path, value, PLAIN_OUTPUT];
+  return [path, value, isStringifiedOutput(value) ? STRINGIFIED_OUTPUT : expectation];
+}
 
 function describeValue(value: unknown, path: Path): string {
   if (value === undefined) return 'missing';
@@ -42,9 +66,8 @@ export function isValid(schema: z.ZodType, value: unknown): boolean {
 /** Everything that is wrong with a value, one problem for each place. `nameOf` says how a place is called. */
 export function problemsOf(schema: z.ZodType, props: unknown, nameOf: (at: Path) => Wording = given): WordedProblem[] {
   const problems = new Map<string, WordedProblem>();
-  for (const [at, expectation] of faultsIn(schema.safeParse(props).error?.issues ?? [], [])) {
-    const value = at.reduce<unknown>((parent, step) => (parent as Record<PropertyKey, unknown> | undefined)?.[step], props);
-    const { allowed, complaint, fix } = isStringifiedOutput(value) ? STRINGIFIED_OUTPUT : expectation;
+  for (const fault of faultsIn(schema.safeParse(props).error?.issues ?? [], [])) {
+    const [at, value, { allowed, complaint, fix }] = faultOf(props, ...fault);
     const what = complaint ?? `is ${describeValue(value, at)}${allowed === undefined ? '' : `; it must be ${allowed}`}`;
     if (!problems.has(describePath(at))) problems.set(describePath(at), { message: say`${nameOf(at)} ${what}.`, fix, at });
   }

@@ -52,13 +52,17 @@ const parameter = object<Extract<Argument, { parameter: string }>>(
 export const args = list(shortOr(text, byKey({ expand, parameter })));
 
 const uris = list(uri);
-export const dependencies = object<Dependencies>({
+export const dependencyLists = {
   jars: uris,
   pyFiles: uris,
   files: uris,
   archives: uris,
   packages: list(freePattern(/^[^\s:,]+(:[^\s:,]+){2}$/, 'Maven coordinates', "write 'group:artifact:version'.")),
-  excludePackages: list(freePattern(/^[^\s:,]+:[^\s:,]+$/, 'a Maven group and artifact', "write 'group:artifact'.")),
   repositories: uris,
+};
+
+export const dependencies = object<Dependencies>({
+  ...dependencyLists,
+  excludePackages: list(freePattern(/^[^\s:,]+:[^\s:,]+$/, 'a Maven group and artifact', "write 'group:artifact'.")),
   pip: shortOr(list(pattern(/^.+$/, 'one requirement', "write it like 'requests==2.32.3'.")), localFile),
 });

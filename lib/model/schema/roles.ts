@@ -62,6 +62,8 @@ const spotOptions = byKey({
   ),
 });
 
+export const javaOptions = list(freePattern(/./s, 'one JVM option', 'remove the empty item.'));
+
 const driverShape: Shape<DriverProps> = {
   ...podShape,
   cores: integer(
@@ -74,7 +76,7 @@ const driverShape: Shape<DriverProps> = {
   memory: size,
   memoryOverhead: sizeOrZero,
   gpu: shortOr(gpuCount, gpuOptions),
-  javaOptions: list(freePattern(/./s, 'one JVM option', 'remove the empty item.')),
+  javaOptions,
   image: word,
 };
 

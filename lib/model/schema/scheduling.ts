@@ -1,18 +1,22 @@
 import type { z } from 'zod';
 import { isCron, isTimeZone } from '../cron';
+import { cronText } from '../foreign';
 import type { Schedule, Scheduler } from '../props/scheduling';
 import { SCHEDULE_HINTS } from './hints';
 import { byType, choice, object, type Schema, variant } from './kit';
-import { count, flag, pattern, textThat } from './values';
+import { count, flag, orForeign, pattern, textThat } from './values';
 
 export const timeZone = textThat(isTimeZone, 'an IANA time zone', "write it like 'Europe/Berlin' or 'UTC'.");
 
 export const schedule = object<Schedule>(
   {
-    cron: textThat(
-      isCron,
-      'five fields (minute 0-59, hour 0-23, day 1-31, month 1-12, weekday 0-6) or a word such as @daily',
-      "write it like '0 2 * * *', and put a zone in timeZone.",
+    cron: orForeign(
+      cronText,
+      textThat(
+        isCron,
+        'five fields (minute 0-59, hour 0-23, day 1-31, month 1-12, weekday 0-6) or a word such as @daily',
+        "write it like '0 2 * * *', and put a zone in timeZone.",
+      ),
     ),
     timeZone,
     overlap: choice('forbid', 'allow', 'replace'),

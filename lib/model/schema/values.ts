@@ -1,13 +1,16 @@
+import type * as plus from 'cdk8s-plus-28';
 import { z } from 'zod';
 import { type Dictionary, isPlain } from '../data';
 import { isDeferred, isStringifiedOutput } from '../deferred';
-import type { ClaimFolder, ConfigMapKey, Cpu, Reference, SecretKey } from '../props/values';
+import { durationText, envValueOf, isPlusEnvValue, namespaceText, sizeText } from '../foreign';
+import type { ClaimFolder, ConfigMapKey, Cpu, NamespaceLike, PulumiResource, Reference, SecretKey } from '../props/values';
+import { isOutput, isResource } from '../pulumi-values';
 import { mebibytes, millicores, seconds } from '../units';
 import type { Wording } from '../wording';
 import { checking, type Expectation, explained } from './expectation';
 import { VARIABLE_HINTS } from './hints';
-import { byKey, either, map, object, piped, plain, type Schema, type Shape, shortOr } from './kit';
-import { STRINGIFIED_OUTPUT } from './problems';
+import { byKey, custom, either, map, object, piped, plain, type Schema, type Shape, shortOr } from './kit';
+import { isValid, STRINGIFIED_OUTPUT } from './problems';
 
 // NUL cannot be in an argument or a variable. Kubernetes' YAML reader rejects the others, or takes them for line ends.
 const UNWRITABLE = /[\0\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]|\p{Surrogate}/u;
@@ -25,9 +28,7 @@ function textFault(value: string): Expectation | undefined {
   return { complaint: `holds the character U+${code}, which a manifest cannot carry`, fix: 'remove it, or encode the text.' };
 }
 
-export const text: Schema<string> = z
-  .string(explained({ allowed: 'text', fix: 'give a string; for a Pulumi Output, deferred(output).' }))
-  .check(checking(textFault));
+export const text: Schema<string> = z.string(explained({ allowed: 'text', fix: 'give a string.' })).check(checking(textFault));
 
 /** Text that passes a test. */
 export function textThat(accepts: (value: string) => boolean, allowed: string, fix: string): Schema<string> {
@@ -61,6 +62,11 @@ export function amountThat(accepts: (value: string | number) => boolean, allowed
   return either(isText, textThat(accepts, allowed, fix), numberThat(accepts, allowed, fix));
 }
 
+/** Judges one of cdk8s' values by the text that it stands for. */
+export function orForeign<T>(toText: (value: T) => unknown, schema: Schema<string>): Schema<T> {
+  return z.preprocess((value) => toText(value as T), schema) as z.ZodType as Schema<T>;
+}
+
 function measure(allowed: string, fix: string, parse: (text: string) => number, least: number, most: string): Schema<string> {
   const tooLarge = explained({ allowed: `at most ${most}`, fix: 'check its unit.' });
   const limit = parse(most);
@@ -76,10 +82,10 @@ const SIZE_FIX = "write it as '8g', '512m' or '1.5Gi'. A bare number means MiB t
 export const flag: Schema<boolean> = z.boolean(explained({ allowed: 'true or false', fix: 'give a boolean, without quotes.' }));
 export const count = integer(0);
 export const port = integer(1024, 65_535);
-export const size = measure('a size above zero, with a unit', SIZE_FIX, mebibytes, 1, LARGEST_SIZE);
-export const sizeOrZero = measure('a size with a unit', SIZE_FIX, mebibytes, 0, LARGEST_SIZE);
-export const duration = measure('a time above zero, with a unit', TIME_FIX, seconds, 1, LONGEST_TIME);
-export const durationOrZero = measure('a time with a unit', TIME_FIX, seconds, 0, LONGEST_TIME);
+export const size = orForeign(sizeText, measure('a size above zero, with a unit', SIZE_FIX, mebibytes, 1, LARGEST_SIZE));
+export const sizeOrZero = orForeign(sizeText, measure('a size with a unit', SIZE_FIX, mebibytes, 0, LARGEST_SIZE));
+export const duration = orForeign(durationText, measure('a time above zero, with a unit', TIME_FIX, seconds, 1, LONGEST_TIME));
+export const durationOrZero = orForeign(durationText, measure('a time with a unit', TIME_FIX, seconds, 0, LONGEST_TIME));
 
 function cpuFrom(least: number, allowed: string): Schema<Cpu> {
   const isCpu = (value: Cpu): boolean =>
@@ -106,11 +112,10 @@ export const relativePath = freePattern(
   "remove the leading '/'.",
 );
 export const dnsLabel = pattern(DNS_LABEL, "up to 63 lower-case letters, digits and inner '-'", "write it like 'daily-sales'.");
-export const objectName = pattern(
-  DNS_NAME,
-  "a Kubernetes name: lower-case letters, digits and inner '-' or '.'",
-  "write it like 'db-login'.",
-);
+export const namespaceLike = orForeign<NamespaceLike>(namespaceText, dnsLabel);
+
+const A_NAME = ["a Kubernetes name: lower-case letters, digits and inner '-' or '.'", "write it like 'db-login'."] as const;
+export const objectName = pattern(DNS_NAME, ...A_NAME);
 export const dataKey = pattern(
   /^[-.\w]{1,253}$/,
   "a key of letters, digits, '-', '_' and '.'",
@@ -142,11 +147,20 @@ export function having<T>(properties: NoInfer<Shape<T>>, allowed: string): Schem
 }
 
 /** A name, or a construct that has one. */
-export function nameOr(name: Schema<string>, allowed: string): Schema<Reference> {
+export function nameOr(name: Schema<string>, allowed: string): Schema<string | { readonly name: string }> {
   return either((value) => typeof value !== 'object', name, having<{ name: string }>({ name }, allowed));
 }
 
-export const reference = nameOr(objectName, 'a name, or a construct that has one');
+const resource = custom<PulumiResource>(
+  'a resource of @pulumi/kubernetes',
+  'pass the Kubernetes object, or deferred() of its name.',
+  (value) => isResource(value) && isOutput(value.metadata),
+);
+export const reference: Schema<Reference> = either(
+  (value) => !isResource(value),
+  nameOr(freePattern(DNS_NAME, ...A_NAME), 'a name, or a construct that has one'),
+  resource,
+);
 
 export const secretKey = piped(
   plain({ allowed: 'a reference to a Secret', fix: "put the value in a Secret, and write { secret: 'name', key: 'key' }." }),
@@ -158,7 +172,7 @@ export const keyReference = byKey({ secret: secretKey, configMap: configMapKey }
 const safeNumber = numberThat(
   (value) => Math.abs(value) <= Number.MAX_SAFE_INTEGER,
   'text, a number, a boolean or a reference such as { secret, key }',
-  'give one of those; for a Pulumi Output, deferred(output).',
+  'give one of those.',
 );
 export const scalar = either(
   isText,
@@ -168,6 +182,13 @@ export const scalar = either(
 
 export const textOrSecret = shortOr(text, secretKey);
 export const envValue = shortOr(scalar, keyReference);
+
+const plusEnvValue = custom<plus.EnvValue>(
+  'a key that is not optional, or text that Kubernetes does not expand',
+  "write any other in pod, among the env of the container 'spark'.",
+  (value) => isPlusEnvValue(value) && isValid(envValue, envValueOf(value)),
+);
+export const anyEnvValue = either((value) => !isPlusEnvValue(value), envValue, plusEnvValue);
 export const settings = map(
   pattern(/^[^\s=]+$/, "a setting's name, without spaces or '='", 'give the value separately.'),
   shortOr(scalar, secretKey),

@@ -22,12 +22,12 @@ import { catalogs, connectors } from './tables';
 import type * as Props from '../props/workloads';
 import * as values from './values';
 
-const { count, dnsLabel, duration, flag, location, reference, settings, text } = values;
+const { count, duration, flag, location, namespaceLike, reference, settings, text } = values;
 
 const historyServer = values.having<{ eventLog: Location }>({ eventLog: location }, 'a SparkHistoryServer');
 export const imagePullPolicy = choice('Always', 'IfNotPresent', 'Never');
 
-export const namedShape: Shape<Props.NamedProps> = { name: values.objectName, namespace: dnsLabel };
+export const namedShape: Shape<Props.NamedProps> = { name: values.objectName, namespace: namespaceLike };
 
 const runtimeShape: Shape<Props.RuntimeProps> = {
   ...podShape,
@@ -130,7 +130,7 @@ export const PROPS_SCHEMAS: Readonly<Record<WorkloadKind | ServerKind, PropsSche
       ...namedShape,
       ...applicationShape,
       submitter: object<NonNullable<Props.SparkSubmitProfileProps['submitter']>>(
-        { serviceAccount: reference, namespace: dnsLabel },
+        { serviceAccount: reference, namespace: namespaceLike },
         { required: { serviceAccount: true } },
       ),
       mountPath: values.absolutePath,

@@ -1,6 +1,7 @@
-import { type Dictionary, nameOf } from '../../model/data';
+import type { Dictionary } from '../../model/data';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import type { SecretKey } from '../../model/props/values';
+import { nameOf } from '../../model/reference';
 import { seconds } from '../../model/units';
 import type { CloudWatchOutput, ElasticsearchOutput, HttpLogOutput, LogOutput, LokiOutput } from './props';
 

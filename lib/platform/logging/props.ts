@@ -1,5 +1,5 @@
 import type { PodTemplate } from '../../model/props/kubernetes';
-import type { ConfigMapKey, Duration, Reference, SecretKey, Suppressions } from '../../model/props/values';
+import type { ConfigMapKey, DurationLike, NamespaceReference, SecretKey, Suppressions } from '../../model/props/values';
 
 export interface HttpLogOutput {
   /** The server's host name, without a scheme or port. */
@@ -53,7 +53,7 @@ export interface CloudWatchOutput {
    * How long a log group that the shipper makes keeps its events: one of CloudWatch's periods, such as `30d`.
    * @default for ever
    */
-  readonly retention?: Duration;
+  readonly retention?: DurationLike;
   /**
    * The IAM role of the shipper's service account.
    * @default whatever identity the cluster gives the pods
@@ -70,7 +70,7 @@ export type LogOutput = ElasticsearchOutput | LokiOutput | CloudWatchOutput;
 
 export interface SparkLogShipperProps {
   /** The namespaces whose Spark pods it reads: `SparkNamespace`s, or names. */
-  readonly watch: readonly Reference[];
+  readonly watch: readonly NamespaceReference[];
   /** Where the logs go. */
   readonly output: LogOutput;
   /**
@@ -82,7 +82,7 @@ export interface SparkLogShipperProps {
    * Where the shipper runs, and its Secrets are. It reads the node's files, which takes Pod Security `privileged`.
    * @default the enclosing `SparkNamespace`'s, else the chart's
    */
-  readonly namespace?: Reference;
+  readonly namespace?: NamespaceReference;
   /** @default 'fluent/fluent-bit:5.0.8' */
   readonly image?: string;
   /**

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { isDeferred } from '../../model/deferred';
+import { durationText } from '../../model/foreign';
 import { credentials } from '../../model/schema/cloud';
 import { type Expectation, explained } from '../../model/schema/expectation';
 import { byType, choice, list, object, piped, plain, type Shape, shortOr, variant } from '../../model/schema/kit';
@@ -13,6 +14,7 @@ import {
   keyReference,
   secretKey,
   suppressions,
+  orForeign,
   textThat,
   word,
 } from '../../model/schema/values';
@@ -82,10 +84,13 @@ const output = byType(
         "a log group's name, of letters, digits and '._/#-'",
         "write it like '/spark/jobs'.",
       ),
-      retention: textThat(
-        (value) => RETENTION_DAYS.includes(seconds(value) / seconds('1d')),
-        `one of ${RETENTION_DAYS.map((days) => `${days}d`).join(', ')}`,
-        'choose one of them.',
+      retention: orForeign(
+        durationText,
+        textThat(
+          (value) => RETENTION_DAYS.includes(seconds(value) / seconds('1d')),
+          `one of ${RETENTION_DAYS.map((days) => `${days}d`).join(', ')}`,
+          'choose one of them.',
+        ),
       ),
       roleArn: freePattern(
         /^arn:[\w-]+:iam::\d+:role\/\S+$/,

@@ -1,5 +1,6 @@
 import type { Dictionary } from '../../model/data';
 import { type Manifest, ROLE_LABEL, WORKLOAD_LABEL } from '../../model/manifest';
+import type { DurationLike } from '../../model/props/values';
 import { seconds } from '../../model/units';
 import type { Coverage } from '../../rules/platform/monitoring';
 import { DRIVER_METRICS_PATH, EXECUTOR_METRICS_PATH, JMX_PORT, JMX_PORT_NAME, METRICS_LABEL } from '../../spark/features/metrics';
@@ -30,7 +31,7 @@ function podLabel(key: string): string[] {
   return [`__meta_kubernetes_pod_label_${key.replace(/\W/g, '_')}`];
 }
 
-function endpoints({ only, except }: Coverage, interval: string | undefined): Dictionary[] {
+function endpoints({ only, except }: Coverage, interval: DurationLike | undefined): Dictionary[] {
   const shared = {
     interval: interval && promDuration(seconds(interval)),
     relabelings: [

@@ -1,7 +1,7 @@
 import type { SparkNamespace } from '../../constructs/spark-namespace';
 import type { SparkWorkload } from '../../constructs/workload';
 import type { Metadata } from '../../model/props/kubernetes';
-import type { Duration, Reference, Suppressions } from '../../model/props/values';
+import type { DurationLike, NamespaceReference, Suppressions } from '../../model/props/values';
 
 export interface AlertOptions {
   /**
@@ -16,7 +16,7 @@ export interface TimedAlertOptions extends AlertOptions {
    * How long this must last before the alert fires.
    * @default see the alert
    */
-  readonly after?: Duration;
+  readonly after?: DurationLike;
 }
 
 export interface CountedAlertOptions extends AlertOptions {
@@ -114,7 +114,7 @@ export interface SparkMonitoringProps {
    * Where the monitors and rules go, for a Prometheus that looks in one namespace only.
    * @default each watched namespace
    */
-  readonly namespace?: Reference;
+  readonly namespace?: NamespaceReference;
   /**
    * Labels of the objects, by which Prometheus selects them, such as `{ release: 'kube-prometheus-stack' }`.
    * @default none
@@ -129,7 +129,7 @@ export interface SparkMonitoringProps {
    * The time between scrapes.
    * @default Prometheus' own
    */
-  readonly interval?: Duration;
+  readonly interval?: DurationLike;
   /**
    * The alerts of a PrometheusRule, or `false` for none.
    * @default all of them
@@ -153,7 +153,7 @@ export interface SparkDashboardProps extends Metadata {
    * Where the ConfigMap goes.
    * @default the enclosing `SparkNamespace`'s, else the chart's, else wherever it is applied
    */
-  readonly namespace?: Reference;
+  readonly namespace?: NamespaceReference;
   /** @default 'Spark' */
   readonly title?: string;
 }

@@ -1,7 +1,7 @@
 import type * as Croner from 'croner';
 import { DEFAULT } from '../../model/choices';
 import { parseCron } from '../../model/cron';
-import type { Schedule } from '../../model/props/scheduling';
+import type { PlainSchedule } from '../../model/workload';
 
 const DAY = 86_400;
 const UNITS: Readonly<Record<string, number>> = { h: 3600, m: 60, s: 1 };
@@ -43,7 +43,7 @@ function cronGap(cron: string): number {
 const gaps = new Map<string, number>();
 
 /** The longest time between two runs, in seconds. Infinity for a date that never comes. */
-export function longestGap({ cron, timeZone = DEFAULT.timeZone }: Schedule): number {
+export function longestGap({ cron, timeZone = DEFAULT.timeZone }: PlainSchedule): number {
   const gap = gaps.get(cron) ?? Math.ceil(cronGap(cron));
   gaps.set(cron, gap);
   // The clocks may go back an hour in between.

@@ -1,5 +1,5 @@
 import type { NodePoolFacts } from '../../model/props/node-pool';
-import type { Reference } from '../../model/props/values';
+import type { NamespaceReference } from '../../model/props/values';
 
 export interface SparkOperatorProps {
   /**
@@ -16,7 +16,7 @@ export interface SparkOperatorProps {
    * The namespaces whose applications it runs, as names or `SparkNamespace`s.
    * @default every `SparkNamespace`, and the namespace of every workload on this backend
    */
-  readonly watch?: 'all' | readonly Reference[];
+  readonly watch?: 'all' | readonly NamespaceReference[];
   /**
    * Someone else installed it: check workloads against `watch`, and install nothing.
    * @default false

@@ -1,5 +1,6 @@
 import type { Construct } from 'constructs';
-import { type Dictionary, nameOf, sortedEntries, unlessEmpty } from '../../model/data';
+import { type Dictionary, sortedEntries, unlessEmpty } from '../../model/data';
+import { nameOf } from '../../model/reference';
 import { seconds } from '../../model/units';
 import { ManagedSecret, type SecretKind } from './managed-secret';
 import type { ExternalSecretProps, RemoteValue } from './props';

@@ -5,6 +5,7 @@ import { emit } from '../../constructs/emit';
 import { failure, submitForJudgement } from '../../constructs/findings';
 import { checkedScope, contextOf } from '../../constructs/surroundings';
 import { idProblems } from '../../model/define';
+import { namespaceText } from '../../model/foreign';
 import type { Manifest } from '../../model/manifest';
 import type { SecretKey } from '../../model/props/values';
 import { problemsOf } from '../../model/schema/problems';
@@ -28,11 +29,9 @@ const KEYS_OF_TYPE = new Map([
   ['kubernetes.io/tls', ['tls.crt', 'tls.key']],
 ]);
 
-function contradictions(
-  { namespace, type }: ManagedSecretProps,
-  keys: readonly string[] | undefined,
-  enclosing?: string,
-): WordedProblem[] {
+function contradictions(props: ManagedSecretProps, keys: readonly string[] | undefined, enclosing?: string): WordedProblem[] {
+  const { type } = props;
+  const namespace = namespaceText(props.namespace);
   const missing = keys ? (KEYS_OF_TYPE.get(type ?? '') ?? []).filter((key) => !keys.includes(key)) : [];
   const problems = missing.map((key): WordedProblem => ({
     message: `a Secret of type ${type} needs the key "${key}".`,
@@ -69,7 +68,7 @@ export abstract class ManagedSecret<Key extends string = string> extends Constru
       return;
     }
 
-    const metadata = { name: this.name, namespace: policy?.name ?? props.namespace ?? chartNamespace };
+    const metadata = { name: this.name, namespace: policy?.name ?? namespaceText(props.namespace) ?? chartNamespace };
     const objects = [kind.manifest(props, metadata)];
     const declaration: SecretDeclaration = {
       type: 'secret',

@@ -1,4 +1,4 @@
-import type { Duration, Reference } from '../../model/props/values';
+import type { DurationLike, Reference } from '../../model/props/values';
 import type { NamedProps } from '../../model/props/workloads';
 
 export interface ManagedSecretProps extends NamedProps {
@@ -37,7 +37,7 @@ export interface ExternalSecretOptions<Key extends string> extends ManagedSecret
    * How often the store is read again; '0s' for never.
    * @default '1h'
    */
-  readonly refresh?: Duration;
+  readonly refresh?: DurationLike;
 }
 
 export interface InNamespace {

@@ -3,12 +3,12 @@ import { unlessEmpty } from '../../model/data';
 import { isDeferred } from '../../model/deferred';
 import { type Expectation, explained } from '../../model/schema/expectation';
 import { choice, list, map, object, type Shape, shortOr } from '../../model/schema/kit';
-import { dataKey, dnsLabel, durationOrZero, freePattern, objectName, pattern, reference } from '../../model/schema/values';
+import { dataKey, namespaceLike, durationOrZero, freePattern, objectName, pattern, reference } from '../../model/schema/values';
 import type { ExternalSecretOptions, InCluster, InNamespace, ManagedSecretProps, RemoteValue, SealedSecretProps } from './props';
 
 const managedSecretShape: Shape<ManagedSecretProps> = {
   name: objectName,
-  namespace: dnsLabel,
+  namespace: namespaceLike,
   type: pattern(/^\S+$/, 'the type of a Secret', "write it like 'kubernetes.io/tls'."),
 };
 

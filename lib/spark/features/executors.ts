@@ -1,8 +1,9 @@
+import type { DurationLike } from '../../model/props/values';
 import { seconds } from '../../model/units';
 import type { Draft } from '../draft';
 import { DEFAULT_INSTANCES } from '../executor-count';
 
-export function sparkTime(duration: string | undefined): string | undefined {
+export function sparkTime(duration: DurationLike | undefined): string | undefined {
   return duration === undefined ? undefined : `${seconds(duration)}s`;
 }
 

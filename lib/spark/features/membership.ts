@@ -1,4 +1,4 @@
-import { nameOf } from '../../model/data';
+import { nameOf } from '../../model/reference';
 import { atLeast } from '../../model/version';
 import { type Intent, ROLES } from '../../model/workload';
 import { makesClaims } from '../conf-volumes';

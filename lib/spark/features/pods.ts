@@ -1,6 +1,8 @@
-import { type Dictionary, nameOf, sortedEntries, unlessEmpty } from '../../model/data';
+import { type Dictionary, sortedEntries, unlessEmpty } from '../../model/data';
+import { volumeSourceOf } from '../../model/foreign';
 import type { PodVolume } from '../../model/props/kubernetes';
 import type { Volume } from '../../model/props/pods';
+import { nameOf } from '../../model/reference';
 import { sizeQuantity } from '../../model/units';
 import { ROLES } from '../../model/workload';
 import type { Draft, Target } from '../draft';
@@ -11,6 +13,7 @@ function sourceOf(volume: Volume): Omit<PodVolume, 'name'> {
   if (volume.configMap !== undefined) return { configMap: { name: nameOf(volume.configMap) } };
   if (volume.claim !== undefined) return { persistentVolumeClaim: { claimName: nameOf(volume.claim) } };
   if (volume.hostPath !== undefined) return { hostPath: { path: volume.hostPath } };
+  if (volume.volume !== undefined) return volumeSourceOf(volume.volume);
   return { emptyDir: { sizeLimit: volume.emptyDir.size === undefined ? undefined : sizeQuantity(volume.emptyDir.size) } };
 }
 

@@ -1,3 +1,4 @@
+import type { SizeLike } from '../../model/props/values';
 import { mebibytes, millicores, cpuQuantity, toCpuQuantity, toSparkSize } from '../../model/units';
 import { type Intent, type Role, ROLES } from '../../model/workload';
 import type { Draft } from '../draft';
@@ -7,7 +8,7 @@ import { numberOf } from '../settings';
 
 const DISCOVERY_SCRIPT = '/opt/spark/examples/src/main/scripts/getGpusResources.sh';
 
-function sparkSize(size: string | undefined): string | undefined {
+function sparkSize(size: SizeLike | undefined): string | undefined {
   return size === undefined ? undefined : toSparkSize(mebibytes(size));
 }
 

@@ -1,6 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { explain, type Evidence } from '../../../lib/deploy/explain';
+import { explain, type Evidence, type Explanation } from '../../../lib/deploy/explain';
 import { gatherEvidence, tailOf } from '../../../lib/deploy/explain/evidence';
 import { connect } from '../../../lib/deploy/kube/connect';
 import { podsOf } from '../../../lib/deploy/runs/activity';
@@ -33,14 +33,18 @@ export function keepFixture(name: string, evidence: Partial<Evidence>): void {
   writeFileSync(join(__dirname, '../../deploy/fixtures', `${name}.json`), `${text}\n`);
 }
 
-/** Waits until what `status` would gather shows this cause, or the run has ended with another. */
-export async function evidenceOf(sandbox: Sandbox, workload: string, cause: string, hasEnded: boolean): Promise<Evidence> {
+/** Waits until the explanation of what `status` would gather is the awaited one. */
+export async function evidenceOf(
+  sandbox: Sandbox,
+  workload: string,
+  isAwaited: (found?: Explanation) => unknown,
+): Promise<Evidence> {
   const api = await connect(undefined, () => undefined);
-  return sandbox.until(`${cause} in ${workload}`, async () => {
+  return sandbox.until(`an explanation of ${workload}`, async () => {
     const [deployed] = await findDeployed(api, [sandbox.name], workload);
     const run = deployed!.main!;
     const pods = podsOf(run, deployed!.pods);
     const evidence = await gatherEvidence(api, run, pods, await tailOf(api, pods));
-    return (hasEnded || explain(evidence)?.cause === cause) && evidence;
+    return Boolean(isAwaited(explain(evidence))) && evidence;
   });
 }

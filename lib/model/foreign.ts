@@ -1,0 +1,85 @@
+// Values of cdk8s, cdk8s-plus and Pulumi. They are known by their form, as a program may load two copies of a package.
+import type { Cron } from 'cdk8s';
+import type * as plus from 'cdk8s-plus-28';
+import { type Dictionary, isPlain } from './data';
+import type { PodVolume } from './props/kubernetes';
+import type { DurationLike, EnvValue, NamespaceLike, SizeLike } from './props/values';
+import { isOutput } from './pulumi-values';
+
+function has(value: unknown, member: string): boolean {
+  return typeof value === 'object' && value !== null && !isPlain(value) && !isOutput(value) && member in value;
+}
+
+/** Any other value comes back as it is, for a schema to judge. */
+export function sizeText(size: SizeLike): string {
+  // 2 is SizeRoundingBehavior.NONE.
+  return has(size, 'toMebibytes')
+    ? `${Math.ceil((size as Exclude<SizeLike, string>).toMebibytes({ rounding: 2 }))}Mi`
+    : (size as string);
+}
+
+const TIME_UNITS = { d: 86_400, h: 3600, m: 60, s: 1 };
+
+export function durationText(duration: DurationLike): string {
+  if (!has(duration, 'toIsoString')) return duration as string;
+  const seconds = Math.ceil((duration as Exclude<DurationLike, string>).toMilliseconds({ integral: false }) / 1000);
+  const [unit, length] = Object.entries(TIME_UNITS).find(([, one]) => seconds > 0 && seconds % one === 0) ?? ['s', 1];
+  return `${seconds / length}${unit}`;
+}
+
+export function cronText(cron: string | Cron): string {
+  return has(cron, 'expressionString') ? (cron as Cron).expressionString : (cron as string);
+}
+
+export function namespaceText<T extends NamespaceLike | undefined>(namespace: T): string | Extract<T, undefined> {
+  return (has(namespace, 'toNamespaceSelectorConfig') ? (namespace as plus.Namespace).name : namespace) as string;
+}
+
+export function isPlusEnvValue(value: unknown): value is plus.EnvValue {
+  return has(value, 'valueFrom') && has(value, 'value');
+}
+
+interface KeySelector {
+  readonly name: string;
+  readonly key: string;
+  readonly optional?: boolean;
+}
+
+/** Undefined for one that `env` cannot say: a field of the pod, an optional key, or text that Kubernetes would expand. */
+export function envValueOf({ value, valueFrom }: plus.EnvValue): EnvValue | undefined {
+  if (typeof value === 'string') return /\$[($]/.test(value) ? undefined : value;
+  const { secretKeyRef: secret, configMapKeyRef: configMap } = (valueFrom ?? {}) as Dictionary<KeySelector | undefined>;
+  if (secret && !secret.optional) return { secret: secret.name, key: secret.key };
+  return configMap && !configMap.optional ? { configMap: configMap.name, key: configMap.key } : undefined;
+}
+
+export function isPlusVolume(value: unknown): boolean {
+  return has(value, 'asVolume') && has(value, '_toKube');
+}
+
+export function volumeSourceOf(volume: plus.Volume): Omit<PodVolume, 'name'> {
+  // A Quantity wraps its text.
+  const unwrap = (_key: string, item: unknown): unknown => (has(item, 'value') ? (item as { value: unknown }).value : item);
+  const { name, ...source } = JSON.parse(JSON.stringify(volume._toKube(), unwrap)) as PodVolume;
+  return source;
+}
+
+/** These are written as in a manifest, where such values mean nothing. */
+const VERBATIM = new Set(['pod', 'operatorSpec']);
+
+function plainValue(value: unknown, key: string): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => plainValue(item, ''));
+  if (isPlain(value)) {
+    if (VERBATIM.has(key) && !('path' in value)) return value;
+    return Object.fromEntries(Object.entries(value).map(([name, item]) => [name, plainValue(item, name)]));
+  }
+  if (isPlusEnvValue(value)) return envValueOf(value);
+  const text = cronText(durationText(sizeText(value as SizeLike)));
+  return key === 'namespace' ? namespaceText(text) : text;
+}
+
+/** Valid props, with text in place of each such value. Everything after this, messages too, sees only the text. */
+export function withPlainValues<T>(props: T): T {
+  return plainValue(props, '') as T;
+}

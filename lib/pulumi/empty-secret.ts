@@ -1,0 +1,46 @@
+// A workload's Secret for deferred values is of no use if none of them is secret. That is known only after its objects are written.
+import type { ApiObject } from 'cdk8s';
+import { markOf } from '../constructs/marks';
+import { isPlain } from '../model/data';
+import { startsRuns } from '../model/traits';
+import type { Server, Workload } from '../model/workload';
+import { deferredSecretName } from '../spark/deferred-secret';
+
+export function ownerOf(object: ApiObject): { path: string; owner?: Workload | Server } {
+  const subject = object.node.scopes.map((scope) => markOf(scope, 'subject')).findLast((found) => found !== undefined);
+  return { path: subject?.path ?? object.node.path, owner: subject?.workload ?? subject?.server };
+}
+
+export interface OptionalSecret {
+  readonly name: string;
+  /** The deferred values that it would hold. */
+  readonly ids: readonly number[];
+}
+
+/** Leaving it out changes the pod templates, which would run a finished one-off job again. So there it has to be asked for. */
+export function optionalSecretOf(object: ApiObject, omitEmptySecrets: boolean | undefined): OptionalSecret | undefined {
+  const { owner } = ownerOf(object);
+  if (owner?.deferredSecret === undefined) return undefined;
+  const isOneOff = startsRuns(owner) && !('schedule' in owner.props && owner.props.schedule);
+  return (omitEmptySecrets ?? !isOneOff) ? { name: deferredSecretName(owner.name), ids: owner.deferredSecret.ids } : undefined;
+}
+
+function withoutSource(value: unknown, name: string): unknown {
+  const isSource = (item: unknown): boolean => isPlain(item) && isPlain(item.secretRef) && item.secretRef.name === name;
+  if (!Array.isArray(value) || !value.some(isSource)) return value;
+  const others = value.filter((item) => !isSource(item));
+  return others.length > 0 ? others : undefined;
+}
+
+/** Puts `choose(with, without)` in place of each list of sources that names the Secret, and of each template in text that has one. */
+export function withSecretOptional(value: unknown, name: string, choose: (named: unknown, unnamed: unknown) => unknown): unknown {
+  if (withoutSource(value, name) !== value) return choose(value, withoutSource(value, name));
+  if (Array.isArray(value)) return value.map((item) => withSecretOptional(item, name, choose));
+  if (isPlain(value))
+    return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withSecretOptional(item, name, choose)]));
+  if (typeof value !== 'string' || !value.startsWith('{"apiVersion"') || !value.includes(`"${name}"`)) return value;
+  return choose(
+    value,
+    JSON.stringify(JSON.parse(value), (_key, item: unknown) => withoutSource(item, name)),
+  );
+}

@@ -1,0 +1,105 @@
+import * as pulumi from '@pulumi/pulumi';
+import { ApiObject } from 'cdk8s';
+import type { IConstruct } from 'constructs';
+import { mark, markOf } from '../constructs/marks';
+import { nearest } from '../model/nearest';
+
+/** Pulumi's options for the resources of one construct. */
+export interface ConstructResourceOptions extends Pick<
+  pulumi.CustomResourceOptions,
+  'protect' | 'retainOnDelete' | 'dependsOn' | 'provider' | 'ignoreChanges' | 'replaceOnChanges' | 'customTimeouts' | 'aliases'
+> {
+  /**
+   * Takes over objects that are in the cluster already: with `true` each by its own name, or the main one by this id.
+   * @default false
+   */
+  readonly import?: boolean | string;
+}
+
+type Given = ConstructResourceOptions | ((object: ApiObject) => ConstructResourceOptions | undefined);
+
+/** These name fields, a URN or a wait, and so can be meant for only one object. */
+const OF_ONE_OBJECT: Readonly<Record<keyof ConstructResourceOptions, boolean>> = {
+  protect: false,
+  retainOnDelete: false,
+  dependsOn: false,
+  provider: false,
+  import: false,
+  ignoreChanges: true,
+  replaceOnChanges: true,
+  customTimeouts: true,
+  aliases: true,
+};
+
+function isOfOneObject([key, value]: [string, unknown]): boolean {
+  return (
+    value !== undefined &&
+    (OF_ONE_OBJECT[key as keyof ConstructResourceOptions] || (key === 'import' && typeof value === 'string'))
+  );
+}
+
+function mainOf(construct: IConstruct | undefined): IConstruct | undefined {
+  return !construct || ApiObject.isApiObject(construct) || markOf(construct, 'helmRelease')
+    ? construct
+    : mainOf(construct.node.defaultChild);
+}
+
+function refuse({ node }: IConstruct, cause: string, fix: string): never {
+  throw new pulumi.RunError(`[${node.path}] resourceOptions() ${cause}\n    Fix: ${fix}`);
+}
+
+function checked(construct: IConstruct, options: ConstructResourceOptions = {}): ConstructResourceOptions {
+  const known = Object.keys(OF_ONE_OBJECT);
+  const unknown = Object.keys(options).find((key) => !known.includes(key));
+  if (unknown === undefined) return options;
+  const meant = nearest(unknown, known);
+  return refuse(construct, `has no option ${unknown}.`, meant ? `did you mean ${meant}?` : `use ${known.join(', ')}.`);
+}
+
+/**
+ * Gives Pulumi options to a construct, from inside the definition. `protect`, `retainOnDelete`, `dependsOn`, `provider` and
+ * `import: true` reach every resource in it, and the others its main object. A function is asked about each object in it.
+ * Where constructs nest, lists add up and the nearer wins otherwise.
+ */
+export function resourceOptions(
+  construct: IConstruct,
+  options: ConstructResourceOptions | ((object: ApiObject) => ConstructResourceOptions | undefined),
+): void {
+  if (markOf(construct.node.root, 'registered'))
+    refuse(construct, 'was called after the definition had returned, so it would be lost.', 'call it inside the definition.');
+  mark(construct, 'resourceOptions', [...(markOf(construct, 'resourceOptions') ?? []), options]);
+}
+
+function givenFor(deployable: IConstruct, scope: IConstruct, given: Given): ConstructResourceOptions {
+  if (typeof given === 'function') return ApiObject.isApiObject(deployable) ? checked(scope, given(deployable)) : {};
+  const entries = Object.entries(checked(scope, given));
+  const main = mainOf(scope);
+  const [single] = entries.find(isOfOneObject) ?? [];
+  if (single !== undefined && main === undefined)
+    refuse(
+      scope,
+      `was given ${single}, which is for one object, and this construct has no main one.`,
+      'give it to a workload, or pass a function.',
+    );
+  return Object.fromEntries(entries.filter((entry) => main === deployable || !isOfOneObject(entry)));
+}
+
+function idOf(deployable: IConstruct): string {
+  const release = markOf(deployable, 'helmRelease');
+  const { name, namespace } =
+    release ?? ((deployable as ApiObject).toJson() as { metadata: { name: string; namespace?: string } }).metadata;
+  return namespace === undefined ? name : `${namespace}/${name}`;
+}
+
+/** What the constructs around a deployable ask for it. */
+export function statedOptionsOf(deployable: IConstruct): pulumi.CustomResourceOptions {
+  const all = deployable.node.scopes.flatMap((scope) =>
+    ((markOf(scope, 'resourceOptions') ?? []) as Given[]).map((given) => givenFor(deployable, scope, given)),
+  );
+  const id = all.findLast((options) => options.import !== undefined)?.import;
+  const merged = all.reduce<pulumi.CustomResourceOptions>(
+    (farther, { import: _, ...nearer }) => pulumi.mergeOptions(farther, nearer),
+    {},
+  );
+  return id ? { ...merged, import: id === true ? idOf(deployable) : id } : merged;
+}
