@@ -4,7 +4,7 @@ import type { Container, PodTemplate } from '../model/props/kubernetes';
 import { toSparkSize } from '../model/units';
 import type { Role, RolePlan, Workload } from '../model/workload';
 import { sparkContainer } from '../spark/draft';
-import { gangResources, hasPodGroup, isGang, KUEUE_QUEUE_LABEL } from '../spark/gang';
+import { gangResources, hasPodGroup, isGang, KUEUE_QUEUE_LABEL, VOLCANO_GROUP } from '../spark/gang';
 import { fieldVar } from '../spark/pod-parts';
 import { quantitiesOf } from '../spark/resources';
 
@@ -85,8 +85,25 @@ export function apacheGangOptions({ namespace, props: { scheduler } }: Workload)
 }
 
 /** What the driver's pod, its container and the options of `spark-submit` gain in client mode. */
-export function clientSchedulerParts({ props }: Workload): Pick<PodTemplate, 'metadata'> & Pick<Container, 'env' | 'args'> {
-  if (props.scheduler?.type !== 'yunikorn') return {};
+type ClientParts = Pick<PodTemplate, 'metadata'> & Pick<Container, 'env' | 'args'>;
+
+/**
+ * Left alone, Volcano gives the executors a group of their own, which holds the room of one for as long as the ended driver's pod
+ * is kept. A one-off job is warned of that instead, as a new template would run it again.
+ */
+function volcanoClientParts(workload: Workload): ClientParts {
+  const { schedule, singlePod } = workload.props;
+  if (isGang(workload) || singlePod || schedule === undefined) return {};
+  return {
+    env: [fieldVar('SPARK_DRIVER_POD_GROUP', `metadata.annotations['${VOLCANO_GROUP}']`)],
+    args: ['--conf', `spark.kubernetes.executor.annotation.${VOLCANO_GROUP}=$(SPARK_DRIVER_POD_GROUP)`],
+  };
+}
+
+export function clientSchedulerParts(workload: Workload): ClientParts {
+  const type = workload.props.scheduler?.type;
+  if (type === 'volcano') return volcanoClientParts(workload);
+  if (type !== 'yunikorn') return {};
   // Such a driver is queued before Spark has made an id. YuniKorn replaces this suffix with the pod's uid.
   return {
     metadata: { annotations: { [YUNIKORN_APP_ID]: 'spark-uniqueautogen' } },

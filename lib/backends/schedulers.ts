@@ -28,7 +28,7 @@ function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Worded
         props[prop],
         prop,
         `cannot go with a Volcano gang on the ${backend} backend, whose one PodGroup ${holds}`,
-        `${perRun}, or ${NO_GANG}.`,
+        `${perRun}; or use cluster mode, and ${NO_GANG}.`,
       ),
     ),
     ...refuse(
@@ -41,7 +41,7 @@ function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Worded
       props.retries && !BACKEND[backend].isOperator && deployMode === 'client',
       'retries',
       'cannot go with a Volcano gang in client mode: the failed driver stays in the PodGroup, so a retry would not wait for room',
-      `use deployMode: 'cluster', or ${NO_GANG}.`,
+      `use deployMode: 'cluster'; or set cleanupAfter, and ${NO_GANG}.`,
     ),
   ];
 }

@@ -12,6 +12,7 @@ import { codeManifests } from './code';
 import { clusterDriverTemplate, podManifest, without } from './common';
 import { type Destination, localResource, ownVariables, parameterValues, type Parts } from './submit-sources';
 import { CARRIED_FILE_OPTION, ignoredProps, isMeaningful, type Manager } from './submit-support';
+import { assertTextForYarn } from './submit-yarn';
 
 /** Props whose settings serve a pod. The command makes up for them, or says once that it cannot. */
 const OWN_PLUMBING = new Set(['main', 'trust', 'proxy', 'connectors']);
@@ -159,6 +160,7 @@ export function submitCommand(
   const programArguments = driverIsPod
     ? inPodArguments
     : expandedArguments(workload, values, addDriverEnv(workload, values, destination, parts), parts);
+  if (manager === 'yarn') assertTextForYarn(workload.name, parts.conf, programArguments, deployMode === 'cluster');
 
   const options = [
     ['--master', master],

@@ -1,11 +1,9 @@
 import { ApiObject, JsonPatch } from 'cdk8s';
 import { ApiResource, ConfigMap, Role, ServiceAccount } from 'cdk8s-plus-28';
 import type { Construct, IConstruct } from 'constructs';
-import { quoteInYaml } from '../cdk8s';
-import type { Manifest } from '../model/manifest';
+import { escapeForHelm, quoteInYaml } from '../cdk8s';
+import { isClusterScoped, type Manifest } from '../model/manifest';
 import { mark } from './marks';
-
-const CLUSTER_SCOPED = /^(Namespace|Cluster\w+)$/;
 
 interface PolicyRule {
   readonly apiGroups: readonly [string];
@@ -44,8 +42,9 @@ export function emit(scope: Construct, manifests: readonly Manifest[], needs: re
     const construct = create(scope, `${manifest.kind}.${manifest.metadata.name}`, manifest);
     const apiObject = ApiObject.of(construct);
     // A chart gives its namespace to every object.
-    if (CLUSTER_SCOPED.test(manifest.kind) && apiObject.metadata.namespace !== undefined)
+    if (isClusterScoped(manifest.kind) && apiObject.metadata.namespace !== undefined)
       apiObject.addJsonPatch(JsonPatch.remove('/metadata/namespace'));
+    escapeForHelm(apiObject);
     quoteInYaml(apiObject);
     return { manifest, construct, apiObject };
   });

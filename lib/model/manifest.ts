@@ -22,3 +22,8 @@ export interface Permission {
 // These are in selectors, which users' clusters hold for ever.
 export const WORKLOAD_LABEL = 'spark-constructs/workload';
 export const ROLE_LABEL = 'spark-role';
+
+/** Of the kinds that the library emits. */
+export function isClusterScoped(kind: string): boolean {
+  return /^(Namespace|Cluster\w+)$/.test(kind);
+}

@@ -23,6 +23,10 @@ export interface BackendTraits {
   readonly fencesExecutors: 'always' | 'by-image' | 'never';
   /** Whether it makes a Volcano PodGroup for each run of a job. */
   readonly makesPodGroups: boolean;
+  /** Whether a driver that is made in cluster mode has a controlling owner, by which Volcano groups it apart from its executors. */
+  readonly controlsDriver: boolean;
+  /** Whether an edit during a submission can leave it waiting for ever. */
+  readonly mayStall: boolean;
   /** Whether Kueue admits its driver and executors together. */
   readonly isKnownToKueue: boolean;
   /** Whether it deletes every ended driver of a job that has retries. */
@@ -43,6 +47,8 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     runObject: { apiGroup: 'batch', resource: 'jobs' },
     fencesExecutors: 'by-image',
     makesPodGroups: false,
+    controlsDriver: false,
+    mayStall: false,
     isKnownToKueue: false,
     deletesRetriedDrivers: false,
     countsFailedSubmissions: false,
@@ -58,6 +64,8 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     runObject: undefined,
     fencesExecutors: 'never',
     makesPodGroups: true,
+    controlsDriver: true,
+    mayStall: true,
     isKnownToKueue: true,
     deletesRetriedDrivers: false,
     countsFailedSubmissions: true,
@@ -73,6 +81,8 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     runObject: { apiGroup: 'spark.apache.org', resource: 'sparkapplications' },
     fencesExecutors: 'always',
     makesPodGroups: false,
+    controlsDriver: false,
+    mayStall: false,
     isKnownToKueue: false,
     deletesRetriedDrivers: true,
     countsFailedSubmissions: false,

@@ -2,7 +2,7 @@ import { backendOf } from '../backends';
 import { cloudRefusals } from '../backends/cloud-refusals';
 import { UI_SUFFIX } from '../backends/exposure';
 import { schedulerRefusals } from '../backends/schedulers';
-import { KIND } from '../model/traits';
+import { BACKEND, KIND } from '../model/traits';
 import type { WordedProblem } from '../model/wording';
 import type { Rule } from './rule';
 
@@ -14,6 +14,20 @@ export const unsupportedByBackend: Rule = {
   summary: 'A prop asks for something that the chosen backend cannot do.',
   workload: (workload) => [...backendOf(workload).refusals(workload), ...schedulerRefusals(workload), ...cloudRefusals(workload)],
   server: cloudRefusals,
+};
+
+export const kubeflowStall: Rule = {
+  id: 'kubeflow-stall',
+  severity: 'warning',
+  summary: 'A stream runs on the Kubeflow operator, which can stay without a driver after an edit.',
+  *workload({ kind, backend }) {
+    if (KIND[kind].ends || !BACKEND[backend].mayStall) return;
+    yield {
+      message: `if this ${KIND[kind].noun} is edited while its driver is being submitted, as the fix of a crashing one may be, ${BACKEND[backend].title} stalls and starts no other.`,
+      fix: "set backend: 'native', which cannot stall.",
+      at: ['backend'],
+    };
+  },
 };
 
 function* nameProblems(name: string, limit: { length: number; reason: string }, hasService: boolean): Generator<WordedProblem> {

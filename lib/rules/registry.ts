@@ -1,4 +1,4 @@
-import { conflictingSettings, unsupportedByBackend, unusableName } from './backend';
+import { conflictingSettings, kubeflowStall, unsupportedByBackend, unusableName } from './backend';
 import { lostDefault } from './defaults';
 import { unpinnedImage, versionMismatch } from './image';
 import { propWithoutEffect, unusedOption } from './no-effect';
@@ -61,6 +61,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     dependencyNotAwaited,
     lostDefault,
     unsupportedByBackend,
+    kubeflowStall,
     unusableName,
     conflictingSettings,
     propWithoutEffect,

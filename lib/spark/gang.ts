@@ -10,6 +10,7 @@ import { addAmounts, quantitiesOf } from './resources';
 import { conflict } from './settings';
 
 export const KUEUE_QUEUE_LABEL = 'kueue.x-k8s.io/queue-name';
+export const VOLCANO_GROUP = 'scheduling.k8s.io/group-name';
 const DRIVER_PLACEHOLDER_LABEL = 'spark-constructs/driver-placeholder';
 
 /** What the driver and the first executors request together. */
@@ -63,7 +64,7 @@ function taskGroups(workload: Workload): string {
 }
 
 function volcano(workload: Workload, queue: string): PodTemplate {
-  const group = hasPodGroup(workload) ? { 'scheduling.k8s.io/group-name': workload.name } : undefined;
+  const group = hasPodGroup(workload) ? { [VOLCANO_GROUP]: workload.name } : undefined;
   return {
     metadata: { annotations: { 'scheduling.volcano.sh/queue-name': queue, ...group } },
     spec: { schedulerName: 'volcano' },

@@ -1,7 +1,6 @@
 import { DEFAULT } from '../model/choices';
 import { mapValues } from '../model/data';
 import type { Container } from '../model/props/kubernetes';
-import type { DurationLike } from '../model/props/values';
 import { seconds } from '../model/units';
 import type { Intent, Server, ServerDefinition, ServerKind, WorkloadProps } from '../model/workload';
 import { Draft, sparkContainer, withSparkContainer } from './draft';

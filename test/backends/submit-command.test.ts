@@ -15,6 +15,10 @@ test('a shell reads the text back as the argument list', () => {
   expect(args.slice(-AWKWARD.length - 1)).toEqual([JVM_MAIN.jar, ...AWKWARD]);
 });
 
+test("in YARN's client mode no shell reads the driver's arguments", () => {
+  expect(commandOf({ args: AWKWARD }, { master: 'yarn' }).args.slice(-AWKWARD.length)).toEqual(AWKWARD);
+});
+
 const ON_KUBERNETES = {
   env: { DAY: 'monday', PASSWORD: { secret: 'a', key: 'b' } },
   args: [{ expand: '--day=$(DAY)' }],
@@ -69,6 +73,10 @@ test.each<[object, SubmitOptions, string]>([
   [{}, { master: 'local', deployMode: 'cluster' }, 'no cluster mode'],
   [{ main: PYTHON_MAIN }, { master: 'spark://host:7077', deployMode: 'cluster' }, 'only JVM programs'],
   [{ eventLog: { claim: 'events' } }, { master: 'yarn' }, 'eventLog is on a claim'],
+  [{ args: ['a', '`date`'] }, { master: 'yarn', deployMode: 'cluster' }, 'args[1] has ` in it, which YARN would run'],
+  [{ args: ['{"a":{"b":1}}'] }, { master: 'yarn', deployMode: 'cluster' }, 'args[0] has }} in it, which YARN would rewrite'],
+  [{ env: { DAY: '$(date)' } }, { master: 'yarn' }, 'spark.executorEnv.DAY has $( in it'],
+  [{ driver: { javaOptions: ['-Da=`id`'] } }, { master: 'yarn', deployMode: 'cluster' }, 'spark.driver.extraJavaOptions has `'],
   [{ retries: 'two' }, { master: 'yarn' }, 'retries is "two"'],
 ])('%j with %j is refused', (props, options, text) => expect(() => commandOf(props, options)).toThrow(text));
 

@@ -32,7 +32,10 @@ function run(args: string, files: Record<string, string | Buffer> | string = {},
 
 describe('the call', () => {
   test('help and version', () => {
-    expect(run('--help')).toMatchObject({ status: 0, stdout: expect.stringMatching(/check[^]*import[^]*plan[^]*init/) });
+    expect(run('--help')).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/init[^]*run[^]*deploy[^]*check[^]*import[^]*plan/),
+    });
     expect(run('import --help')).toMatchObject({ status: 0, stdout: expect.stringContaining('workloads(scope)') });
     expect(run('--version').stdout).toMatch(/^\d+\.\d+\.\d+/);
   });

@@ -8,7 +8,8 @@ import { getItems, kubectl, needsBackend, sleep } from './support/kubectl';
 import { needsDisposable } from './support/nodes';
 import { IMAGES, needsImage, WAYS } from './support/programs';
 import { MIRRORS } from './support/projects';
-import { Sandbox } from './support/sandbox';
+import { CROWD_OUT_JVM } from './support/python';
+import { hasEnded, Sandbox } from './support/sandbox';
 import { settings } from './support/settings';
 
 function spark(body: string) {
@@ -21,12 +22,6 @@ const QUICKLY = { main: QUICK, args: ['0'] };
 const COUNT = spark('print(spark.range(10).count())');
 const NO_SECOND_TRY = { sparkConf: { 'spark.task.maxFailures': 1 } };
 const CLUSTER = WAYS['native cluster'];
-// The kernel kills the largest process, which is then the JVM.
-const CROWD_OUT_JVM = `def crowd():
-    import subprocess
-    children = [subprocess.Popen(["python3", "-c", "import time; a = b'x' * (100 << 20); time.sleep(15)"]) for _ in range(9)]
-    for child in children: child.wait()
-on_executor(crowd)`;
 const FILL_DISK = `def fill():
     open(os.environ["SPARK_LOCAL_DIRS"].split(",")[0] + "/filler", "wb").write(os.urandom(60 << 20))
     time.sleep(130)
@@ -249,7 +244,7 @@ testIf(needsBackend('kubeflow'))("Kubeflow's stall is named by status, and deplo
   const shop = projectIn(sandbox).define({ job: { ...QUICKLY, backend: 'kubeflow' } });
   await shop.exits(0, 'run', 'job', '--yes', '--no-wait', '--id=first');
   const isStalled = ({ status }: any) =>
-    status?.applicationState?.state === 'PENDING_RERUN' && sandbox.pods('job', 'driver').length === 0;
+    status?.applicationState?.state === 'PENDING_RERUN' && sandbox.pods('job', 'driver').every(hasEnded);
   // Two edits in a row, of which the second meets the submission of the first. It does not stall every time.
   const stall = async (name: string) => {
     for (let tries = 0; tries < 8; tries++) {
@@ -269,7 +264,8 @@ testIf(needsBackend('kubeflow'))("Kubeflow's stall is named by status, and deplo
     throw new Error('The operator did not stall.');
   };
   await stall(sandbox.items(kind)[0].metadata.name);
-  expect((await shop.exits(0, 'run', 'job', '--yes', '--id=first')).stderr).toContain('Waking the Kubeflow operator');
+  const woken = await shop.exits(0, 'run', 'job', '--yes', '--id=first');
+  expect(woken.stderr).toContain('Waking the Kubeflow operator');
 
   await shop.exits(0, 'run', 'job', '--yes', '--no-wait');
   await stall('job');

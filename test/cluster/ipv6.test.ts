@@ -1,6 +1,6 @@
 // The emitted driver on this machine's ::1, with an executor in a process of its own. Few test clusters have IPv6.
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, mkdtempSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { networkInterfaces, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { explainLog } from '../../lib/deploy/explain';
@@ -30,12 +30,15 @@ function runDriver(props: object): string {
   const args = driverPod.spec.containers[0].args
     .slice(1)
     .map((word: string) => word.replace('$(SPARK_DRIVER_BIND_ADDRESS)', ADDRESS));
-  const { stdout, stderr } = spawnSync(
+  // One file for both streams keeps their order, as a pod's log does.
+  const log = join(folder, 'log');
+  const output = openSync(log, 'w');
+  spawnSync(
     join(settings.sparkHome!, 'bin/spark-submit'),
     ['--master', 'local-cluster[1,1,1024]', '--conf', `spark.driver.bindAddress=${ADDRESS}`, ...args],
     {
       cwd: folder,
-      encoding: 'utf8',
+      stdio: ['ignore', output, output],
       env: {
         ...process.env,
         SPARK_HOME: settings.sparkHome,
@@ -45,7 +48,8 @@ function runDriver(props: object): string {
       },
     },
   );
-  return stdout + stderr;
+  closeSync(output);
+  return readFileSync(log, 'utf8');
 }
 
 testWithIpv6('a driver on an IPv6 address gets the answer from its executor', () => {

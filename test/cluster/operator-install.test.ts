@@ -8,6 +8,7 @@ import { promisify } from 'node:util';
 import { KubeflowOperator, SparkJob } from 'spark-constructs';
 import { run, temporaryFolder, written } from '../platform/support';
 import { needsFolder, needsProgram, testIf } from '../support/needs';
+import { needsController } from './support/controllers';
 import { getItems, kubectl, tryKubectl } from './support/kubectl';
 import { needsDisposable } from './support/nodes';
 import { Sandbox, SMALL } from './support/sandbox';
@@ -68,6 +69,40 @@ testIf(...needs)(
       const [leader] = system.get('lease', 'spark-operator-controller-lock').spec.holderIdentity.split('_');
       const metrics = kubectl(['get', '--raw', `/api/v1/namespaces/${system.name}/pods/${leader}:8080/proxy/metrics`]);
       expect(metrics).toMatch(new RegExp(`^spark_application_submit_count\\{.*namespace="${team.name}"`, 'm'));
+    } finally {
+      run('helm', ['uninstall', ...release, '--ignore-not-found']);
+    }
+  },
+);
+
+testIf(...needs, needsController('cert-manager'))(
+  'the webhook gets its certificate from cert-manager, and a job runs',
+  async () => {
+    const [system, team] = [new Sandbox(), new Sandbox()];
+    const { outdir } = written((app) => {
+      const chart = new Chart(app, 'spark');
+      new KubeflowOperator(chart, 'spark-operator', { namespace: system.name, certManager: true, values });
+      new SparkJob(team.scope(chart), 'job', JOB);
+    });
+    team.apply();
+    const release = ['spark-operator', '-n', system.name, '--wait', '--timeout=5m'];
+    try {
+      run('helm', [
+        'install',
+        ...release,
+        process.env[CHART]!,
+        '--create-namespace',
+        '-f',
+        join(outdir, 'helm/spark-operator.values.yml'),
+      ]);
+      await team.until('the webhook to answer', () => tryKubectl(['apply', '-f', outdir]).status === 0, 120);
+      expect(await team.result('job', 'kubeflow')).toContain(settings.jvm.answer);
+
+      const [certificate] = system.items('certificates.cert-manager.io');
+      const { data } = system.get('secret', certificate.spec.secretName);
+      const [hooks] = getItems('mutatingwebhookconfigurations', '-l', 'app.kubernetes.io/name=spark-operator');
+      expect(new Set(hooks.webhooks.map(({ clientConfig }: any) => clientConfig.caBundle))).toEqual(new Set([data['ca.crt']]));
+      expect(certificate.status.conditions).toContainEqual(expect.objectContaining({ type: 'Ready', status: 'True' }));
     } finally {
       run('helm', ['uninstall', ...release, '--ignore-not-found']);
     }

@@ -19,6 +19,8 @@ const ON_EACH_WAY = Object.fromEntries(Object.entries(WAYS).map(([name, way]) =>
 
 /** `body` has `scope`, `team` and `jobs`, which are those of the project's definition.json. */
 class Stack extends Project {
+  variables: Record<string, string> = {};
+
   constructor(sandbox: Sandbox) {
     super(sandbox);
     for (const name of ['node_modules/@pulumi', 'node_modules/cdk8s-plus-28'])
@@ -49,7 +51,7 @@ class Stack extends Project {
     const env = { ...process.env, PULUMI_BACKEND_URL: `file://${join(this.folder, 'state')}`, PULUMI_CONFIG_PASSPHRASE: 'test' };
     const { status, stdout, stderr } = spawnSync('pulumi', [...args, '--non-interactive'], {
       cwd: this.folder,
-      env,
+      env: { ...env, ...this.variables },
       encoding: 'utf8',
     });
     if (status !== 0) throw new Error(stdout + stderr);
@@ -162,7 +164,10 @@ testIf(needsPulumi, ...needsOperators)(
     sandbox.kubectl(['apply', '-f', dist]);
     for (const [name, { backend }] of Object.entries(ON_EACH_WAY)) await sandbox.result(name, backend);
 
-    expect(stack.program({ body: 'resourceOptions(scope, { import: true });' }).up()).not.toMatch(/replace/);
+    stack.variables = { PULUMI_K8S_UPSERT_EXISTING_OBJECTS: 'true', PULUMI_K8S_ENABLE_PATCH_FORCE: 'true' };
+    const namespaceImported = "resourceOptions(scope, ({ kind }) => ({ import: kind === 'Namespace' }));";
+    expect(stack.program({ body: namespaceImported }).up()).toMatch(/1 imported/);
+    stack.variables = {};
     expect(stack.program().up()).not.toMatch(/replace/);
     expect((await stack.exits(2, 'diff')).stderr).toContain('belongs to Pulumi');
 

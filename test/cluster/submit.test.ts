@@ -1,11 +1,13 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { SparkJob, SparkSubmitProfile, type SubmitCommand, type SubmitOptions } from 'spark-constructs';
 import { folderOf } from '../support/folder';
 import { testIf } from '../support/needs';
 import { chartOf, synth } from '../support/synth';
+import { HOST } from './servers/process';
+import { needsYarn, startYarn } from './servers/yarn';
 import { requestsFrom } from './support/audit';
 import { kubectl, until } from './support/kubectl';
 import { python, reportIn, TOTAL } from './support/python';
@@ -41,15 +43,20 @@ const dir = folderOf({
 const main = { python: { dir, entry: 'main.py' } };
 const expected = { total: TOTAL, args: AWKWARD, settings: AWKWARD, greeting: AWKWARD[1] };
 
-function commandFor(options: SubmitOptions, scope = chartOf(() => undefined) as any): SubmitCommand {
+function commandFor(options: SubmitOptions, scope = chartOf(() => undefined) as any, more: any = {}): SubmitCommand {
   const props = {
     image: settings.image,
     main,
     args: AWKWARD,
     env: { GREETING: AWKWARD[1]! },
-    sparkConf: awkwardSettings('spark.test.text'),
+    sparkConf: { ...awkwardSettings('spark.test.text'), ...more.sparkConf },
   };
-  return new SparkJob(scope, 'submitted', { ...props, executor: { instances: 1, memory: '512m' } }).submitCommand(options);
+  return new SparkJob(scope, 'submitted', {
+    ...props,
+    ...more,
+    sparkConf: props.sparkConf,
+    executor: { instances: 1, memory: '512m' },
+  }).submitCommand(options);
 }
 
 function writeFiles({ files, binaryFiles }: SubmitCommand): void {
@@ -94,6 +101,36 @@ testIf(needsSpark)('the argument list runs against a standalone master', async (
     encoding: 'utf8',
   });
   expect(reportIn(stdout + stderr)).toEqual({ ...expected, master });
+});
+
+describe('on YARN', () => {
+  let yarn: ReturnType<typeof startYarn> | undefined;
+  for (const deployMode of ['client', 'cluster'] as const) {
+    testIf(needsSpark, needsYarn)(`the quoted text runs in ${deployMode} mode`, async () => {
+      const { configuration, logs } = await (yarn ??= startYarn());
+      const inPlace = {
+        'spark.yarn.jars': `local:${settings.sparkHome}/jars/*`,
+        'spark.yarn.stagingDir': folder,
+        'spark.yarn.maxAppAttempts': 1,
+      };
+      const isCluster = deployMode === 'cluster';
+      const args = AWKWARD.map((text) => (isCluster ? text.replaceAll('`', '') : text));
+      const more = { args, env: { GREETING: 'two  words' }, sparkConf: inPlace };
+      const command = commandFor({ master: 'yarn', deployMode }, undefined, more);
+      writeFiles(command);
+      const { status, stdout, stderr } = spawnSync('sh', ['-c', command.text], {
+        cwd: folder,
+        env: { ...env, HADOOP_CONF_DIR: configuration, SPARK_LOCAL_IP: HOST },
+        encoding: 'utf8',
+      });
+      const files = readdirSync(logs, { recursive: true, encoding: 'utf8' }).filter((path) => /std(out|err)$/.test(path));
+      const printed = [stdout, stderr, ...files.map((path) => readFileSync(join(logs, path), 'utf8'))].join('\n');
+      const report = reportIn(printed);
+      expect(report).toMatchObject({ total: TOTAL, master: 'yarn', args, greeting: 'two  words' });
+      expect(report.settings).toEqual(AWKWARD.map((text) => (isCluster ? text.replace(/^ +|[ \t]+$/g, '') : text)));
+      expect(status).toBe(0);
+    });
+  }
 });
 
 testIf(needsSpark)('the argument list runs against the cluster in cluster mode', async () => {

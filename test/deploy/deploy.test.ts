@@ -495,3 +495,13 @@ describe('the lock', () => {
     expect([shop.cluster.runs, shop.cluster.names('Lease')]).toEqual([[], ['spark-constructs']]);
   });
 });
+
+test("a stopped job's PodGroup goes with it, and comes back only with its next run", async () => {
+  const gang = { scheduler: { type: 'volcano', queue: 'batch' }, disruptionBudget: true };
+  const shop = await deployed(jobs({ orders: gang }), RUNS_ON);
+  expect(shop.cluster.names('PodGroup')).toEqual(['orders']);
+  await shop.call('stop', 'orders', '--yes');
+  expect([await shop.deploy(), shop.cluster.names('PodGroup')]).toEqual([[], []]);
+  await shop.define(jobs({ orders: { ...gang, runId: '2' } })).deploy();
+  expect(shop.cluster.names('PodGroup')).toEqual(['orders']);
+});

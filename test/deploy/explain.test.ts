@@ -160,3 +160,28 @@ test('text from a log cannot steer the terminal', () => {
     'program-failed: the program failed with exit code 1.\n    |  [2Jgone ',
   );
 });
+
+describe("Kubeflow's stall", () => {
+  const causeOf = (change: (evidence: any) => unknown) => changed('stall', change)?.cause;
+  const driver = (phase: string) => ({
+    metadata: { name: 'job-driver', labels: { 'spark-role': 'driver' } },
+    spec: { containers: [{ name: 'spark' }] },
+    status: { phase },
+  });
+
+  test('is not named within a minute of a write, when a submission may be under way', () => {
+    const writtenAgo = (seconds: number) => (evidence: any) => {
+      const { metadata } = evidence.run;
+      evidence.ageSeconds = 600;
+      metadata.managedFields = [
+        { time: new Date(Date.parse(metadata.creationTimestamp) + (600 - seconds) * 1000).toISOString() },
+      ];
+    };
+    expect([30, 90].map((seconds) => causeOf(writtenAgo(seconds)))).toEqual([undefined, 'operator-stalled']);
+  });
+
+  test('is named beside a driver that has ended, and not beside one that runs', () => {
+    const beside = (phase: string) => causeOf((evidence) => (evidence.pods = [driver(phase)]));
+    expect(['Succeeded', 'Running'].map(beside)).toEqual(['operator-stalled', undefined]);
+  });
+});

@@ -284,3 +284,49 @@ describe('rules', () => {
     expect(severities('gitops-replacement', { ...props, runId: '1' })).toEqual(expected);
   });
 });
+
+describe('what the real tools need', () => {
+  const DIGEST = 'spark-constructs/spec-digest';
+  const LAST_APPLIED = 'kubectl.kubernetes.io/last-applied-configuration';
+  const withJq = testIf(needsProgram('jq'));
+
+  test('the set keeps the annotation that confirms a pruning', () => {
+    const { spec } = only(json(fleet(new App())), 'ApplicationSet');
+    expect(spec.preservedFields).toEqual({ annotations: ['argocd.argoproj.io/deletion-approved'] });
+  });
+
+  test.each(['$$', '$(NAME)', '${NAME}'])('Flux substitutes nothing in a job with the text %s', (text) => {
+    const { metadata } = mainOf(deployed(job({ args: [text] })).objects);
+    expect(metadata.annotations[`${FLUX}/substitute`]).toBe('disabled');
+  });
+
+  test('a workload with no account or Role of its own still has an object in an early wave', () => {
+    const kinds = (props: object) => deployed(job(props)).objects.map((object) => `${object.kind} ${waveOf(object)}`);
+    expect(kinds({ serviceAccount: 'existing', createRole: false }).sort()).toEqual(['ConfigMap -2', 'Job 0']);
+    expect(kinds({})).not.toContain('ConfigMap -2');
+  });
+
+  test('the digest follows the spec, also where an edit only takes something away', () => {
+    const digestOf = (props: object) => mainOf(deployed(job({ runId: '1', ...props })).objects).metadata.annotations[DIGEST];
+    expect(digestOf({})).toBe(digestOf({ metadata: { labels: { a: 'b' } } }));
+    expect(digestOf({})).not.toBe(digestOf({ nodeSelector: { a: 'b' } }));
+  });
+
+  withJq('a job with runId is compared without what was last applied, and on Kubeflow without what others rewrite', () => {
+    for (const backend of ['native', 'kubeflow']) {
+      const { objects, applications } = deployed(job({ runId: '1', backend, tolerations: [{ key: 'own' }] }));
+      const live = mainOf(objects);
+      live.metadata.annotations[LAST_APPLIED] = '{}';
+      const compared = withoutIgnored(live, applications[0].spec.ignoreDifferences);
+      expect(Object.keys(compared.metadata.annotations)).toEqual(Object.keys(live.metadata.annotations).slice(0, -1));
+      expect(JSON.stringify(compared.spec).includes('"tolerations":')).toBe(backend === 'native');
+    }
+  });
+
+  test('objects with no namespace are warned of only where no Application gives them one', () => {
+    const rules = (define: (app: App) => unknown) => appFindings(define).map(({ rule }) => rule);
+    expect(rules((app) => job()(new SparkEnvironment(app, 'prod', { gitOps: true })))).toEqual(['gitops-namespace']);
+    expect(rules((app) => job()(new SparkEnvironment(app, 'prod')))).toEqual([]);
+    expect(rules((app) => deploy(app, job()))).toEqual([]);
+  });
+});

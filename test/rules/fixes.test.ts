@@ -32,7 +32,7 @@ const external =
 const underGitOps =
   (define: Define): Define =>
   (scope) =>
-    define(new spark.SparkEnvironment(scope, 'live', { gitOps: true }));
+    define(new spark.SparkEnvironment(scope, 'live', { gitOps: true, namespace: 'team' }));
 const inTeam =
   (props: object, fill: (team: Construct) => unknown): Define =>
   (scope) =>
@@ -353,6 +353,22 @@ const CASES: Record<string, Case> = {
       inTeam(
         {},
         all(external(), (team) => new spark.SealedSecret(team, 'b', { name: pick('db', 'b'), encryptedData: { a: SEALED } })),
+      ),
+  ],
+  'gitops-namespace': [
+    "environment's namespace",
+    (pick) => (scope) => job()(new spark.SparkEnvironment(scope, 'live', { gitOps: true, namespace: pick(undefined, 'team') })),
+  ],
+  'kubeflow-stall': ["backend: 'native'", (pick) => stream({ backend: pick('kubeflow', 'native') })],
+  'queue-room-held': [
+    "deployMode: 'cluster'",
+    (pick) => job({ scheduler: { type: 'volcano', queue: 'a', gang: false }, deployMode: pick('client', 'cluster') }),
+  ],
+  'queue-deadlock': [
+    'a queue of its own',
+    (pick) =>
+      all(stream({ scheduler: { type: 'volcano', queue: pick('a', 'b') } }), (scope) =>
+        another(scope, 'nightly', { scheduler: { type: 'volcano', queue: 'a' }, disruptionBudget: true }),
       ),
   ],
   'gitops-rerun': ['remove cleanupAfter', (pick) => underGitOps(job({ cleanupAfter: pick('1h') }))],

@@ -128,12 +128,13 @@ test.each([
   [volcano, { executor: { annotations: { 'scheduling.k8s.io/group-name': 'other' } } }, 'executor'],
   [yunikorn, { driver: { labels: { 'yunikorn.apache.org/queue': 'root.other' } } }, 'driver'],
 ])('%j beside %j is a conflict', (scheduler, props, prop) => {
-  const found = findingsOf(job({ scheduler, ...props }));
+  const found = findingsOf(job({ scheduler, disruptionBudget: true, ...props }));
   expect(found.map(({ rule, at }) => [rule, at?.[0]])).toEqual([['conflicting-settings', prop]]);
 });
 
 test('naming the same scheduler twice is no conflict', () => {
-  expect(findingsOf(job({ scheduler: volcano, sparkConf: { 'spark.kubernetes.scheduler.name': 'volcano' } }))).toEqual([]);
+  const sparkConf = { 'spark.kubernetes.scheduler.name': 'volcano' };
+  expect(findingsOf(job({ scheduler: volcano, disruptionBudget: true, sparkConf }))).toEqual([]);
 });
 
 test.each([
@@ -145,4 +146,31 @@ test.each([
 ])('%s takes the queue %s: %s', (type, queue, valid) => {
   const found = findingsOf(job({ scheduler: { type, queue, gang: false } }));
   expect(found.map(({ at }) => at)).toEqual(valid ? [] : [['scheduler', 'queue']]);
+});
+
+describe('Volcano, with each pod alone', () => {
+  const scheduler = { ...volcano, gang: false };
+  const schedule = { cron: '@daily' };
+  const passesGroupOn = (props: object) =>
+    JSON.stringify(synth(job({ scheduler, ...props }))).includes('scheduling.k8s.io/group-name=$(SPARK_DRIVER_POD_GROUP)');
+
+  test("a schedule's client puts its executors in its own group, and a one-off job keeps its template", () => {
+    expect([{ schedule }, {}, { schedule, deployMode: 'cluster' }].map(passesGroupOn)).toEqual([true, false, false]);
+  });
+
+  test.each<[object, string | undefined]>([
+    [{}, "one executor's room"],
+    [{ backend: 'kubeflow' }, "one executor's room"],
+    [{ schedule }, "an eviction removes this job's driver"],
+    [{ schedule, disruptionBudget: true, deadline: '1h' }, 'the deadline removes'],
+    [{ scheduler: volcano, disruptionBudget: true, deadline: '1h' }, "whole gang's room"],
+    [{ schedule, disruptionBudget: true }, undefined],
+    [{ cleanupAfter: '5m' }, undefined],
+    [{ deployMode: 'cluster', deadline: '1h' }, undefined],
+    [{ backend: 'apache' }, undefined],
+    [{ scheduler: volcano, backend: 'kubeflow' }, undefined],
+  ])('%j may hold room: %s', (props, said) => {
+    const found = findingsOf(job({ scheduler, ...props })).filter(({ rule }) => rule === 'queue-room-held');
+    expect(found.map(({ message }) => message)).toEqual(said ? [expect.stringContaining(said)] : []);
+  });
 });

@@ -7,6 +7,7 @@ import type { Owner } from '../../deploy/record';
 import { isManual, liveRuns } from '../../deploy/runs/activity';
 import { halt } from '../../deploy/runs/halt';
 import { scheduleKindOf } from '../../deploy/runs/kinds';
+import { releaseGroup } from '../../deploy/runs/pod-group';
 import { stopRuns } from '../../deploy/runs/start';
 import { resumeIfIdle } from '../../deploy/runs/turn';
 import { type Deployed, isService } from '../../deploy/status/workloads';
@@ -67,6 +68,7 @@ ${YES_HELP}`,
       await withLocks(session, [namespace], async () => {
         await stopRuns(session, runs, deployed);
         await halt(session, service, deployed.pods);
+        for (const object of objects) await releaseGroup(session, object);
       });
       if (paused) await resumeIfIdle(session, paused);
     }

@@ -1,5 +1,6 @@
 import { stableJson } from '../../model/data';
-import { keyOf } from '../kube/objects';
+import { POD_GROUP } from '../kube/kinds';
+import { isKind, keyOf } from '../kube/objects';
 import { type Entry, entryKey } from '../record';
 import { natureOf } from '../runs/kinds';
 import type { Wanted } from '../units';
@@ -38,6 +39,13 @@ function substanceOf(entries: readonly Entry[]): string {
     .join();
 }
 
+/** A PodGroup that was made for a job that does not start would hold its room in the queue for ever. */
+function withoutIdleGroups(steps: readonly Step[], wanted: readonly Wanted[]): Step[] {
+  const resting = new Set(wanted.filter(({ object }) => natureOf(object) === 'one-off').map(({ title }) => title));
+  for (const { title, create } of steps) if (create) resting.delete(title);
+  return steps.filter(({ title, verb, object }) => !(verb === 'make' && isKind(object, POD_GROUP) && resting.has(title)));
+}
+
 export function planOf({ wanted, isPartial }: Goal, situation: Situation): DeployPlan {
   const { entries, live } = situation;
   const isLeftToRun = ({ object }: Wanted): boolean => isPartial && natureOf(object) === 'one-off';
@@ -46,7 +54,8 @@ export function planOf({ wanted, isPartial }: Goal, situation: Situation): Deplo
     const refusal = ownershipRefusal(live.get(keyOf(one.object)), situation);
     return refusal && { title: one.title, object: one.object, verb: 'refuse', refusal };
   };
-  const updates = wanted.flatMap((one) => stepOf(one) ?? []);
+  const all = wanted.flatMap((one) => stepOf(one) ?? []);
+  const updates = isPartial ? all : withoutIdleGroups(all, wanted);
   const removals = isPartial ? { steps: [], kept: [...entries.values()] } : removalsOf(wanted, updates, situation);
 
   const starting = new Set(updates.filter(({ create }) => create).map(({ object }) => keyOf(object)));

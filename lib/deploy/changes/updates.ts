@@ -7,7 +7,7 @@ import { DIGEST, OWNER, PAUSED, RUN_DIGEST } from '../marks';
 import { isKubectl, strangerOf, toolOf } from '../ownership';
 import { isManual, liveRuns, podsOf, runsUnder } from '../runs/activity';
 import { editableOf, natureOf, type RunKind, runKindOf } from '../runs/kinds';
-import { isStalled, wakePatch } from '../runs/stall';
+import { ageOf, isStalled, wakingOf } from '../runs/stall';
 import type { Wanted } from '../units';
 import { isInEffect, isSameRun, runDigestOf, stamped, wasDeployed } from './compare';
 import { withWhatRunsUse } from './in-use';
@@ -85,8 +85,9 @@ function runAction(wanted: Wanted, found: KubeObject | undefined, kind: RunKind,
   if (live && isSameRun(object, live)) {
     if (isAdopted(live) || !wasDeployed(object, live))
       return { verb: isAdopted(live) ? 'adopt' : 'change', patch: editOf(marked, live, kind) };
-    const isStuck = isStalled(live, podsOf(live, activity.pods));
-    return isStuck ? { verb: 'wake', detail: 'the operator has left it without a driver', patch: wakePatch() } : undefined;
+    const pods = podsOf(live, activity.pods);
+    if (!isStalled(live, pods, ageOf(live))) return undefined;
+    return { verb: 'wake', detail: 'the operator has left it without a driver', ...wakingOf(pods) };
   }
   // Under Kubeflow an edit in place can stall, so a stream too is made anew.
   if (natureOf(object) === 'service') return { verb: found ? 'restart' : 'make', halts: found && [found], create: marked };

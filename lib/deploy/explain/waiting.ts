@@ -8,8 +8,6 @@ import { setTo } from './advice';
 import { type Cause, isUnanswered, leaderOf } from './evidence';
 
 const QUIET_SECONDS = 60;
-/** A new submission looks like the stall for about so long. */
-const SUBMISSION_SECONDS = 20;
 
 export const STALL = 'operator-stalled';
 
@@ -43,14 +41,14 @@ export const unwatched: Cause = (evidence) => {
 };
 
 export const stalled: Cause = ({ run, pods, ageSeconds }) => {
-  if (!isStalled(run, pods) || ageSeconds < SUBMISSION_SECONDS) return undefined;
+  if (!isStalled(run, pods, ageSeconds)) return undefined;
   return {
     cause: STALL,
     message: 'the Kubeflow operator has no driver for it. If it was changed while it was being submitted, it stays so.',
     evidence: [`${run.kind} ${run.metadata.name} is in PENDING_RERUN`],
     prop: 'backend',
     value: 'native',
-    fix: "`spark-constructs deploy` wakes the operator, as any new annotation does. backend: 'native' cannot stall.",
+    fix: "`spark-constructs deploy` wakes the operator. backend: 'native' cannot stall.",
   };
 };
 

@@ -23,6 +23,7 @@ export const DAEMON_SET: Kind = { apiVersion: 'apps/v1', kind: 'DaemonSet' };
 export const ROLE: Kind = { apiVersion: 'rbac.authorization.k8s.io/v1', kind: 'Role' };
 export const LEASE: Kind = { apiVersion: 'coordination.k8s.io/v1', kind: 'Lease' };
 export const CRD: Kind = { apiVersion: 'apiextensions.k8s.io/v1', kind: 'CustomResourceDefinition' };
+export const POD_GROUP: Kind = { apiVersion: 'scheduling.volcano.sh/v1beta1', kind: 'PodGroup' };
 export const ACCESS_REVIEW: Kind = { apiVersion: 'authorization.k8s.io/v1', kind: 'SelfSubjectAccessReview' };
 
 const NAMESPACED: Dictionary<readonly string[]> = {

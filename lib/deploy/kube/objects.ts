@@ -17,6 +17,7 @@ export interface FieldManager {
   readonly manager: string;
   readonly operation: string;
   readonly subresource?: string;
+  readonly time?: string;
   readonly fieldsV1?: Dictionary;
 }
 

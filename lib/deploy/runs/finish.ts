@@ -7,6 +7,7 @@ import { follow, type Following } from './follow';
 import { halt } from './halt';
 import { type Outcome, type PastRun, pastRunOf, readHistory, remember } from './history';
 import { runKindOf, scheduleKindOf } from './kinds';
+import { releaseGroup } from './pod-group';
 import type { Target } from './request';
 import type { Found } from './start';
 
@@ -50,6 +51,7 @@ export async function finishRun(
     const failed = pastRunOf(run, 'failed', explanation);
     await remember(session, run, [failed]);
     await halt(session, [run]);
+    await releaseGroup(session, run);
     return { ...resultOf(failed), explanation, wasGivenUp: true };
   }
   const ended = pastRunOf(run, outcome, explanation && isOfLostPod(explanation) ? explanation : undefined);
@@ -61,5 +63,6 @@ export async function finishRun(
   }
   const isNoted = outcome !== 'unknown' && following.mayChange && (await remember(session, run, [ended]));
   if (isNoted && outcome !== 'stopped') await restoreCleanup(session, target, run);
+  if (isNoted && outcome === 'failed') await releaseGroup(session, run);
   return { ...resultOf(ended), explanation };
 }

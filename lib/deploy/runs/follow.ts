@@ -10,7 +10,7 @@ import type { Outcome } from './history';
 import { stateOf } from './kinds';
 import { waitOf } from './progress';
 import { Scene } from './scene';
-import { wakePatch } from './stall';
+import { wakingOf } from './stall';
 
 /** How long a cluster may be silent before the outcome counts as unknown. */
 const SILENCE_SECONDS = 600;
@@ -51,6 +51,12 @@ async function failureOf({ api }: Session, scene: Scene, earlier: Explanation | 
   return { ...earlier, evidence: [...earlier.evidence, ...found.evidence], patience: undefined };
 }
 
+async function wake({ api }: Session, { run, pods }: Scene): Promise<void> {
+  const { patch, halts } = wakingOf(pods);
+  await api.patch(run, patch);
+  for (const driver of halts) await api.remove(driver);
+}
+
 async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesUp }: Following): Promise<Ending> {
   const { api } = session;
   const sayWait = sayingOnce(session);
@@ -80,7 +86,7 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
     lookedAt = Date.now();
     try {
       trouble = explain(await gatherEvidence(api, run, pods, scene.tail));
-      if (trouble?.cause === STALL && mayChange) await api.patch(run, wakePatch());
+      if (trouble?.cause === STALL && mayChange) await wake(session, scene);
     } catch (error) {
       if (error instanceof ApiError) continue;
       throw error;

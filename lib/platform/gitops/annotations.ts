@@ -1,7 +1,9 @@
 import { ApiObject } from 'cdk8s';
 import type { IConstruct } from 'constructs';
+import { createHash } from 'node:crypto';
 import { markOf } from '../../constructs/marks';
-import type { Dictionary } from '../../model/data';
+import { type Dictionary, stableJson } from '../../model/data';
+import { WORKLOAD_LABEL } from '../../model/manifest';
 import { BACKEND, KIND } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import { isOneOff } from '../../rules/platform/gitops';
@@ -12,6 +14,9 @@ const FLUX = 'kustomize.toolkit.fluxcd.io';
 
 /** Flux makes an object with this annotation and never updates it. Our Applications tell Argo CD to do the same. */
 export const CREATE_ONLY = { key: `${FLUX}/ssa`, value: 'IfNotPresent' };
+
+/** Changes with any edit of the spec. So Argo CD may overlook what others write there, and still misses no commit. */
+export const SPEC_DIGEST = 'spark-constructs/spec-digest';
 
 /**
  * Argo CD waits for a wave's health before the next, so workloads, claims, Services and Ingresses share the last: wave 0.
@@ -46,22 +51,42 @@ function editPolicy({ props, backend }: Workload): Policy {
     : {};
 }
 
+function digestPolicy(object: ApiObject): Policy {
+  const { spec } = object.toJson() as Dictionary;
+  return { annotations: { [SPEC_DIGEST]: createHash('sha256').update(stableJson(spec)).digest('hex').slice(0, 16) } };
+}
+
+function waveOf({ kind }: { readonly kind: string }): string | undefined {
+  return WAVES.find(([kinds]) => kinds.test(kind))?.[1];
+}
+
 function* policiesOf(object: ApiObject, { workload, objects = [] }: Partial<Subject>): Generator<Policy> {
-  const wave = WAVES.find(([kinds]) => kinds.test(object.kind))?.[1];
+  const wave = waveOf(object);
   if (wave !== undefined) yield { annotations: { 'argocd.argoproj.io/sync-wave': wave } };
   if (object.kind === 'Namespace') yield* [CONFIRM_PRUNE, KEEP_UNDER_FLUX];
   // The operator is another Application, which needs this one's namespaces first.
   if (CUSTOM_GROUPS.test(object.apiGroup)) yield { syncOptions: ['SkipDryRunOnMissingResource=true'] };
 
   const manifest = objects.find(({ kind, metadata }) => kind === object.kind && metadata.name === object.name);
-  // Flux would take the variables of our scripts, and Spark's `${env:X}`, for its own.
-  if (manifest && JSON.stringify(manifest).includes('${')) yield { annotations: { [`${FLUX}/substitute`]: 'disabled' } };
+  // Flux would take the variables of our scripts, and Spark's `${env:X}`, for its own. It would also turn `$$` into `$`.
+  if (manifest && /\$[{$]/.test(JSON.stringify(object.toJson()))) yield { annotations: { [`${FLUX}/substitute`]: 'disabled' } };
 
   if (workload === undefined || KIND[workload.kind].isSubmittedByUser || manifest === undefined) return;
   if (isOneOff(workload)) yield KEEP_UNDER_FLUX;
   if (manifest !== objects.at(-1)) return;
   yield CONFIRM_PRUNE;
   if (isOneOff(workload)) yield editPolicy(workload);
+  if (isOneOff(workload) ? workload.props.runId !== undefined : BACKEND[workload.backend].isOperator) yield digestPolicy(object);
+}
+
+/** Argo CD reverses only the waves that it prunes. A workload that fills just one would go while its successor is made. */
+function addEarlyObject(construct: IConstruct): void {
+  const { workload, objects = [] } = markOf(construct, 'subject') ?? {};
+  if (workload === undefined || KIND[workload.kind].isSubmittedByUser || objects.some(waveOf)) return;
+  const { name, namespace } = workload;
+  const metadata = { name: `${name}-sync-order`, namespace, labels: { [WORKLOAD_LABEL]: name } };
+  if (construct.node.tryFindChild(metadata.name) === undefined)
+    new ApiObject(construct, metadata.name, { apiVersion: 'v1', kind: 'ConfigMap', metadata });
 }
 
 /** What the user has set stays. */
@@ -78,6 +103,7 @@ function apply(object: ApiObject, policies: readonly Policy[]): void {
 
 /** Annotates the objects of a scope that are not yet done, for Argo CD and Flux alike. No pod template changes. */
 export function annotateForGitOps(scope: IConstruct, done: WeakSet<IConstruct>): void {
+  scope.node.findAll().forEach(addEarlyObject);
   for (const construct of scope.node.findAll()) {
     if (!ApiObject.isApiObject(construct) || done.has(construct)) continue;
     done.add(construct);

@@ -31,6 +31,8 @@ function setSpec(name: string, props: ArgoApplicationSetProps): Dictionary {
     generators: [{ list: { elements } }],
     // Taking an environment off the list must not delete its running jobs.
     syncPolicy: { preserveResourcesOnDeletion: true },
+    // "Confirm Pruning" sets this on the Application, and the set would take it off before it is read.
+    preservedFields: { annotations: ['argocd.argoproj.io/deletion-approved'] },
     template: { metadata: { name: `${name}-{{.environment}}` }, spec: environmentSpec(props, folder, destination) },
   };
 }

@@ -2,7 +2,7 @@ import { Lazy } from 'cdk8s';
 import { posix } from 'node:path';
 import { type Dictionary, stableJson } from '../../model/data';
 import { hasNull, type Release, valuesPath } from '../operators/release';
-import { CREATE_ONLY } from './annotations';
+import { CREATE_ONLY, SPEC_DIGEST } from './annotations';
 import type { ArgoProps, ArgoRepository } from './props';
 
 /** One environment's folder in Git. */
@@ -47,11 +47,24 @@ const ADDED_IN_LISTS = [
   '.spec | .. | objects | select(.divisor == "0") | .divisor',
 ];
 
+const WITH_DIGEST = `select(.metadata.annotations["${SPEC_DIGEST}"])`;
+// Without it Argo CD compares only the fields that Git has. So a job that loses its runId, and with it all of those, is not out of sync.
+const LAST_APPLIED = `${WITH_DIGEST} | .metadata.annotations["kubectl.kubernetes.io/last-applied-configuration"]`;
+// The webhook writes quantities in their shortest form, and Kueue adds its flavour's tolerations.
+const REWRITTEN = `${WITH_DIGEST} | .spec | .. | objects | (.resources, .sizeLimit, .tolerations)`;
+const KUBEFLOW = [...ADDED_IN_LISTS, REWRITTEN];
+
 const IGNORED = [
-  { group: 'batch', kind: 'Job', jqPathExpressions: [CREATED_ONLY] },
+  { group: 'batch', kind: 'Job', jqPathExpressions: [CREATED_ONLY, LAST_APPLIED] },
   { group: 'spark.apache.org', kind: 'SparkApplication', jqPathExpressions: [CREATED_ONLY] },
-  { group: 'sparkoperator.k8s.io', kind: 'SparkApplication', jqPathExpressions: [CREATED_ONLY, ...ADDED_IN_LISTS] },
-  { group: 'sparkoperator.k8s.io', kind: 'ScheduledSparkApplication', jqPathExpressions: ADDED_IN_LISTS },
+  { group: 'sparkoperator.k8s.io', kind: 'SparkApplication', jqPathExpressions: [CREATED_ONLY, LAST_APPLIED, ...KUBEFLOW] },
+  { group: 'sparkoperator.k8s.io', kind: 'ScheduledSparkApplication', jqPathExpressions: KUBEFLOW },
+  // Versions 2.3 to 2.6 add this default inside lists. It cannot be stated, as earlier ones lack the field.
+  {
+    group: 'external-secrets.io',
+    kind: 'ExternalSecret',
+    jqPathExpressions: ['.spec | .. | objects | select(.nullBytePolicy == "Ignore") | .nullBytePolicy'],
+  },
 ];
 
 /** The `spec` of an Application for an environment's folder. */

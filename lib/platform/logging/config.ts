@@ -11,6 +11,7 @@ export const HTTP_PORT = 2020;
 const POD = '_pod_';
 const LABEL = '_pod_label_';
 const FILE = '_pod_file_';
+const LINE = '_line';
 
 // The kubelet names a file <pod>_<namespace>_<container>-<id>.log, and none of these has an underscore.
 const FILE_NAME = {
@@ -23,12 +24,23 @@ const FILE_NAME = {
 
 /** Where each field of a record comes from. The later source wins. */
 const FIELDS = [
-  ...['namespace', 'pod', 'container', 'role'].map((field) => `${FILE}${field} ${field}`),
-  `${POD}host node`,
-  `${LABEL}${WORKLOAD_LABEL} workload`,
-  `${LABEL}${ROLE_LABEL} role`,
-  `${LABEL}spark-app-selector application_id`,
-  `${LABEL}spark-exec-id executor_id`,
+  ...['namespace', 'pod', 'container', 'role'].map((field) => [`${FILE}${field}`, field]),
+  [`${POD}host`, 'node'],
+  [`${LABEL}${WORKLOAD_LABEL}`, 'workload'],
+  [`${LABEL}${ROLE_LABEL}`, 'role'],
+  [`${LABEL}spark-app-selector`, 'application_id'],
+  [`${LABEL}spark-exec-id`, 'executor_id'],
+];
+
+/** A JSON line's own fields are kept apart until the record is placed, and then cannot take the name of one that places it. */
+const LINE_FIELDS_LAST = [
+  { name: 'nest', operation: 'lift', nested_under: LINE, add_prefix: `${LINE}_` },
+  {
+    name: 'modify',
+    hard_rename: [...new Set(FIELDS.map(([, field]) => `${LINE}_${field} ${LINE}_logged_${field}`))],
+  },
+  { name: 'nest', operation: 'nest', wildcard: `${LINE}_*`, nest_under: LINE, remove_prefix: `${LINE}_` },
+  { name: 'nest', operation: 'lift', nested_under: LINE },
 ];
 
 function input(namespaces: readonly string[]): Dictionary {
@@ -51,7 +63,15 @@ function input(namespaces: readonly string[]): Dictionary {
 
 const FILTERS = [
   // The pods carry files in annotations, and are larger than the default buffer for the API server's answer.
-  { name: 'kubernetes', buffer_size: '1M', annotations: 'off', merge_log: 'on', keep_log: 'off', cache_use_docker_id: 'on' },
+  {
+    name: 'kubernetes',
+    buffer_size: '1M',
+    annotations: 'off',
+    merge_log: 'on',
+    merge_log_key: LINE,
+    keep_log: 'off',
+    cache_use_docker_id: 'on',
+  },
   { name: 'nest', operation: 'lift', nested_under: 'kubernetes', add_prefix: POD },
   { name: 'nest', operation: 'lift', nested_under: `${POD}labels`, add_prefix: LABEL },
   // Of a pod that has gone before it was looked up, such as an executor that failed to start, only the file's name is known.
@@ -59,11 +79,12 @@ const FILTERS = [
   { name: 'grep', logical_op: 'or', regex: [`${LABEL}${WORKLOAD_LABEL} .`, `${FILE}role .`] },
   {
     name: 'modify',
-    hard_rename: FIELDS,
+    hard_rename: FIELDS.map((pair) => pair.join(' ')),
     add: 'workload unknown',
     remove_wildcard: POD,
     remove: '_p',
   },
+  ...LINE_FIELDS_LAST,
 ];
 
 /** Fluent Bit's configuration file. */

@@ -27,6 +27,11 @@ const DRIVER_RELABELINGS = [
   { sourceLabels: ['__name__'], regex: STREAM_METRIC, targetLabel: '__name__', replacement: 'metrics_spark_driver_streaming_$2' },
 ];
 
+/** The CRD would add the action inside the list, which is a lasting difference to Argo CD. */
+function withActions(relabelings: readonly Dictionary[]): Dictionary[] {
+  return relabelings.map((relabeling) => ({ action: 'replace', ...relabeling }));
+}
+
 function podLabel(key: string): string[] {
   return [`__meta_kubernetes_pod_label_${key.replace(/\W/g, '_')}`];
 }
@@ -46,11 +51,11 @@ function endpoints({ only, except }: Coverage, interval: DurationLike | undefine
     ...shared,
     port,
     path,
-    relabelings: [...shared.relabelings, { targetLabel: 'endpoint', replacement: name }],
+    relabelings: withActions([...shared.relabelings, { targetLabel: 'endpoint', replacement: name }]),
   });
   // Without the last slash, Spark answers with a redirect.
   return [
-    { ...endpoint('driver', UI_PORT_NAME, `${DRIVER_METRICS_PATH}/`), metricRelabelings: DRIVER_RELABELINGS },
+    { ...endpoint('driver', UI_PORT_NAME, `${DRIVER_METRICS_PATH}/`), metricRelabelings: withActions(DRIVER_RELABELINGS) },
     endpoint('executors', UI_PORT_NAME, `${EXECUTOR_METRICS_PATH}/`),
     endpoint('jmx', JMX_PORT_NAME, '/metrics'),
   ];

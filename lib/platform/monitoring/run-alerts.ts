@@ -1,8 +1,11 @@
+import { DEFAULT } from '../../model/choices';
 import { KIND } from '../../model/traits';
 import { seconds } from '../../model/units';
+import type { Workload } from '../../model/workload';
 import { containerName } from '../../spark/draft';
 import { type AlertMaker, isBatch, isNativeJob, WORKLOAD } from './alert';
 import { copyLabel, promDuration } from './promql';
+import type { Queries } from './queries';
 import { longestGap } from './schedule-gap';
 
 // Alerts about whether runs start, end in time and stay up.
@@ -48,13 +51,30 @@ export const stuckPending: AlertMaker<'stuckPending'> = function* ({ query, work
   };
 };
 
+/** When each CronJob should start its next run. A suspended one has no series. */
+function dueTimes(query: Queries, schedules: readonly Workload[]): string {
+  const next = (of: readonly Workload[]): string => query.of('kube_cronjob_next_schedule_time', query.named('cronjob', of));
+  const zoned = schedules.filter(({ props }) => (props.schedule?.timeZone ?? DEFAULT.timeZone) !== 'UTC');
+  if (zoned.length === 0) return next(schedules);
+  // Before 2.15, which added this label, kube-state-metrics reads every schedule as UTC. There the longest gap has to serve.
+  const onOld = (of: readonly Workload[]): string => query.of('kube_cronjob_info', query.named('cronjob', of), 'timezone=""');
+  const latest = zoned.flatMap((workload) => {
+    const gap = workload.props.schedule ? longestGap(workload.props.schedule) : Infinity;
+    const [last, made] = ['status_last_schedule_time', 'created'].map((time) => query.of(`kube_cronjob_${time}`));
+    const same = 'on (namespace, cronjob)';
+    return gap === Infinity
+      ? []
+      : `((${last} or ${made}) + ${gap} and ${same} ${onOld([workload])} and ${same} ${next([workload])})`;
+  });
+  return [`(${next(schedules)} unless on (namespace, cronjob) ${onOld(zoned)})`, ...latest].join('\nor ');
+}
+
 export const scheduleMissed: AlertMaker<'scheduleMissed'> = function* ({ query, workloads, namespace }, { after = '15m' }) {
   const missed = { name: 'SparkScheduleMissed', summary: 'A scheduled Spark job did not start.' };
   const advice = 'The last run may still be going.';
   const native = workloads.filter((workload) => workload.props.schedule && isNativeJob(workload));
   if (native.length > 0) {
-    // This is the first time after the last run that was started, and is absent while the CronJob is suspended.
-    const due = query.of('kube_cronjob_next_schedule_time', query.named('cronjob', native));
+    const due = dueTimes(query, native);
     yield {
       ...missed,
       expr: `max by (namespace, workload) (time() - ${copyLabel(due, 'cronjob', 'workload')}) > ${seconds(after)}`,

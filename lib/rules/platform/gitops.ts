@@ -1,7 +1,8 @@
+import { isClusterScoped } from '../../model/manifest';
 import { BACKEND, startsRuns } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import type { Rule, RuleProblem, Subject } from '../rule';
-import { declaredByCluster } from './declared';
+import { declaredByCluster, quotedList } from './declared';
 import { applicationSpecOf, type OperatorDeclaration } from './operators/watch';
 
 export type SyncMode = 'self-heal' | 'auto' | 'manual';
@@ -82,6 +83,30 @@ export interface ArgoDeclaration {
   /** `environment` is the `cluster` of its subjects, and `cluster` is where Argo CD sends them. */
   readonly deployments: readonly { readonly environment: unknown; readonly name: string; readonly cluster?: string }[];
 }
+
+export const gitOpsNamespace: Rule = {
+  id: 'gitops-namespace',
+  severity: 'warning',
+  summary: 'An object in a folder for GitOps has no namespace. Flux would refuse the whole folder.',
+  *together(subjects) {
+    // An Application of ours has a namespace for such objects.
+    const deployers = [...declaredByCluster<ArgoDeclaration>(subjects, 'argo').values()].flat();
+    const underArgo = new Set(
+      deployers.flatMap(({ declaration }) => declaration.deployments.map(({ environment }) => environment)),
+    );
+    for (const [cluster, [environment]] of declaredByCluster<EnvironmentDeclaration>(subjects, 'environment')) {
+      if (!environment?.declaration.syncModes.size || underArgo.has(cluster)) continue;
+      const homeless = subjects
+        .filter((subject) => subject.cluster === cluster)
+        .flatMap(({ objects = [] }) => objects)
+        .filter(({ kind, metadata }) => metadata.namespace === undefined && !isClusterScoped(kind));
+      if (homeless.length === 0) continue;
+      const names = quotedList([...new Set(homeless.map(({ metadata }) => metadata.name))]);
+      const message = `the objects of ${names} have no namespace, and Flux then applies nothing, unless its Kustomization has a targetNamespace.`;
+      yield [environment, { message, fix: "set the environment's namespace.", at: ['namespace'] }];
+    }
+  },
+};
 
 /** What each environment would own in a cluster, in words. */
 function ownedByEnvironment(subjects: readonly Subject[]): Map<unknown, string[]> {

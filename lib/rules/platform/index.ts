@@ -1,11 +1,12 @@
 import type { Rule } from '../rule';
-import { environmentsCollide, gitOpsReplacement, gitOpsRerun } from './gitops';
+import { environmentsCollide, gitOpsNamespace, gitOpsReplacement, gitOpsRerun } from './gitops';
 import { loggingNotApplied, shipperCannotRun } from './logging';
 import { executorsNotScraped, jmxPortTaken, metricsNotServed, nothingToScrape, scrapedTwice } from './monitoring';
 import { driverInSpotPool, noMatchingNodePool, podFitsNoNode } from './node-pools';
 import { namespaceNotWatched, operatorLacksFeature, operatorsOverlap, operatorWatchesNothing } from './operators';
 import { operatorTooOld } from './operators/version';
 import { missingSecretKey, secretDefinedTwice, wrongSecretType } from './secrets';
+import { queueDeadlock, queueRoomHeld } from './volcano';
 
 /** Rules about what surrounds the workloads. */
 export const PLATFORM_RULES: readonly Rule[] = [
@@ -17,11 +18,14 @@ export const PLATFORM_RULES: readonly Rule[] = [
   noMatchingNodePool,
   podFitsNoNode,
   driverInSpotPool,
+  queueRoomHeld,
+  queueDeadlock,
   missingSecretKey,
   wrongSecretType,
   secretDefinedTwice,
   gitOpsRerun,
   gitOpsReplacement,
+  gitOpsNamespace,
   environmentsCollide,
   metricsNotServed,
   jmxPortTaken,

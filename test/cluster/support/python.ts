@@ -52,3 +52,10 @@ export async function held(sandbox: Sandbox, name: string): Promise<any> {
 export function release(sandbox: Sandbox, driver: any): void {
   sandbox.exec(driver, 'touch', '/tmp/go');
 }
+
+// The kernel kills the largest process, which is then the JVM.
+export const CROWD_OUT_JVM = `def crowd():
+    import subprocess
+    children = [subprocess.Popen(["python3", "-c", "import time; a = b'x' * (100 << 20); time.sleep(15)"]) for _ in range(9)]
+    for child in children: child.wait()
+on_executor(crowd)`;

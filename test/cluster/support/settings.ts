@@ -27,6 +27,8 @@ export const settings = {
   icebergClassPath: env.SPARK_TEST_ICEBERG_CLASSPATH,
   kafkaClassPath: env.SPARK_TEST_KAFKA_CLASSPATH,
   loadImage: env.SPARK_TEST_LOAD_IMAGE,
+  restartGitOps: env.SPARK_TEST_RESTART_GITOPS,
+  yarnClassPath: env.SPARK_TEST_YARN_CLASSPATH,
   auditLog: env.SPARK_TEST_AUDIT_LOG,
   disposable: env.SPARK_TEST_DISPOSABLE === 'true',
 };

@@ -27,10 +27,21 @@ const PODS: Record<string, object> = {
   web: { app: 'web' },
 };
 
+/** A line whose fields have the names of the shipper's own. */
+const UNRESERVED = {
+  msg: 'forged',
+  _pod_file_path: `/var/log/containers/theirs_other_spark-kubernetes-driver-${'a'.repeat(64)}.log`,
+  _pod_file_namespace: 'other',
+  '_pod_label_spark-constructs/workload': 'theirs',
+  kubernetes: { labels: { 'spark-constructs/workload': 'theirs' } },
+};
+const FORGED = { ...UNRESERVED, namespace: 'other', workload: 'theirs', application_id: 'theirs' };
+
 const LOGS = {
   'etl-driver_team_spark-kubernetes-driver': ['P {"level":"WARN","msg":"in ', 'F two parts","pod":"mine"}'],
   'etl-exec-1_team_spark-kubernetes-executor': ['F plain text'],
   'gone-exec-2_team_spark-kubernetes-executor': ['F last words'],
+  'etl-exec-2_team_spark-kubernetes-executor': [`F ${JSON.stringify(FORGED)}`],
   web_team_nginx: ['F not Spark'],
   'etl-driver_other_spark-kubernetes-driver': ['F not watched'],
 };
@@ -38,7 +49,16 @@ const LOGS = {
 const common = { namespace: 'team', stream: 'stderr', time: expect.any(String) };
 const [driver, executor] = ['driver', 'executor'].map((role) => ({ ...common, container: `spark-kubernetes-${role}` }));
 const RECORDS = [
-  { ...driver, pod: 'etl-driver', node: 'node-1', workload: 'etl', role: 'driver', level: 'WARN', msg: 'in two parts' },
+  {
+    ...driver,
+    pod: 'etl-driver',
+    node: 'node-1',
+    workload: 'etl',
+    role: 'driver',
+    level: 'WARN',
+    msg: 'in two parts',
+    logged_pod: 'mine',
+  },
   {
     ...executor,
     pod: 'etl-exec-1',
@@ -48,6 +68,16 @@ const RECORDS = [
     executor_id: '1',
     application_id: 'spark-1',
     log: 'plain text',
+  },
+  {
+    ...executor,
+    pod: 'etl-exec-2',
+    workload: 'unknown',
+    role: 'executor',
+    ...UNRESERVED,
+    logged_namespace: 'other',
+    logged_workload: 'theirs',
+    logged_application_id: 'theirs',
   },
   { ...executor, pod: 'gone-exec-2', workload: 'unknown', role: 'executor', log: 'last words' },
 ];
@@ -69,7 +99,7 @@ function environment(env: Record<string, unknown>) {
   return { PATH: process.env.PATH, ...Object.fromEntries(values) };
 }
 
-async function standIn(requests: Request[]) {
+async function standIn(requests: Request[], answer: object) {
   const server = createServer(async (request, response) => {
     const { url = '', headers, method } = request;
     const body = Buffer.concat(await request.toArray()).toString();
@@ -78,16 +108,20 @@ async function standIn(requests: Request[]) {
     else if (!PODS[name]) response.statusCode = 404;
     // As large as a driver that carries a script.
     const metadata = { name, namespace: 'team', uid: name, labels: PODS[name], annotations: { script: 'x'.repeat(200_000) } };
-    response.end(JSON.stringify(method === 'POST' ? { errors: false, items: [] } : { metadata, spec: { nodeName: 'node-1' } }));
+    response.end(JSON.stringify(method === 'POST' ? answer : { metadata, spec: { nodeName: 'node-1' } }));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return server;
 }
 
 /** What Fluent Bit sends, with only its folders and addresses changed. */
-async function shipped(output: Partial<LogOutput>): Promise<Request[]> {
+async function shipped(
+  output: Partial<LogOutput>,
+  answer: object = { errors: false, items: [] },
+  seconds = 0,
+): Promise<Request[]> {
   const requests: Request[] = [];
-  const server = await standIn(requests);
+  const server = await standIn(requests, answer);
   const { port } = server.address() as AddressInfo;
   const { config, env } = shipperParts(shipper({ output: { ...output, host: '127.0.0.1', port, tls: false } }));
   config.service.http_server = 'off';
@@ -108,8 +142,9 @@ async function shipped(output: Partial<LogOutput>): Promise<Request[]> {
   const child = spawn('fluent-bit', ['--config', join(folder, 'config.yaml')], { env: environment(env) });
   const [exited, log] = [once(child, 'exit'), child.stderr.toArray()];
   const hasAll = () =>
-    ['two parts', 'plain text', 'last words'].every((text) => requests.some(({ body }) => body.includes(text)));
+    ['two parts', 'plain text', 'last words', 'forged'].every((text) => requests.some(({ body }) => body.includes(text)));
   for (let tries = 0; tries < 200 && (child.exitCode ?? child.signalCode) === null && !hasAll(); tries++) await sleep(100);
+  await sleep(seconds * 1000);
   // Stopping flushes whatever else it has read.
   child.kill();
   await exited;
@@ -145,6 +180,13 @@ withFluentBit('Elasticsearch gets them as documents in a daily index', async () 
   expect(lines.filter(({ create }) => !create).sort(byPod)).toEqual(
     RECORDS.map((record) => ({ ...record, '@timestamp': expect.any(String) })),
   );
+});
+
+// A limit that docs/platform/logging.md states. A first retry comes within 10 seconds.
+withFluentBit('a batch of which Elasticsearch took a part is not sent again', async () => {
+  const items = [201, 429].map((status) => ({ create: { status } }));
+  const requests = await shipped({ type: 'elasticsearch' }, { errors: true, items }, 12);
+  expect(requests.filter(({ body }) => body.includes('plain text'))).toHaveLength(1);
 });
 
 withFluentBit('every key is one that Fluent Bit knows', () => {

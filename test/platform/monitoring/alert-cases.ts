@@ -105,6 +105,12 @@ const quota = (used: number, hard: number): Series => ({
 const due = (minute: number): Series => ({
   [id('kube_cronjob_next_schedule_time', { cronjob: 'nightly' })]: during(minute * 60),
 });
+/** Last started at minute 0. An exporter before 2.15 names no time zone, and its next time is wrong. */
+const dueInZone = (minute: number, zone: Record<string, string> = {}): Series => ({
+  [id('kube_cronjob_next_schedule_time', { cronjob: 'western' })]: during(minute * 60),
+  [id('kube_cronjob_status_last_schedule_time', { cronjob: 'western' })]: during(0),
+  [id('kube_cronjob_info', { cronjob: 'western', ...zone })]: during(1),
+});
 const submissions = (
   values: string,
   labels: Record<string, string> = { namespace: 'operator', exported_namespace: 'team' },
@@ -197,6 +203,14 @@ const ROWS: Record<string, Row[]> = {
   SparkScheduleMissed: [
     ['a CronJob that is late', 30, due(10), { workload: 'nightly' }],
     ['a CronJob within its grace', 30, due(20)],
+    ['a late CronJob in a time zone', 30, dueInZone(10, { timezone: 'America/New_York' }), { workload: 'western' }],
+    ['one that an old exporter takes for late', 30, dueInZone(10)],
+    [
+      'one that is past its longest gap on an old exporter',
+      140,
+      { ...dueInZone(10), ...hourlyRuns(0, 60, 120) },
+      { workload: 'western' },
+    ],
     ['an hourly schedule that has stopped', 145, hourlyRuns(0, 60), { workload: 'hourly' }],
     ['an hourly schedule whose runs are cleaned up', 190, hourlyRuns(0, 60, 120, 180)],
     ['an hourly schedule before its first run', 60, {}],

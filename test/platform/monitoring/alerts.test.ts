@@ -13,6 +13,7 @@ function rulesOf(alerts?: Alerts): any[] {
     new SparkJob(team, 'once', { main });
     new SparkJob(team, 'a.b', { main });
     new SparkJob(team, 'nightly', { main, schedule: { cron: '0 2 * * *' } });
+    new SparkJob(team, 'western', { main, schedule: { cron: '0 * * * *', timeZone: 'America/New_York' } });
     new SparkJob(team, 'hourly', { main, backend: 'kubeflow', schedule: { cron: '@hourly' } });
     new SparkJob(team, 'apache', { main, backend: 'apache', retries: 1 });
     new SparkStream(team, 'orders', { main, checkpoint: { claim: 'checkpoints' } });

@@ -1,0 +1,81 @@
+// Pairings that run under Volcano, and can keep other workloads from running.
+import { BACKEND, KIND, startsRuns } from '../../model/traits';
+import type { Workload } from '../../model/workload';
+import { hasPodGroup, isGang } from '../../spark/gang';
+import type { Rule, RuleProblem } from '../rule';
+
+const PER_RUN = "use backend: 'kubeflow', which makes a group for each run";
+
+/** What can take a driver's pod away while its group stays. A pod that only fails stays in the group, which then holds nothing. */
+function removerOf({ props: { deadline, disruptionBudget } }: Workload): string | undefined {
+  if (deadline !== undefined) return 'the deadline';
+  return disruptionBudget ? undefined : 'an eviction';
+}
+
+function gangsGroup(workload: Workload): RuleProblem | undefined {
+  const remover = removerOf(workload);
+  // With a schedule, such a gang is refused.
+  if (remover === undefined || !hasPodGroup(workload) || workload.props.schedule) return undefined;
+  const hasDeadline = workload.props.deadline !== undefined;
+  return {
+    message: `if ${remover} removes this job's driver, its PodGroup stays with no pods, and holds the whole gang's room in the queue until it is deleted.`,
+    fix: hasDeadline ? "set scheduler.gang to false and deployMode to 'cluster'." : `set disruptionBudget: true; or ${PER_RUN}.`,
+    at: ['scheduler'],
+  };
+}
+
+/** In client mode the driver's group belongs to the Job, and outlives the pod. */
+function driversGroup(workload: Workload): RuleProblem | undefined {
+  const remover = removerOf(workload);
+  if (remover === undefined || workload.deployMode !== 'client') return undefined;
+  return {
+    message: `if ${remover} removes this job's driver, its PodGroup holds the driver's room in the queue for as long as the failed Job is kept.`,
+    fix: workload.props.singlePod ? 'set cleanupAfter.' : "set deployMode: 'cluster', or cleanupAfter.",
+    at: ['scheduler', 'gang'],
+  };
+}
+
+function executorsGroup({ props, backend, deployMode }: Workload): RuleProblem | undefined {
+  if (props.singlePod) return undefined;
+  const isClient = deployMode === 'client';
+  // A schedule's driver in client mode passes its group on.
+  if (isClient ? props.schedule !== undefined : !BACKEND[backend].controlsDriver) return undefined;
+  return {
+    message:
+      "Volcano gives this job's executors a group of their own, which holds one executor's room in the queue for as long as the ended driver is kept.",
+    fix: isClient ? "set deployMode: 'cluster', or cleanupAfter." : 'remove scheduler.gang, or set cleanupAfter.',
+    at: ['scheduler', 'gang'],
+  };
+}
+
+export const queueRoomHeld: Rule = {
+  id: 'queue-room-held',
+  severity: 'warning',
+  summary: 'A job can go on holding room in its Volcano queue after it has ended. Later jobs would wait for ever.',
+  *workload(workload) {
+    const { scheduler, cleanupAfter } = workload.props;
+    if (scheduler?.type !== 'volcano' || !startsRuns(workload) || cleanupAfter !== undefined) return;
+    const problem = isGang(workload) ? gangsGroup(workload) : (executorsGroup(workload) ?? driversGroup(workload));
+    if (problem) yield problem;
+  },
+};
+
+export const queueDeadlock: Rule = {
+  id: 'queue-deadlock',
+  severity: 'warning',
+  summary:
+    'A stream or a Connect server shares its Volcano queue with a gang. Its restart can leave two drivers, and no room for the executors of either.',
+  *workload(workload, { workloads }) {
+    const { scheduler } = workload.props;
+    if (scheduler?.type !== 'volcano' || KIND[workload.kind].ends) return;
+    const rival = workloads.find(
+      (other) => other !== workload && isGang(other, 'volcano') && other.props.scheduler?.queue === scheduler.queue,
+    );
+    if (rival === undefined) return;
+    yield {
+      message: `a restarted driver does not wait in the queue "${scheduler.queue}". If "${rival.name}" takes the room meanwhile, both drivers run and neither may get an executor.`,
+      fix: `give this ${KIND[workload.kind].noun} a queue of its own.`,
+      at: ['scheduler', 'queue'],
+    };
+  },
+};
