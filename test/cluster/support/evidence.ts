@@ -29,7 +29,9 @@ function trimmed(key: string, value: any): unknown {
 /** `npm run test:cluster` with UPDATE_COMMITTED=true writes the fixtures of test/deploy/explain.test.ts. */
 export function keepFixture(name: string, evidence: Partial<Evidence>): void {
   if (process.env.UPDATE_COMMITTED !== 'true') return;
-  const text = JSON.stringify(evidence, trimmed, 1).replace(/spark-test-[\da-f]{8}/g, 'demo');
+  const text = JSON.stringify(evidence, trimmed, 1)
+    .replace(/spark-test-[\da-f]{8}/g, 'demo')
+    .replace(/docker\.io\/|(?<=OS info Linux,) [^,]*,/g, '');
   writeFileSync(join(__dirname, '../../deploy/fixtures', `${name}.json`), `${text}\n`);
 }
 
