@@ -37,7 +37,8 @@ const { addValidation } = Node.prototype;
       result.made = true;
       addValidation.call(this, validation);
     };
-    const newResource = ({ name, inputs }) => ({ id: name, state: inputs });
+    // Pulumi names a resource that states no name.
+    const newResource = ({ name, inputs }) => ({ id: name, state: { ...inputs, metadata: { name, ...inputs.metadata } } });
     await pulumi.runtime.setMocks({ newResource, call: () => ({}) });
     // The files that samples name.
     cpSync(__dirname + '/../../examples/lakehouse', __dirname + '/' + name, { recursive: true });
@@ -45,7 +46,8 @@ const { addValidation } = Node.prototype;
     try {
       const app = new App({ outdir: 'given' });
       globalThis.scope = new Chart(app, 'spark');
-      for (const define of Object.values(require('./' + name + '.js'))) if (typeof define === 'function') define(scope);
+      const isDefinition = (value) => typeof value === 'function' && !/^class /.test(String(value));
+      for (const define of Object.values(require('./' + name + '.js')).filter(isDefinition)) define(scope);
       app.synth();
       await new Promise((resolve) => setTimeout(resolve, 0));
     } catch (error) {
