@@ -124,7 +124,9 @@ export function testEachLoader(project: string): void {
         'mocks.cjs': MOCKS,
       });
       expectManifests(cwd, `node ${options} cdk8s-example.ts`, variables);
-      expect(sh(cwd, `node --require ./mocks.cjs ${options} pulumi-example.ts`, variables)).toContain('kubernetes:batch/v1:Job');
+      // Node 22 also runs a required file in the thread of an ES module loader, where Pulumi cannot load.
+      const mocks = `${type === 'module' ? '--import' : '--require'} ./mocks.cjs`;
+      expect(sh(cwd, `node ${mocks} ${options} pulumi-example.ts`, variables)).toContain('kubernetes:batch/v1:Job');
       // Each version of Node takes one kind of project.
       expectPlan(
         cwd,
