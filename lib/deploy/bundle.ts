@@ -5,6 +5,7 @@ import { footprintOf } from '../backends/footprint';
 import { findings } from '../constructs/findings';
 import { markOf } from '../constructs/marks';
 import { type Dictionary, isPlain, sortedEntries } from '../model/data';
+import { digestOf } from '../model/digest';
 import { plainParameters } from '../model/parameters';
 import { KIND, startsRuns } from '../model/traits';
 import type { Amounts, Server, Workload } from '../model/workload';
@@ -12,7 +13,7 @@ import { environmentOf } from '../platform/environments/environment';
 import type { Finding } from '../rules/finding';
 import type { Subject } from '../rules/rule';
 import { parameterNames } from '../spark/features/parameters';
-import { digestOf, type KubeObject } from './kube/objects';
+import type { KubeObject } from './kube/objects';
 import { type LocalRequest, type LocalRun, localRunOf } from './local/prepare';
 import { DEFAULT_ENVIRONMENT } from './units';
 

@@ -1,10 +1,11 @@
 // What a project has made. Each namespace holds its own part and names the others, so no right beyond them is needed.
 import { z } from 'zod';
 import { type Dictionary, stableJson } from '../model/data';
+import { digestOf } from '../model/digest';
 import { refuse } from '../model/usage-error';
 import { type Api, hasReason, unless } from './kube/api';
 import { CONFIG_MAP, NAMESPACE } from './kube/kinds';
-import { digestOf, distinct, isKind, keyOf, type KubeObject, named } from './kube/objects';
+import { distinct, isKind, keyOf, type KubeObject, named } from './kube/objects';
 import { inParallel } from './session';
 import { readDocument, writeDocument } from './stored';
 

@@ -1,6 +1,7 @@
 import { type Dictionary, isPlain, mergePatch, stableJson } from '../../model/data';
+import { digestOf } from '../../model/digest';
 import { quantity } from '../../model/units';
-import { annotated, annotationOf, digestOf, type KubeObject, patchAt, valueAt } from '../kube/objects';
+import { annotated, annotationOf, type KubeObject, patchAt, valueAt } from '../kube/objects';
 import { DIGEST, FORMAT_VERSION, OWNER, RUN_DIGEST } from '../marks';
 import { type Owner, ownerText } from '../record';
 import { editableOf, natureOf, runKindOf } from '../runs/kinds';

@@ -2,12 +2,22 @@
 import { type Dictionary, mergePatch } from '../../model/data';
 import { FIELD_MANAGER } from '../kube/api';
 import { NAMESPACE } from '../kube/kinds';
-import { annotationOf, describeObject, isKind, keyOf, type KubeObject, patchAt, valueAt, workloadOf } from '../kube/objects';
+import {
+  ageOf,
+  annotationOf,
+  describeObject,
+  isKind,
+  keyOf,
+  type KubeObject,
+  patchAt,
+  valueAt,
+  workloadOf,
+} from '../kube/objects';
 import { DIGEST, OWNER, PAUSED, RUN_DIGEST } from '../marks';
 import { isKubectl, strangerOf, toolOf } from '../ownership';
 import { isManual, liveRuns, podsOf, runsUnder } from '../runs/activity';
 import { editableOf, natureOf, type RunKind, runKindOf } from '../runs/kinds';
-import { ageOf, isStalled, wakingOf } from '../runs/stall';
+import { isStalled, wakingOf } from '../runs/stall';
 import type { Wanted } from '../units';
 import { isInEffect, isSameRun, runDigestOf, stamped, wasDeployed } from './compare';
 import { withWhatRunsUse } from './in-use';

@@ -1,6 +1,6 @@
 import { type Api, ApiError, unless } from '../kube/api';
 import { DEPLOYMENT, EVENT, NODE } from '../kube/kinds';
-import { isKind, type KubeObject, valueAt } from '../kube/objects';
+import { ageOf, isKind, type KubeObject, valueAt } from '../kube/objects';
 import { hasLog, isPending, mainStatusOf, type Pod, terminationOf, withRole } from '../kube/pods';
 import { LogTail } from '../logs/lines';
 import { readLog } from '../logs/read';
@@ -91,7 +91,7 @@ export async function tailOf(api: Api, pods: readonly Pod[]): Promise<LogTail> {
 
 /** Asks only for what the state of the run makes of interest. */
 export async function gatherEvidence(api: Api, run: KubeObject, pods: readonly Pod[], tail: LogTail): Promise<Evidence> {
-  const { namespace, creationTimestamp = '' } = run.metadata;
+  const { namespace } = run.metadata;
   const ask = async <T extends KubeObject>(query: Parameters<Api['list']>[0]): Promise<readonly T[] | undefined> =>
     (await unless(['Forbidden'], api.list<T>(query)))?.items;
   const subjects = [...(pods.some(leads) ? [] : [run]), ...pods.filter(isPending).slice(-ASKED_PODS)];
@@ -108,7 +108,7 @@ export async function gatherEvidence(api: Api, run: KubeObject, pods: readonly P
     events: events.flatMap((found) => found ?? []),
     log: tail.lines,
     quietSeconds: (now - (tail.lastAt ?? now)) / 1000,
-    ageSeconds: (now - Date.parse(creationTimestamp)) / 1000,
+    ageSeconds: ageOf(run),
     nodes,
     operators,
   };

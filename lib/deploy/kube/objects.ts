@@ -1,5 +1,4 @@
-import { createHash } from 'node:crypto';
-import { type Dictionary, isPlain, stableJson } from '../../model/data';
+import { type Dictionary, isPlain } from '../../model/data';
 import { WORKLOAD_LABEL } from '../../model/manifest';
 
 export interface Kind {
@@ -95,8 +94,9 @@ export function oldestFirst<T extends KubeObject>(objects: Iterable<T>): T[] {
   return [...objects].sort((a, b) => madeAt(a).localeCompare(madeAt(b)));
 }
 
-export function digestOf(value: unknown, length = 16): string {
-  return createHash('sha256').update(stableJson(value)).digest('hex').slice(0, length);
+/** In seconds. */
+export function ageOf({ metadata }: KubeObject): number {
+  return (Date.now() - Date.parse(metadata.creationTimestamp ?? '')) / 1000;
 }
 
 export function distinct<T>(values: Iterable<T | undefined>): T[] {

@@ -1,11 +1,12 @@
 import { type Dictionary, withPrefix } from '../../model/data';
+import { digestOf } from '../../model/digest';
 import { nearest } from '../../model/nearest';
 import { isDate, RUN_DATE } from '../../model/parameters';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import { refuse } from '../../model/usage-error';
 import { parameterAnnotation, parameterVariable } from '../../spark/features/parameters';
 import type { WorkloadFacts } from '../bundle';
-import { digestOf, type KubeObject, valueAt } from '../kube/objects';
+import { type KubeObject, valueAt } from '../kube/objects';
 import { runKindUnder, scheduleKindOf } from './kinds';
 
 export type Declared = WorkloadFacts['parameters'];

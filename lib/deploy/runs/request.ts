@@ -1,10 +1,11 @@
 import { type Dictionary, mergePatch, sortedEntries } from '../../model/data';
+import { digestOf } from '../../model/digest';
 import { RUN_DATE } from '../../model/parameters';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import type { Amounts } from '../../model/workload';
 import { parameterAnnotation } from '../../spark/features/parameters';
 import { stamped } from '../changes/compare';
-import { annotated, digestOf, type KubeObject, patchAt, valueAt } from '../kube/objects';
+import { annotated, type KubeObject, patchAt, valueAt } from '../kube/objects';
 import { RUN_FOR_DATE, RUN_ID, RUN_PARAMETERS } from '../marks';
 import type { Entry, Owner } from '../record';
 import { type RunKind, runKindUnder, scheduleKindOf } from './kinds';

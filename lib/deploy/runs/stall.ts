@@ -9,10 +9,6 @@ import { KUBEFLOW_RUN, kubeflowStateOf } from './kinds';
 /** A submission looks the same while it lasts, and to wake the operator then would lose it. */
 const SUBMISSION_SECONDS = 60;
 
-export function ageOf({ metadata }: KubeObject): number {
-  return (Date.now() - Date.parse(metadata.creationTimestamp ?? '')) / 1000;
-}
-
 function ageAtLastWrite({ metadata: { managedFields = [], creationTimestamp = '' } }: KubeObject): number {
   const ages = managedFields.map(({ time = creationTimestamp }) => Date.parse(time) - Date.parse(creationTimestamp));
   return Math.max(0, ...ages) / 1000;

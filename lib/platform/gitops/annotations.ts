@@ -1,8 +1,8 @@
 import { ApiObject } from 'cdk8s';
 import type { IConstruct } from 'constructs';
-import { createHash } from 'node:crypto';
 import { markOf } from '../../constructs/marks';
-import { type Dictionary, stableJson } from '../../model/data';
+import type { Dictionary } from '../../model/data';
+import { digestOf } from '../../model/digest';
 import { WORKLOAD_LABEL } from '../../model/manifest';
 import { BACKEND, KIND } from '../../model/traits';
 import type { Workload } from '../../model/workload';
@@ -53,7 +53,7 @@ function editPolicy({ props, backend }: Workload): Policy {
 
 function digestPolicy(object: ApiObject): Policy {
   const { spec } = object.toJson() as Dictionary;
-  return { annotations: { [SPEC_DIGEST]: createHash('sha256').update(stableJson(spec)).digest('hex').slice(0, 16) } };
+  return { annotations: { [SPEC_DIGEST]: digestOf(spec) } };
 }
 
 function waveOf({ kind }: { readonly kind: string }): string | undefined {
