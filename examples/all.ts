@@ -6,6 +6,7 @@ import { lakehouse } from './lakehouse';
 import { monitoring } from './monitoring';
 import { notebooks } from './notebooks';
 import { pi } from './pi';
+import { pipeline } from './pipeline';
 import { queues } from './queues';
 import { shuffle } from './shuffle';
 import { storage } from './storage';
@@ -20,6 +21,7 @@ export const EXAMPLES: Readonly<Record<string, (scope: Construct) => void>> = {
   monitoring,
   notebooks,
   pi,
+  pipeline,
   queues,
   shuffle,
   storage,

@@ -5,6 +5,7 @@ export { SparkDefaults } from './constructs/spark-defaults';
 export { SparkHistoryServer } from './constructs/spark-history-server';
 export { SparkJob } from './constructs/spark-job';
 export { SparkNamespace } from './constructs/spark-namespace';
+export { SparkPipeline } from './constructs/spark-pipeline';
 export { SparkRules, type SparkRulesProps } from './constructs/spark-rules';
 export { SparkShuffleService } from './constructs/spark-shuffle-service';
 export { SparkStream } from './constructs/spark-stream';
@@ -21,6 +22,14 @@ export type { LimitRange, PodSecurityLevel, Quota, SparkNamespaceProps } from '.
 export type { Exposure, Ingress, NetworkPolicy, Ui } from './model/props/network';
 export type { NodeSize, Taint } from './model/props/node-pool';
 export type { JmxExporter, Logging, LogLevel, Metrics } from './model/props/observability';
+export type {
+  ContainerStep,
+  PipelineNotification,
+  PipelineStep,
+  SparkPipelineProps,
+  SparkStep,
+  StepContainer,
+} from './model/props/pipeline';
 export type { EnvSource, Volume } from './model/props/pods';
 export type { Additions, Preset } from './model/props/preset';
 export type { Argument, Dependencies, Main, JobParameters, PythonFolder, RunDate, Script } from './model/props/program';

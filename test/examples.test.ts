@@ -3,6 +3,7 @@ import { EXAMPLES } from '../examples/all';
 import { environment } from '../examples/platform/environments';
 import { SOURCE_RULES } from '../lib/rules/source-rules';
 import { RULES } from '../lib/rules/registry';
+import { isWorkflowKind } from './support/argo';
 import { expectCommitted } from './support/committed';
 import { schemaErrors, testWithCrds } from './support/crds';
 import { asSynthesized, registered } from './support/pulumi';
@@ -27,8 +28,8 @@ describe.each(ALL)('%s', (_name, define) => {
   });
 
   testWithCrds("is valid against upstream's schemas", () => {
-    const custom = objectsOf(define).filter(({ apiVersion }) =>
-      /spark|coreos|external-secrets|bitnami|argoproj/.test(apiVersion),
+    const custom = objectsOf(define).filter(
+      (object) => /spark|coreos|external-secrets|bitnami|argoproj/.test(object.apiVersion) && !isWorkflowKind(object),
     );
     expect(custom.map((object) => [identify(object), schemaErrors(object)])).toEqual(
       custom.map((object) => [identify(object), []]),

@@ -2,6 +2,7 @@ import { DEFAULT } from '../model/choices';
 import { type Dictionary, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import type { PodTemplate } from '../model/props/kubernetes';
+import type { Metadata } from '../model/props/kubernetes';
 import type { Schedule } from '../model/props/scheduling';
 import { seconds } from '../model/units';
 import type { Definition, Workload } from '../model/workload';
@@ -18,7 +19,10 @@ export function metadataOf({ name, namespace }: Owner, suffix = '', annotations?
   return { name: name + suffix, namespace, labels: selectorOf(name), annotations: unlessEmpty(annotations) };
 }
 
-export function mainMetadata(workload: Workload, labels?: Dictionary<string>): Manifest['metadata'] {
+export function mainMetadata(
+  workload: Owner & { readonly props: { readonly metadata?: Metadata } },
+  labels?: Dictionary<string>,
+): Manifest['metadata'] {
   const { metadata } = workload.props;
   return {
     ...metadataOf(workload, '', metadata?.annotations),

@@ -1,4 +1,4 @@
-import type { Manifest } from '../model/manifest';
+import type { Manifest, Permission } from '../model/manifest';
 import type { BackendName } from '../model/props/workloads';
 import { KIND } from '../model/traits';
 import type { Workload } from '../model/workload';
@@ -10,29 +10,37 @@ import { codeManifests } from './code';
 import { driverServices } from './exposure';
 import { kubeflow } from './kubeflow';
 import { native } from './native';
+import { pipelineStep } from './pipeline/step';
 import { disruptionBudgets, networkPolicies, podGroups } from './policies';
 import { profile } from './profile';
 
 const BACKENDS: Readonly<Record<BackendName, Backend>> = { native, kubeflow, apache };
 
 export function backendOf(workload: Workload): Backend {
+  if (workload.step) return pipelineStep;
   return KIND[workload.kind].isSubmittedByUser ? profile : BACKENDS[workload.backend];
 }
 
-/** Every object of a workload, in the order in which to apply them: the main one last. */
-export function workloadManifests(workload: Workload): Manifest[] {
-  const backend = backendOf(workload);
+export function permissionsOf(workload: Workload): Permission[] {
+  return [...driverPermissions(workload), ...backendOf(workload).permissions(workload)];
+}
+
+function accessManifests(workload: Workload): Manifest[] {
   const account = { name: workload.account.name, namespace: workload.namespace };
-  const permissions = [...driverPermissions(workload), ...backend.permissions(workload)];
+  const permissions = workload.props.createRole === false ? [] : permissionsOf(workload);
+  return [...accountManifests(workload), ...(permissions.length === 0 ? [] : roleManifests(workload, '', permissions, account))];
+}
+
+/** Every object of a workload, in the order in which to apply them: the main one last. A step's account is its pipeline's. */
+export function workloadManifests(workload: Workload): Manifest[] {
   return [
-    ...accountManifests(workload),
-    ...(workload.props.createRole === false || permissions.length === 0 ? [] : roleManifests(workload, '', permissions, account)),
+    ...(workload.step ? [] : accessManifests(workload)),
     ...deferredSecretManifests(workload),
     ...codeManifests(workload),
     ...networkPolicies(workload),
     ...disruptionBudgets(workload),
     ...podGroups(workload),
     ...driverServices(workload),
-    ...backend.manifests(workload),
+    ...backendOf(workload).manifests(workload),
   ];
 }

@@ -46,8 +46,8 @@ function volcanoRefusals({ kind, backend, deployMode, props }: Workload): Worded
   ];
 }
 
-function kueueRefusals({ kind, backend, executors }: Workload): WordedProblem[] {
-  const hasBackends = KIND[kind].hasMain;
+function kueueRefusals({ kind, backend, executors, step }: Workload): WordedProblem[] {
+  const hasBackends = KIND[kind].hasMain && step === undefined;
   if (!BACKEND[backend].isKnownToKueue || !hasBackends) {
     const why = "'kueue' admits a driver and its executors together only as a Kubeflow resource";
     return refuse(true, 'scheduler', why, `${hasBackends ? "use backend: 'kubeflow', or " : ''}${NO_GANG}.`);
@@ -82,7 +82,7 @@ function yunikornRefusals(workload: Workload): WordedProblem[] {
 
 /** Gangs that upstream cannot form for this workload. A queue alone works everywhere. */
 export function schedulerRefusals(workload: Workload): WordedProblem[] {
-  if (hasPodGroup(workload)) return volcanoRefusals(workload);
+  if (hasPodGroup(workload)) return workload.step ? [] : volcanoRefusals(workload);
   if (isGang(workload, 'kueue')) return kueueRefusals(workload);
   return isGang(workload, 'yunikorn') ? yunikornRefusals(workload) : [];
 }

@@ -50,6 +50,8 @@ interface Marks {
   awaitsJobs: true;
   /** On an object: what must exist before it. cdk8s' own dependencies cost time for each chart, so these are apart. */
   prerequisites: readonly (ApiObject | IConstruct)[];
+  /** On a workload: the constructs that were passed as its props. */
+  referenced: readonly IConstruct[];
   helmRelease: HelmRelease;
   /** On any construct: what `resourceOptions` was given for it. Only lib/pulumi knows their type. */
   resourceOptions: readonly unknown[];

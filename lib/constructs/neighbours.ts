@@ -1,7 +1,7 @@
 import { ApiObject, Chart } from 'cdk8s';
 import type { IConstruct } from 'constructs';
 import type { Dictionary } from '../model/data';
-import { startsRuns } from '../model/traits';
+import { isOneOff, startsRuns } from '../model/traits';
 import type { AccountDeclaration } from '../rules/no-effect';
 import type { ClaimDeclaration } from '../rules/pods/claims';
 import type { Subject } from '../rules/rule';
@@ -51,7 +51,7 @@ export function unawaitedJobs(construct: IConstruct): string[] {
     .flatMap(({ node }) => node.findAll())
     .filter((target) => {
       const workload = markOf(target, 'subject')?.workload;
-      return workload && startsRuns(workload) && (workload.props.schedule !== undefined || !markOf(root, 'awaitsJobs'));
+      return workload && startsRuns(workload) && (!isOneOff(workload) || !markOf(root, 'awaitsJobs'));
     });
   return [...new Set(jobs)].map(({ node }) => node.path);
 }

@@ -9,11 +9,13 @@ export type {
   CodePlan,
   NamespacePlan,
   NodeFit,
+  PipelinePlan,
   Plan,
   PlanOptions,
   PodPlan,
   PricedNode,
   SharedStart,
+  StepPlan,
   WorkloadPlan,
 } from '../plan/types';
 

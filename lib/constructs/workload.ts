@@ -16,7 +16,7 @@ import { resolveWorkload } from '../spark/resolve';
 import { resolveServer } from '../spark/resolve-server';
 import { emit, type Emitted } from './emit';
 import { failure, submitForJudgement } from './findings';
-import { markOf } from './marks';
+import { mark, markOf } from './marks';
 import { checkedScope, type Context, contextOf, referencesIn } from './surroundings';
 
 function operatorSpecFindings(workload: Workload): Subject['found'] {
@@ -26,12 +26,9 @@ function operatorSpecFindings(workload: Workload): Subject['found'] {
   return checkOperatorSpec(workload);
 }
 
-function resolve(
-  kind: WorkloadKind | ServerKind,
-  id: string,
-  props: unknown,
-  context: Context,
-): Pick<Subject, 'workload' | 'server' | 'objects' | 'invalid' | 'found'> {
+type Resolved = Pick<Subject, 'workload' | 'server' | 'objects' | 'invalid' | 'found'>;
+
+function resolve(kind: WorkloadKind | ServerKind, id: string, props: unknown, context: Context): Resolved {
   if (context.broken) return { invalid: problemsOf(PROPS_SCHEMAS[kind].schema, props) };
   if (isServerKind(kind)) {
     const { definition, problems } = define(kind, id, props, context);
@@ -62,19 +59,20 @@ export abstract class SparkWorkload extends Construct implements plus.ISubject, 
   protected constructor(
     scope: Construct,
     id: string,
-    kind: WorkloadKind | ServerKind,
+    kind: WorkloadKind | ServerKind | ((context: Context) => Resolved),
     props: (NamedProps & Pick<RuntimeProps, 'suppress'>) | undefined,
     presets: readonly Preset[],
   ) {
     super(checkedScope(scope, id, new.target), id);
     const context = contextOf(this, props?.suppress, presets);
-    const resolved = resolve(kind, id, props, context);
+    const resolved = typeof kind === 'function' ? kind(context) : resolve(kind, id, props, context);
     const owner = resolved.workload ?? resolved.server;
     const references = referencesIn(owner?.props);
     this.name = owner?.name ?? id;
     this.namespace = owner?.namespace;
     this.labels = selectorOf(this.name);
     this.selector = { matchLabels: this.labels };
+    mark(this, 'referenced', references.constructs);
     this.#emitted = emit(this, resolved.objects ?? [], references.constructs);
     submitForJudgement(this, { ...resolved, references: references.objects, suppressions: context.suppressions });
   }

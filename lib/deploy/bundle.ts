@@ -6,9 +6,11 @@ import { findings } from '../constructs/findings';
 import { markOf } from '../constructs/marks';
 import { type Dictionary, isPlain, sortedEntries } from '../model/data';
 import { digestOf } from '../model/digest';
-import { plainParameters } from '../model/parameters';
+import { plainParameters, RUN_DATE } from '../model/parameters';
+import type { Pipeline } from '../model/pipeline';
 import { KIND, startsRuns } from '../model/traits';
 import type { Amounts, Server, Workload } from '../model/workload';
+import { pipelinePlan } from '../plan/pipelines';
 import { environmentOf } from '../platform/environments/environment';
 import type { Finding } from '../rules/finding';
 import type { Subject } from '../rules/rule';
@@ -80,19 +82,49 @@ function propDigests(owner: Workload | Server): Dictionary<string> {
   return Object.fromEntries([...props, ...files].map(([key, value]) => [key as string, digestOf(plainOf(value), 6)]));
 }
 
-function factsOf(construct: IConstruct, subject: Subject, objects: readonly KubeObject[], request: BundleRequest): WorkloadFacts {
-  const { workload, server } = subject;
-  const main = subject.objects?.at(-1);
-  const { local } = request;
-  const defaults = new Map(workload ? plainParameters(workload.props) : []);
+type OwnFacts = Omit<WorkloadFacts, 'main' | 'dependencies'>;
+
+function declaredBy(props: Workload['props'] | Pipeline['props'], names: readonly string[]): OwnFacts['parameters'] {
+  const defaults = new Map(plainParameters(props));
+  return Object.fromEntries(names.map((name) => [name, defaults.get(name)]));
+}
+
+function workloadFacts({ workload, server }: Subject, { local }: BundleRequest): OwnFacts {
   return {
-    main: objects.findIndex(({ kind, metadata }) => kind === main?.kind && metadata.name === main.metadata.name),
     props: propDigests((workload ?? server) as Workload | Server),
     streams: workload !== undefined && KIND[workload.kind].streams,
-    parameters: Object.fromEntries((workload ? parameterNames(workload) : []).map((name) => [name, defaults.get(name)])),
+    parameters: workload ? declaredBy(workload.props, parameterNames(workload)) : {},
     demand: workload && startsRuns(workload) ? footprintOf(workload).least : undefined,
-    dependencies: construct.node.scopes.flatMap(({ node }) => node.dependencies.map((other) => other.node.path)),
     local: workload && local?.name === workload.name && KIND[workload.kind].hasMain ? localRunOf(workload, local) : undefined,
+  };
+}
+
+function pipelineFacts(pipeline: Pipeline, { local }: BundleRequest): OwnFacts {
+  const { name, props, graph, steps } = pipeline;
+  // What the defaults say shows in each step that takes it.
+  const own = sortedEntries<unknown>({ ...props, steps: undefined, defaults: undefined, suppress: undefined });
+  const ofSteps = [...graph].map(([key, after]) => [
+    `steps.${key}`,
+    [after, props.steps[key]?.container, propDigests(steps.get(key) as Workload)],
+  ]);
+  const step = local?.name === name ? steps.get(local.step ?? '') : undefined;
+  const ofStep = Object.entries(local?.given ?? {}).filter(([key]) => step?.step?.shared.includes(key));
+  return {
+    props: Object.fromEntries([...own, ...ofSteps].map(([key, value]) => [key as string, digestOf(plainOf(value), 6)])),
+    streams: false,
+    parameters: declaredBy(props, [...plainParameters(props).map(([key]) => key), RUN_DATE]),
+    demand: pipelinePlan(pipeline, '').least,
+    local:
+      local && step && !step.step?.isContainer ? localRunOf(step, { ...local, given: Object.fromEntries(ofStep) }) : undefined,
+  };
+}
+
+function factsOf(construct: IConstruct, subject: Subject, objects: readonly KubeObject[], request: BundleRequest): WorkloadFacts {
+  const main = subject.objects?.at(-1);
+  return {
+    main: objects.findIndex(({ kind, metadata }) => kind === main?.kind && metadata.name === main.metadata.name),
+    dependencies: construct.node.scopes.flatMap(({ node }) => node.dependencies.map((other) => other.node.path)),
+    ...(subject.pipeline ? pipelineFacts(subject.pipeline, request) : workloadFacts(subject, request)),
   };
 }
 
@@ -107,6 +139,14 @@ function unitOf(construct: IConstruct, objects: readonly KubeObject[], request: 
   const { path } = construct.node;
   if (subject && owner)
     return { noun: nounOf(owner), name: owner.name, path, objects, workload: factsOf(construct, subject, objects, request) };
+  if (subject?.pipeline)
+    return {
+      noun: 'pipeline',
+      name: subject.pipeline.name,
+      path,
+      objects,
+      workload: factsOf(construct, subject, objects, request),
+    };
   if (subject?.policy) return { noun: 'namespace', name: subject.policy.name, path, objects };
   const [{ kind, metadata }] = objects as [KubeObject];
   return { noun: kind, name: metadata.name, path, objects };
@@ -114,6 +154,8 @@ function unitOf(construct: IConstruct, objects: readonly KubeObject[], request: 
 
 /** The construct under whose name an object is shown. */
 function holderOf(object: ApiObject): IConstruct {
+  const pipeline = object.node.scopes.find((scope) => markOf(scope, 'subject')?.pipeline);
+  if (pipeline) return pipeline;
   const holder = object.node.scopes.findLast((scope) => markOf(scope, 'subject'));
   const { workload, server, policy, objects = [] } = (holder && markOf(holder, 'subject')) ?? {};
   const isOfNamespace = policy && objects.some(({ kind, metadata }) => kind === object.kind && metadata.name === object.name);

@@ -63,10 +63,11 @@ export async function assertDeployable(api: Api, wanted: readonly Wanted[]): Pro
     if (twin !== undefined) refuse(`Both ${twin} and ${unit.path} make ${describeObject(object)}.`, 'rename one of them.');
     paths.set(keyOf(object), unit.path);
     if ((await isNamespaced(api, object, crds)) !== undefined) continue;
-    const operator = runKindUnder(object)?.operator;
+    const { operator, remedy } = runKindUnder(object) ?? {};
     refuse(
       `${title} needs the kind ${object.kind} of ${object.apiVersion}, which context ${api.context} does not have.`,
-      operator ? `install ${operator}, or set backend: 'native'.` : 'install the controller that defines it, and try again.',
+      remedy ??
+        (operator ? `install ${operator}, or set backend: 'native'.` : 'install the controller that defines it, and try again.'),
     );
   }
 }
@@ -75,7 +76,9 @@ export async function assertDeployable(api: Api, wanted: readonly Wanted[]): Pro
 export function needsOf(main: Wanted, all: readonly Wanted[]): Wanted[] {
   const { namespace } = main.object.metadata;
   const dependencies = main.unit.workload?.dependencies ?? [];
-  const support = all.filter(({ object }) => natureOf(object) === 'support' && object.kind !== 'Pod');
+  // A scheduled pipeline has its template too.
+  const isSupport = (one: Wanted): boolean => (one.unit === main.unit ? one !== main : natureOf(one.object) === 'support');
+  const support = all.filter((one) => isSupport(one) && one.object.kind !== 'Pod');
   const isStated = ({ object, unit }: Wanted): boolean =>
     unit === main.unit ||
     (isKind(object, NAMESPACE) && object.metadata.name === namespace) ||
@@ -83,7 +86,7 @@ export function needsOf(main: Wanted, all: readonly Wanted[]): Wanted[] {
     (!unit.workload && dependencies.some((path) => `${unit.path}/`.startsWith(`${path}/`)));
   const stated = support.filter(isStated).map(({ object }) => object);
   // Of another workload only its account can be meant. Its name may be any common word.
-  const account = accountsIn(main.object);
+  const account = accountsIn(main.unit.objects);
   const isShared = ({ object, unit }: Wanted): boolean =>
     !unit.workload || (/^(ServiceAccount|Role|RoleBinding)$/.test(object.kind) && account.has(unit.name));
   const candidates = support.filter(isShared).map(({ object }) => object);
@@ -91,8 +94,8 @@ export function needsOf(main: Wanted, all: readonly Wanted[]): Wanted[] {
   return [...support.filter(({ object }) => needed.has(object)), main];
 }
 
-function accountsIn(object: KubeObject): Set<string | undefined> {
-  return new Set([...JSON.stringify(object).matchAll(/"serviceAccountName":"([^"]+)"/g)].map(([, name]) => name));
+function accountsIn(objects: readonly KubeObject[]): Set<string | undefined> {
+  return new Set([...JSON.stringify(objects).matchAll(/"serviceAccountName":"([^"]+)"/g)].map(([, name]) => name));
 }
 
 /** The props that differ, as the user wrote them. What is set for both roles is named once. */

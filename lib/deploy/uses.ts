@@ -2,14 +2,16 @@
 // looks for the name as a word. It may find too much, which deploys an object early or removes it late.
 import { isNamespacePolicy, NAMESPACE } from './kube/kinds';
 import { isKind, type KubeObject, valueAt } from './kube/objects';
+import { templateSpecOf } from './runs/workflow';
 
 interface Subject {
   readonly kind: string;
   readonly name: string;
 }
 
-function wordsIn({ spec, roleRef, imagePullSecrets }: KubeObject): Set<string> {
-  const text = JSON.stringify([spec, roleRef, imagePullSecrets]).replace(/\.secrets\./g, ' ');
+function wordsIn(object: KubeObject): Set<string> {
+  const { roleRef, imagePullSecrets } = object;
+  const text = JSON.stringify([templateSpecOf(object), roleRef, imagePullSecrets]).replace(/\.secrets\./g, ' ');
   // A role's name may hold a colon, which elsewhere follows a Secret's.
   return new Set([...text.split(/[^\w.-]+/), valueAt<string>(roleRef, ['name']) ?? '']);
 }

@@ -1,9 +1,11 @@
 import type { CronPattern } from 'croner';
 import { memoize } from './memoize';
+import { seconds } from './units';
 
 const DESCRIPTOR = /^@(yearly|annually|monthly|weekly|daily|midnight|hourly)$/;
 const INTERVAL = /^@every (\d+(\.\d+)?(h|m|s))+$/;
 const NAME = 'jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|sun|mon|tue|wed|thu|fri|sat';
+const MONTHS = 12;
 // The library also takes `L`, `W`, `#`, seconds and weekday 7, which neither Kubernetes nor Kubeflow does.
 const FIELD = new RegExp(`^(?:[\\d*?,/-]|${NAME})+$`, 'i');
 
@@ -17,6 +19,22 @@ export function parseCron(cron: string): CronPattern | undefined {
   const croner = require('croner') as typeof import('croner');
   const pattern = cron.replace('@midnight', '@daily').replaceAll('?', '*');
   return new croner.CronPattern(pattern, undefined, { sloppyRanges: true });
+}
+
+/** The same schedule with whole numbers only, which is all that the CRD of Argo Workflows 4.0 takes. */
+export function inNumbers(cron: string): string {
+  if (INTERVAL.test(cron)) {
+    const parts = cron.match(/[\d.]+[hms]/g) ?? [];
+    return cron.includes('.')
+      ? `@every ${Math.round(parts.reduce((sum, part) => sum + parseFloat(part) * seconds(`1${part.at(-1)}`), 0))}s`
+      : cron;
+  }
+  if (DESCRIPTOR.test(cron)) return cron;
+  const names = NAME.split('|');
+  return cron.trim().replace(new RegExp(NAME, 'gi'), (name) => {
+    const index = names.indexOf(name.toLowerCase());
+    return String(index < MONTHS ? index + 1 : index - MONTHS);
+  });
 }
 
 export const isCron = memoize((cron): boolean => {

@@ -6,6 +6,9 @@ import { type Dictionary, isPlain } from './data';
  */
 const TOKEN = /@@deferred\.(\d+)\.([a-z]*)@@/g;
 
+/** Argo Workflows turns these escapes into `<`, `>` and `&`, even behind an escaped backslash (util/json/fix.go). */
+export const REWRITTEN_BY_ARGO = /(?<=\\)u(?=00(3c|3e|26))/g;
+
 const ESCAPES = {
   /** Inside a JSON string. */
   j: (text: string) => JSON.stringify(text).slice(1, -1),
@@ -25,6 +28,8 @@ const ESCAPES = {
       .replaceAll('\r', '\\r')
       .replaceAll('\t', '\\t')
       .replaceAll('\f', '\\f'),
+  /** Inside a JSON string that Argo Workflows reads for its tags before it is parsed. */
+  b: (text: string) => text.replaceAll('{', '\\u007b').replace(REWRITTEN_BY_ARGO, '\\u0075'),
   /** Inside single quotes in a shell. */
   s: (text: string) => text.replaceAll("'", `'\\''`),
 } satisfies Dictionary<(text: string) => string>;

@@ -39,6 +39,12 @@ export function idProblems(id: string, schema = objectName): WordedProblem[] {
   }));
 }
 
+export function namespaceProblems(namespace: string | undefined, policy: NamespacePolicy | undefined): WordedProblem[] {
+  if (policy === undefined || (namespace ?? policy.name) === policy.name) return [];
+  const message = `namespace is "${namespace}", but this is inside the SparkNamespace "${policy.name}".`;
+  return [{ message, fix: 'remove namespace, or move the construct.', at: ['namespace'] }];
+}
+
 export function imageOf({ image, sparkConf = {}, driver, executor }: Partial<WorkloadProps>): string | undefined {
   const [shared, ofDriver, ofExecutor] = ['', 'driver.', 'executor.'].map(
     (role) => sparkConf[`spark.kubernetes.${role}container.image`],
@@ -81,13 +87,7 @@ export function define(
   }
   if (props.proxy && props.proxy.url === undefined)
     problems.push({ message: 'proxy.url is missing.', fix: 'set it, here or in defaults.', at: ['proxy'] });
-  if (policy && props.namespace !== undefined && props.namespace !== policy.name) {
-    problems.push({
-      message: `namespace is "${props.namespace}", but this is inside the SparkNamespace "${policy.name}".`,
-      fix: 'remove namespace, or move the construct.',
-      at: ['namespace'],
-    });
-  }
+  problems.push(...namespaceProblems(props.namespace, policy));
   if (problems.length > 0) return { problems };
   return {
     definition: {

@@ -10,7 +10,9 @@ export function isDate(text: string): boolean {
 }
 
 /** The parameters that have a plain default, which `run_date` may lack. */
-export function plainParameters({ parameters }: Definition['props']): [name: string, value: string | number | boolean][] {
+export function plainParameters({
+  parameters,
+}: Pick<Definition['props'], 'parameters'>): [name: string, value: string | number | boolean][] {
   return sortedEntries(parameters).flatMap(([name, value]) => (typeof value === 'object' ? [] : [[name, value]]));
 }
 
@@ -25,5 +27,7 @@ export function runDateOf(definition: Definition): RunDate | undefined {
   const { parameters, schedule } = definition.props;
   const stated = parameters?.[RUN_DATE];
   if (typeof stated === 'object') return stated;
-  return stated !== undefined || schedule?.runDate || usedParameters(definition).has(RUN_DATE) ? {} : undefined;
+  return stated !== undefined || definition.step || schedule?.runDate || usedParameters(definition).has(RUN_DATE)
+    ? {}
+    : undefined;
 }

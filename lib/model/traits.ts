@@ -187,7 +187,12 @@ export function startsRuns({ kind }: { readonly kind: WorkloadKind | ServerKind 
   return KIND[kind].ends && !KIND[kind].isSubmittedByUser;
 }
 
-/** Whether its pods are those of a Job or a StatefulSet of ours. */
+/** Whether it runs once, when it is applied. */
+export function isOneOff({ kind, props, step }: Pick<Intent, 'kind' | 'props' | 'step'>): boolean {
+  return startsRuns({ kind }) && props.schedule === undefined && step === undefined;
+}
+
+/** Whether its pods are those of a Job, a StatefulSet or a pipeline of ours. */
 export function isNative({ kind, backend }: Pick<Intent, 'kind' | 'backend'>): boolean {
   return !BACKEND[backend].isOperator && !KIND[kind].isSubmittedByUser;
 }

@@ -1,5 +1,6 @@
 import type { Dictionary } from './data';
 import type { Replaced } from './defaults';
+import type { StepPlace } from './pipeline';
 import type { PodTemplate } from './props/kubernetes';
 import type { LimitRange, PodSecurityLevel, Quota } from './props/namespace';
 import type { PodProps } from './props/pods';
@@ -70,6 +71,8 @@ export interface Definition {
   readonly replaced: readonly Replaced[];
   /** What was read from the files that the props name. */
   readonly sources: Sources;
+  /** For a job that a pipeline starts. */
+  readonly step?: StepPlace;
 }
 
 /** A definition with the choices that everything else depends on. */

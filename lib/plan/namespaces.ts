@@ -2,12 +2,13 @@ import { objectCounts } from '../backends/footprint';
 import { quotaAmounts } from '../backends/namespace';
 import { mapValues } from '../model/data';
 import { KIND } from '../model/traits';
-import type { Amounts, Server, Workload } from '../model/workload';
+import type { Amounts, PlainSchedule, Server, Workload } from '../model/workload';
 import type { NodePoolDeclaration } from '../rules/platform/node-pools/fit';
 import type { Subject } from '../rules/rule';
 import { isServer } from '../rules/runnable';
 import { addAmounts } from '../spark/resources';
 import { cheapest, declaredMarket, givenMarket, type Market, nodeFits, totalCost } from './nodes';
+import { pipelinePlan } from './pipelines';
 import { type Demand, podPlan, serverDemand, workloadDemand } from './pods';
 import { coincidences } from './shared-starts';
 import type { NamespacePlan, PlanOptions, PlanUse, SharedStart, WorkloadPlan } from './types';
@@ -58,16 +59,33 @@ export function tightest(use: PlanUse, quota: PlanUse): { readonly name: string;
   return shares.sort((a, b) => b.share - a.share)[0];
 }
 
-function sharedStarts(members: readonly Member[], standing: Range, quota: PlanUse): SharedStart[] {
-  const always = sum([standing, ...members.filter(({ owner }) => !KIND[owner.kind].ends)]);
+/** What starts as one: a workload, or a pipeline at its widest point. */
+interface Starter extends Range {
+  readonly name: string;
+  readonly schedule?: PlainSchedule;
+  readonly ends: boolean;
+}
+
+function sharedStarts(starters: readonly Starter[], standing: Range, quota: PlanUse): SharedStart[] {
+  const always = sum([standing, ...starters.filter(({ ends }) => !ends)]);
   const weight = ({ least }: SharedStart): number => tightest(least, quota)?.share ?? least['requests.memory'] ?? 0;
-  return coincidences(members, ({ owner }) => (isServer(owner) ? undefined : owner.props.schedule))
-    .map(({ members: due, ...when }) => ({
-      workloads: due.map(({ owner }) => owner.name),
-      ...when,
-      ...useOf(sum([always, ...due])),
-    }))
+  return coincidences(starters, ({ schedule }) => schedule)
+    .map(({ members: due, ...when }) => ({ workloads: due.map(({ name }) => name), ...when, ...useOf(sum([always, ...due])) }))
     .sort((a, b) => weight(b) - weight(a));
+}
+
+function stepOf({ owner }: Member): Workload['step'] {
+  return isServer(owner) ? undefined : owner.step;
+}
+
+function starterOf({ owner, least, peak }: Member): Starter {
+  return {
+    name: owner.name,
+    schedule: isServer(owner) ? undefined : owner.props.schedule,
+    ends: KIND[owner.kind].ends,
+    least,
+    peak,
+  };
 }
 
 function namespacePlan(subjects: readonly Subject[], market: Market): Omit<NamespacePlan, 'name' | 'environment'> {
@@ -79,12 +97,22 @@ function namespacePlan(subjects: readonly Subject[], market: Market): Omit<Names
   const applied = Object.fromEntries(counts.filter(([name]) => name in quota));
   const standing = { least: applied, peak: applied };
   const workloads = members.map((member) => workloadPlan(member, market));
+  const pipelines = subjects.flatMap(({ pipeline, path }) =>
+    pipeline ? { plan: pipelinePlan(pipeline, path), schedule: pipeline.props.schedule } : [],
+  );
+  const starters = [
+    ...members.filter((member) => !stepOf(member)).map(starterOf),
+    ...pipelines.map(({ plan, schedule }) => ({ ...plan, schedule, ends: true })),
+  ];
+  const atWidest = new Set(pipelines.flatMap(({ plan }) => plan.widest.map((step) => `${plan.path}/${step}`)));
+  const atOnce = workloads.filter(({ path }, index) => !stepOf(members[index] as Member) || atWidest.has(path));
   return {
     quota,
     workloads,
-    ...useOf(sum([standing, ...members])),
-    ...totalCost(workloads.map(({ nodes }) => cheapest(nodes))),
-    sharedStarts: sharedStarts(members, standing, quota),
+    ...(pipelines.length > 0 && { pipelines: pipelines.map(({ plan }) => ({ ...plan, ...useOf(plan) })) }),
+    ...useOf(sum([standing, ...starters])),
+    ...totalCost(atOnce.map(({ nodes }) => cheapest(nodes))),
+    sharedStarts: sharedStarts(starters, standing, quota),
   };
 }
 
@@ -101,9 +129,9 @@ export function namespacePlans(
 ): NamespacePlan[] {
   const clusters = new Map<unknown, Map<string | undefined, Subject[]>>();
   for (const subject of subjects) {
-    const { workload, server, policy, cluster } = subject;
-    if (!(workload ?? server ?? policy)) continue;
-    const name = policy?.name ?? (workload ?? server)?.namespace;
+    const { workload, server, pipeline, policy, cluster } = subject;
+    if (!(workload ?? server ?? pipeline ?? policy)) continue;
+    const name = policy?.name ?? (workload ?? server ?? pipeline)?.namespace;
     const namespaces = clusters.get(cluster) ?? new Map<string | undefined, Subject[]>();
     if (!namespaces.has(name)) namespaces.set(name, []);
     namespaces.get(name)?.push(subject);

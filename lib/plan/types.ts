@@ -95,6 +95,28 @@ export interface SharedStart {
   readonly peak: PlanUse;
 }
 
+export interface StepPlan {
+  readonly name: string;
+  /** The steps that it waits for. */
+  readonly after: readonly string[];
+  /** The name of its entry in `workloads`. */
+  readonly workload: string;
+}
+
+export interface PipelinePlan {
+  readonly name: string;
+  /** The path of the construct. */
+  readonly path: string;
+  /** In an order in which they can run. */
+  readonly steps: readonly StepPlan[];
+  /** The steps that can run at once and take the most memory. */
+  readonly widest: readonly string[];
+  /** For each entry, the most that steps take at once with their fewest executors. */
+  readonly least: PlanUse;
+  /** The same with their most executors. */
+  readonly peak: PlanUse;
+}
+
 export interface NamespacePlan {
   /** Absent for workloads that run in whichever namespace they are applied to. */
   readonly name?: string;
@@ -103,7 +125,9 @@ export interface NamespacePlan {
   /** Empty when there is none. */
   readonly quota: PlanUse;
   readonly workloads: readonly WorkloadPlan[];
-  /** What one run of every workload takes, all at once. */
+  /** Absent when there is none. Each step is among `workloads`. */
+  readonly pipelines?: readonly PipelinePlan[];
+  /** What one run of every workload takes, all at once. A pipeline counts at its widest point. */
   readonly least: PlanUse;
   readonly peak: PlanUse;
   /** The same, each on its cheapest node. Absent unless every workload has a cost. */

@@ -20,7 +20,8 @@ export interface OptionalSecret {
 /** Leaving it out changes the pod templates, which would run a finished one-off job again. So there it has to be asked for. */
 export function optionalSecretOf(object: ApiObject, omitEmptySecrets: boolean | undefined): OptionalSecret | undefined {
   const { owner } = ownerOf(object);
-  if (owner?.deferredSecret === undefined) return undefined;
+  // A step's pod is text inside its pipeline's template, and always names the Secret.
+  if (owner?.deferredSecret === undefined || 'step' in owner) return undefined;
   const isOneOff = startsRuns(owner) && !('schedule' in owner.props && owner.props.schedule);
   return (omitEmptySecrets ?? !isOneOff) ? { name: deferredSecretName(owner.name), ids: owner.deferredSecret.ids } : undefined;
 }

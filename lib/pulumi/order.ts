@@ -19,7 +19,8 @@ interface Binding {
 function bindingsAmong(deployables: readonly IConstruct[]): (construct: IConstruct) => IConstruct[] {
   const objects = deployables.filter((construct): construct is ApiObject => ApiObject.isApiObject(construct));
   const isUsers = (object: ApiObject): boolean =>
-    !ownerOf(object).owner || !object.node.scopes.some((scope) => scope.node.id === `${object.kind}.${object.name}`);
+    !(ownerOf(object).owner ?? (object.node.scope && markOf(object.node.scope, 'subject')?.pipeline)) ||
+    !object.node.scopes.some((scope) => scope.node.id === `${object.kind}.${object.name}`);
   const byAccount = new Map<string, IConstruct[]>();
   for (const binding of objects.filter((object) => object.kind.endsWith('RoleBinding') && isUsers(object))) {
     const { roleRef, subjects = [] } = binding.toJson() as Binding;
@@ -28,10 +29,10 @@ function bindingsAmong(deployables: readonly IConstruct[]): (construct: IConstru
       byAccount.set(`${namespace}/${name}`, [...(byAccount.get(`${namespace}/${name}`) ?? []), binding, ...roles]);
   }
   return ({ node }) => {
-    const { workload, server } = (node.scope && markOf(node.scope, 'subject')) ?? {};
-    const owner = workload ?? server;
+    const { workload, server, pipeline } = (node.scope && markOf(node.scope, 'subject')) ?? {};
+    const owners = [workload ?? server, ...(pipeline?.steps.values() ?? [])];
     const isMain = node.scope?.node.defaultChild?.node === node;
-    return (owner && isMain && byAccount.get(`${owner.namespace}/${owner.account.name}`)) || [];
+    return owners.flatMap((owner) => (owner && isMain && byAccount.get(`${owner.namespace}/${owner.account.name}`)) || []);
   };
 }
 

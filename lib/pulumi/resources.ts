@@ -1,10 +1,11 @@
 import * as k8s from '@pulumi/kubernetes';
 import * as pulumi from '@pulumi/pulumi';
 import type { ApiObject } from 'cdk8s';
-import type { HelmRelease } from '../constructs/marks';
+import { type HelmRelease, markOf } from '../constructs/marks';
 import { stateOf } from '../deploy/runs/kinds';
 import { deferredValues } from '../model/deferred';
 import type { Manifest } from '../model/manifest';
+import type { Pipeline } from '../model/pipeline';
 import { deferredSecretName } from '../spark/deferred-secret';
 import { type Destination, isAnySecret, resolveDeferred } from './deferred';
 import { type OptionalSecret, optionalSecretOf, ownerOf, withSecretOptional } from './empty-secret';
@@ -47,9 +48,25 @@ export interface Registered {
   readonly ready: pulumi.Input<pulumi.Resource[]>;
 }
 
+/** Each step has variables of its own for its secrets. */
+function templateInputs(manifest: Manifest, { steps }: Pipeline, destination: Destination): unknown {
+  const { templates, ...spec } = manifest.spec as { templates: { name: string }[] };
+  const resolved = templates.map((template) =>
+    resolveDeferred(
+      template,
+      { ...destination, variables: steps.get(template.name)?.deferredSecret?.ids ?? [] },
+      `steps.${template.name}`,
+    ),
+  );
+  const rest = resolveDeferred({ ...manifest, spec }, destination) as { spec: object };
+  return { ...rest, spec: { ...rest.spec, templates: resolved } };
+}
+
 function inputsOf(object: ApiObject, manifest: Manifest, secret: OptionalSecret | undefined): unknown {
   if (deferredValues().length === 0) return manifest;
   const destination = destinationOf(object);
+  const pipeline = object.node.scope && markOf(object.node.scope, 'subject')?.pipeline;
+  if (pipeline && manifest.kind === 'WorkflowTemplate') return templateInputs(manifest, pipeline, destination);
   if (secret === undefined) return resolveDeferred(manifest, destination);
   const choose = (named: unknown, unnamed: unknown): unknown => {
     const [withSecret, without] = [named, unnamed].map((value) => resolveDeferred(value, destination));

@@ -4,6 +4,7 @@ import { UI_SUFFIX } from '../backends/exposure';
 import { schedulerRefusals } from '../backends/schedulers';
 import { BACKEND, KIND } from '../model/traits';
 import type { WordedProblem } from '../model/wording';
+import { identityConflicts } from './pipeline';
 import type { Rule } from './rule';
 
 const LABEL_LENGTH = 63;
@@ -69,6 +70,10 @@ export const unusableName: Rule = {
   },
   server: ({ name, kind }) =>
     nameProblems(name, { length: LABEL_LENGTH, reason: 'it is a label of the pods' }, KIND[kind].lendsNameTo === 'service'),
+  pipeline: ({ name, props }) =>
+    props.schedule
+      ? nameProblems(name, { length: 52, reason: 'a CronWorkflow adds 11 characters to it for each run' }, false)
+      : [],
 };
 
 export const conflictingSettings: Rule = {
@@ -78,4 +83,5 @@ export const conflictingSettings: Rule = {
   summary: 'One thing is given twice with different values, such as in a prop and in `sparkConf`.',
   workload: ({ conflicts }) => conflicts,
   server: ({ conflicts }) => conflicts,
+  pipeline: identityConflicts,
 };

@@ -4,7 +4,7 @@ import { say } from '../model/wording';
 import type { NamespacePolicy, Server, Workload } from '../model/workload';
 import { checkedView, type CheckedWorkload, type CustomRule } from './custom';
 import type { Judgement } from './finding';
-import { RULES } from './registry';
+import { CONTAINER_RULES, RULES } from './registry';
 import type { Cluster, Declaration, NamespaceContents, Problems, Rule, RuleProblem, Subject, SuppressionSource } from './rule';
 import { SOURCE_RULES } from './source-rules';
 import { invalidProps, staleSuppression } from './structure';
@@ -49,6 +49,7 @@ function problemsOf(
 ): Problems | undefined {
   if (subject.workload) return rule.workload?.(subject.workload, cluster);
   if (subject.server) return rule.server?.(subject.server, cluster);
+  if (subject.pipeline) return rule.pipeline?.(subject.pipeline, subject.pipeline.policy && contentsOf(subject.pipeline.policy));
   if (subject.declaration) return rule.declaration?.(subject.declaration, cluster);
   return subject.policy && rule.namespace?.(contentsOf(subject.policy), cluster);
 }
@@ -117,14 +118,14 @@ function staleProblem(id: string, { customRules = [] }: Subject): RuleProblem {
 export function judge(subjects: readonly Subject[]): Verdict {
   const report = new Report();
   const clusterOf = groupBy(subjects, ({ cluster }) => cluster);
-  const membersOf = groupBy(subjects, ({ workload, server }) => (workload ?? server)?.policy);
+  const membersOf = groupBy(subjects, ({ workload, server, pipeline }) => (workload ?? server ?? pipeline)?.policy);
   const contentsOf = (policy: NamespacePolicy): NamespaceContents => ({ ...membersOf(policy), policy });
 
   for (const subject of subjects) {
     for (const problem of subject.invalid ?? []) report.add(subject, invalidProps, problem);
     for (const problem of subject.found ?? []) report.add(subject, { id: problem.rule, severity: problem.severity }, problem);
     const cluster = clusterOf(subject.cluster);
-    for (const rule of RULES) {
+    for (const rule of subject.workload?.step?.isContainer ? CONTAINER_RULES : RULES) {
       const problems = problemsOf(rule, subject, cluster, contentsOf);
       if (problems !== undefined) for (const problem of problems) report.add(subject, rule, problem);
     }

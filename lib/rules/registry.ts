@@ -2,6 +2,7 @@ import { conflictingSettings, kubeflowStall, unsupportedByBackend, unusableName 
 import { lostDefault } from './defaults';
 import { unpinnedImage, versionMismatch } from './image';
 import { propWithoutEffect, unusedOption } from './no-effect';
+import { pipelineOverQuota, pipelineTooLarge } from './pipeline';
 import { PLATFORM_RULES } from './platform';
 import { claimNotShared } from './pods/claims';
 import { outsideLimitRange, quotaNeedsResources, requestAboveLimit } from './pods/limits';
@@ -77,6 +78,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     outsideLimitRange,
     requestAboveLimit,
   ],
+  Pipelines: [pipelineOverQuota, pipelineTooLarge],
   Security: [literalSecret, secretInCode, misplacedSecret, openConnectServer, podSecurity, contradictorySecurity],
   Pods: [invalidPod, overwrittenPodField, driverOnSpot, unnamedUser, readOnlyWorkFolder, claimNotShared, proxiedApiServer],
   'Memory, executors and shuffle': [
@@ -131,3 +133,11 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
 };
 
 export const RULES: readonly Rule[] = Object.values(RULE_GROUPS).flat();
+
+/** Those that judge a step which runs no Spark. */
+export const CONTAINER_RULES: readonly Rule[] = [
+  ...[lostDefault, unsupportedByBackend, unusableName, conflictingSettings, placeholder],
+  ...[quotaExceeded, quotaNeedsResources, outsideLimitRange, requestAboveLimit],
+  ...[literalSecret, podSecurity, contradictorySecurity, invalidPod, claimNotShared],
+  ...[unknownVariable, unknownParameter, unpinnedImage],
+];

@@ -1,4 +1,5 @@
 import type { Manifest } from '../model/manifest';
+import type { Pipeline } from '../model/pipeline';
 import type { Suppressions } from '../model/props/values';
 import type { WordedProblem } from '../model/wording';
 import type { NamespacePolicy, Server, Workload } from '../model/workload';
@@ -41,11 +42,13 @@ export interface SuppressionSource {
   readonly mayBeStale?: boolean;
 }
 
-/** One construct, as rules see it. At most one of `workload`, `server`, `policy` and `declaration` is present. */
+/** One construct, as rules see it. At most one of `workload`, `server`, `pipeline`, `policy` and `declaration` is present. */
 export interface Subject {
   readonly path: string;
   readonly workload?: Workload;
   readonly server?: Server;
+  /** Each of its steps is a subject too. */
+  readonly pipeline?: Pipeline;
   readonly policy?: NamespacePolicy;
   readonly declaration?: Declaration;
   /** Props that could not be understood. Nothing else is known about such a construct. */
@@ -87,6 +90,7 @@ export interface Rule {
   readonly summary: string;
   workload?(workload: Workload, cluster: Cluster): Problems;
   server?(server: Server, cluster: Cluster): Problems;
+  pipeline?(pipeline: Pipeline, contents: NamespaceContents | undefined): Problems;
   namespace?(contents: NamespaceContents, cluster: Cluster): Problems;
   declaration?(declaration: Declaration, cluster: Cluster): Problems;
   /** For a fault that lies between constructs. */

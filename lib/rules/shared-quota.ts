@@ -1,6 +1,7 @@
 import { type Footprint, objectCounts, serverFootprint } from '../backends/footprint';
 import { quotaAmounts } from '../backends/namespace';
-import { KIND, startsRuns } from '../model/traits';
+import { startScheduleOf } from '../model/pipeline';
+import { isOneOff, KIND, startsRuns } from '../model/traits';
 import { prop, say } from '../model/wording';
 import type { Amounts, Workload } from '../model/workload';
 import { addAmounts } from '../spark/resources';
@@ -29,6 +30,10 @@ function residents({ workloads, servers }: NamespaceContents): { name: string; u
       }),
     ...servers.map((server) => ({ name: server.name, use: serverFootprint(server) })),
   ];
+}
+
+export function takenByResidents(contents: NamespaceContents): Amounts {
+  return sum(residents(contents).map(({ use }) => use));
 }
 
 export const namespaceOverQuota: Rule = {
@@ -85,17 +90,20 @@ export const driversFillQuota: Rule = {
     if (quota === undefined) return;
     // Kueue holds a job back before its driver exists. One that does not fit alone has its own finding.
     const jobs = contents.workloads
-      .filter(({ kind, props }) => startsRuns({ kind }) && !props.schedule?.suspend && props.scheduler?.type !== 'kueue')
+      .filter((one) => startsRuns(one) && !startScheduleOf(one)?.suspend && one.props.scheduler?.type !== 'kueue')
       .map((workload) => ({ workload, footprint: knownFootprint(workload) }))
       .filter(({ footprint }) => overQuota(contents.policy, footprint.least).length === 0);
-    const taken = sum(residents(contents).map(({ use }) => use));
+    const taken = takenByResidents(contents);
     const rooms = Object.entries(quotaAmounts(quota))
       .map(([name, allowed]) => [name, allowed - (taken[name] ?? 0)] as const)
       .filter(([name, room]) => room >= 0 && /^(pods|count\/pods|(requests|limits)\.(cpu|memory))$/.test(name));
-    const oneOff = jobs.filter(({ workload }) => !workload.props.schedule);
-    const scheduled = jobs.flatMap((job) =>
-      job.workload.props.schedule ? [{ item: job, schedule: job.workload.props.schedule }] : [],
-    );
+    const oneOff = jobs.filter(({ workload }) => isOneOff(workload));
+    // The steps of one pipeline have their own rule, so one of those that start it stands for it.
+    const starters = new Map(jobs.map((job) => [job.workload.step?.startsOn ? job.workload.step.pipeline : job, job]));
+    const scheduled = [...starters.values()].flatMap((item) => {
+      const schedule = startScheduleOf(item.workload);
+      return schedule ? [{ item, schedule }] : [];
+    });
 
     const whenApplied = ([name, room]: readonly [string, number]): RuleProblem | undefined =>
       deadlock(oneOff, 'when they are applied', name, room, 'apply them one after another');

@@ -18,12 +18,17 @@ export function demandedCpuLimit(policy: NamespacePolicy | undefined, wanted: nu
 }
 
 /** Resources for a small container of the library's own, within the namespace's LimitRange. */
-export function smallResources(policy: NamespacePolicy | undefined, cpu: number, memoryMib: number): Container['resources'] {
+export function smallResources(
+  policy: NamespacePolicy | undefined,
+  cpu: number,
+  memoryMib: number,
+  wantedCpuLimit = 1000,
+): Container['resources'] {
   const least = computeAmounts(policy?.limitRange?.min);
   const requests = { cpu: Math.max(cpu, least.cpu ?? 0), memory: Math.max(memoryMib * MIB, least.memory ?? 0) };
   const cpuLimit =
-    demandedCpuLimit(policy, 1000, requests.cpu) ??
-    (policy?.quota?.limits?.cpu === undefined ? undefined : Math.max(1000, requests.cpu));
+    demandedCpuLimit(policy, wantedCpuLimit, requests.cpu) ??
+    (policy?.quota?.limits?.cpu === undefined ? undefined : Math.max(wantedCpuLimit, requests.cpu));
   return {
     requests: quantitiesOf(requests),
     limits: quantitiesOf({ memory: requests.memory, ...(cpuLimit !== undefined && { cpu: cpuLimit }) }),

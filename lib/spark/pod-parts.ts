@@ -2,7 +2,7 @@ import { DEFAULT } from '../model/choices';
 import type { Dictionary } from '../model/data';
 import { escapeExpansion } from '../model/escape';
 import { ROLE_LABEL, WORKLOAD_LABEL } from '../model/manifest';
-import type { EnvVar, PodTemplate, Toleration } from '../model/props/kubernetes';
+import type { EnvVar, PodTemplate, PodVolume, Toleration } from '../model/props/kubernetes';
 import type { Taint } from '../model/props/node-pool';
 import type { EnvSource } from '../model/props/pods';
 import type { EnvValue } from '../model/props/values';
@@ -68,4 +68,23 @@ export function carriedFile(id: string, fileName: string, content: string, conta
       },
     },
   };
+}
+
+export interface FileOfPod {
+  readonly id: string;
+  readonly annotation: string;
+  readonly volume: PodVolume;
+  readonly fileName: string;
+  readonly content: string;
+}
+
+/** The files that `carriedFile` has put in a pod. */
+export function carriedFilesOf({ metadata, spec }: PodTemplate): FileOfPod[] {
+  return (spec?.volumes ?? []).flatMap((volume) => {
+    const [, id = ''] = /^spark-constructs-(.+)/.exec(volume.name) ?? [];
+    const annotation = `spark-constructs/${id}`;
+    const content = metadata?.annotations?.[annotation];
+    const [item] = (volume.downwardAPI as { items?: { path: string }[] } | undefined)?.items ?? [];
+    return content === undefined || item === undefined ? [] : { id, annotation, volume, fileName: item.path, content };
+  });
 }

@@ -34,22 +34,22 @@ function languageOf({ main, language = 'jvm' }: WorkloadProps): Language {
 }
 
 /** The image, its version of Spark and the account, whichever way each came in. */
-export function runtimeOf(name: string, props: WorkloadProps): Pick<Intent, 'image' | 'version' | 'account'> {
+export function runtimeOf(accountName: string, props: WorkloadProps): Pick<Intent, 'image' | 'version' | 'account'> {
   const image = imageOf(props) ?? '';
   const setting = props.sparkConf?.[DRIVER_ACCOUNT_KEY];
   const existing = props.serviceAccount ?? (typeof setting === 'string' ? setting : props.driver.pod?.spec?.serviceAccountName);
   return {
     image,
     version: sparkVersionOf(props.sparkVersion, image),
-    account: { name: nameOf(existing ?? name), existing: existing !== undefined },
+    account: { name: nameOf(existing ?? accountName), existing: existing !== undefined },
   };
 }
 
-function intentOf(definition: Definition): Intent {
-  const { kind, name, props } = definition;
+export function intentOf(definition: Definition): Intent {
+  const { kind, name, props, step } = definition;
   const backend = props.backend ?? 'native';
   const deployMode = props.deployMode ?? (KIND[kind].isSubmittedByUser ? 'cluster' : BACKEND[backend].defaultMode);
-  return { ...definition, ...runtimeOf(name, props), backend, deployMode, language: languageOf(props) };
+  return { ...definition, ...runtimeOf(step?.pipeline ?? name, props), backend, deployMode, language: languageOf(props) };
 }
 
 export function planRole(

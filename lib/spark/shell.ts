@@ -6,7 +6,7 @@ import type { Container } from '../model/props/kubernetes';
 export const SCRIPTS: Readonly<Record<keyof typeof texts, string>> = texts;
 
 /** The start script of the official image, and of images built with Spark's own tool. */
-const ENTRYPOINT = '/opt/entrypoint.sh';
+export const ENTRYPOINT = '/opt/entrypoint.sh';
 
 /** A container's `command` that runs a fixed script. Values reach it as arguments or variables, never as code. */
 export function bashCommand(name: string, script: string): string[] {

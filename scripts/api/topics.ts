@@ -1,9 +1,9 @@
 /** How the props of a construct that has many are grouped, in this order. */
 export const TOPICS: Readonly<Record<string, string>> = {
-  'The program': 'main args parameters dependencies language checkpoint',
+  'The program': 'steps defaults container main args parameters dependencies language checkpoint',
   'The server': 'token port expose hostPath retention ingress submitter mountPath',
   Names: 'name namespace labels annotations metadata',
-  'When it runs': 'schedule runId retries retryInterval deadline cleanupAfter stopTimeout exitWhenDone',
+  'When it runs': 'after parallelism schedule runId retries retryInterval deadline cleanupAfter stopTimeout exitWhenDone',
   'The image': 'image sparkVersion imagePullPolicy imagePullSecrets',
   Sizes: 'driver executor singlePod memory cpuRequest cpuLimit shuffle',
   'Tables and stores': 'catalogs connectors storage identity',
@@ -12,7 +12,7 @@ export const TOPICS: Readonly<Record<string, string>> = {
   'The backend': 'backend deployMode operatorSpec',
   Security: 'serviceAccount createRole hardening networkPolicy',
   'The network': 'ipFamily mirrors proxy trust kerberos hadoopFiles',
-  'Watching it': 'ui eventLog logging metrics',
+  'Watching it': 'onFailure onSuccess ui eventLog logging metrics',
   Rules: 'suppress',
 };
 

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { folderOf } from '../support/folder';
 import { type Need, needsProgram, testIf } from '../support/needs';
 import { Project, QUICK } from './support/command';
+import { needsController } from './support/controllers';
 import { watchDrivers } from './support/driver-watch';
 import { needsBackend } from './support/kubectl';
 import { WAYS } from './support/programs';
@@ -176,5 +177,20 @@ testIf(needsPulumi, ...needsOperators)(
     sandbox.kubectl(['patch', '-f', dist, '--type=merge', '-p', '{"metadata": {"managedFields": [{}]}}']);
     expect((await stack.changes('deploy', '--yes')).map((change) => change.split(' ')[0])).toEqual(Array(5).fill('adopt'));
     expect((await drivers()).seen).toBe(4);
+  },
+);
+
+testIf(needsPulumi, needsController('Argo Workflows'))(
+  'a pipeline with a secret Output is deployed, and run as it is there',
+  async () => {
+    const sandbox = new Sandbox();
+    const stack = new Stack(sandbox).define({}) as Stack;
+    const body = `const env = { KEY: deferred(pulumi.secret('hunter2')), PLAIN: deferred(pulumi.output('{{=1+1}}')) };
+    const container = { image: namespace.defaults.image, command: ['sh', '-c', 'echo "$PLAIN \${#KEY}"'] };
+    new (require('spark-constructs').SparkPipeline)(team, 'nightly', { steps: { show: { container, env } } });`;
+    stack.program({ body }).up();
+    expect(JSON.stringify(sandbox.get('workflowtemplate', 'nightly'))).not.toContain('hunter2');
+    expect((await stack.exits(0, 'run', 'nightly', '--yes')).stdout).toBe('[show] {{=1+1}} 7\n');
+    expect(stack.up()).not.toMatch(/updated|replaced|created|deleted/);
   },
 );

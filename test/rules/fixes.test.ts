@@ -3,6 +3,7 @@ import { ConfigMap, PersistentVolumeAccessMode, PersistentVolumeClaim, Secret } 
 import type { Construct } from 'constructs';
 import * as spark from 'spark-constructs';
 import { RULES } from '../../lib/rules/registry';
+import { CONTAINER, DIAMOND, pipeline } from '../pipeline/support';
 import { folderOf, noise } from '../support/folder';
 import { type Define, findingsOf, IMAGE, job, JVM_MAIN, PYTHON_MAIN } from '../support/synth';
 import { conf, connect, executorSpec, OWN_IMAGE, SECRET, sidecar, sparkContainer, stream } from './support';
@@ -395,6 +396,17 @@ const CASES: Record<string, Case> = {
   'executors-not-scraped': [
     'networkPolicy: true',
     (pick) => job({ ...OWN_IMAGE, backend: 'apache', metrics: { jmx: JMX }, networkPolicy: pick(undefined, true) }),
+  ],
+  'pipeline-over-quota': [
+    'set parallelism to 1',
+    (pick) => pipeline({ steps: DIAMOND, parallelism: pick(undefined, 1) }, { quota: { cpu: 6 } }),
+  ],
+  'pipeline-too-large': [
+    'split it into 2 pipelines',
+    (pick) => {
+      const step = { ...CONTAINER, env: { TEXT: 'x'.repeat(80_000) } };
+      return pipeline({ steps: Object.fromEntries([...pick('abcdefg', 'abc')].map((name) => [name, step])) });
+    },
   ],
   'logging-not-applied': [
     'remove one of them',

@@ -1,12 +1,14 @@
 import { leaderOf } from '../../deploy/explain/evidence';
 import type { KubeObject } from '../../deploy/kube/objects';
-import { hasLog } from '../../deploy/kube/pods';
+import { hasLog, type Pod } from '../../deploy/kube/pods';
 import { readLog } from '../../deploy/logs/read';
 import { liveRuns, podsOf } from '../../deploy/runs/activity';
 import { follow } from '../../deploy/runs/follow';
 import { idOf } from '../../deploy/runs/history';
 import { stateOf } from '../../deploy/runs/kinds';
+import { assertSteps } from '../../deploy/runs/part';
 import { waitOf } from '../../deploy/runs/progress';
+import { stepOf, stepsOf } from '../../deploy/runs/workflow';
 import { Interrupted } from '../../deploy/session';
 import { type Deployed, isService } from '../../deploy/status/workloads';
 import { refuse } from '../command';
@@ -29,16 +31,27 @@ function latestOf(deployed: Deployed): KubeObject {
   return run ?? refuse(`${name} has no run in the cluster. A run's log goes with it.`, `see spark-constructs status ${name}.`);
 }
 
+/** The pod of the last attempt: one for a job, and one for each step of a pipeline. */
+function leadersOf(pods: readonly Pod[]): Pod[] {
+  return [...new Set(pods.map(stepOf))].flatMap((step) => leaderOf(pods.filter((pod) => stepOf(pod) === step)) ?? []);
+}
+
 export const command = clusterCommand({
   usage: `Usage: spark-constructs logs NAME [options]
 
 Prints the driver's log of a workload's live or latest run, whichever tool deployed it.
 
   -f, --follow          Goes on until the run has ended.
+  --step NAME           Only that step of a pipeline, and without its name before each line.
   --id ID               That run, as status lists it.
   -v, --verbose         With Spark's INFO lines, and whole Java stacks.`,
   exitStatus: '0 whatever became of the run, 2 could not read or a wrong call.',
-  options: { follow: { type: 'boolean', short: 'f' }, id: { type: 'string' }, verbose: { type: 'boolean', short: 'v' } },
+  options: {
+    follow: { type: 'boolean', short: 'f' },
+    id: { type: 'string' },
+    step: { type: 'string' },
+    verbose: { type: 'boolean', short: 'v' },
+  },
   async run(invocation, { connect }) {
     const { values, json } = invocation;
     const name = workloadNameOf('logs', invocation);
@@ -47,16 +60,29 @@ Prints the driver's log of a workload's live or latest run, whichever tool deplo
     const { deployed } = onlyWorkload(await search(session, definition, invocation, name), name);
     const run = typeof values.id === 'string' ? runWithId(deployed, values.id) : latestOf(deployed);
     const lines: string[] = [];
-    const onLine = json ? logPrinter(invocation, (line) => lines.push(line)) : logPrinter(invocation);
-    const pods = podsOf(run, deployed.pods);
-    const leader = leaderOf(pods);
+    const printLine = json ? logPrinter(invocation, (line) => lines.push(line)) : logPrinter(invocation);
+    const only = values.step as string | undefined;
+    if (only !== undefined)
+      assertSteps(
+        name,
+        stepsOf(run).map((step) => step.name),
+        [only],
+        '--step',
+      );
+    const onLine = (line: string, step?: string): void => {
+      if (only === undefined) printLine(line, step);
+      else if (step === only) printLine(line);
+    };
+    const pods = podsOf(run, deployed.pods).filter((pod) => only === undefined || stepOf(pod) === only);
+    const leaders = leadersOf(pods).filter(hasLog);
     const isLive = stateOf(run) === 'live';
     if (values.follow && isLive) {
       const ending = await follow(session, run, { onLine, mayChange: false, givesUp: false }).catch((error: unknown) => {
         if (!(error instanceof Interrupted)) throw error;
       });
       say(ending ? `${run.metadata.name}: ${ending.outcome}.` : `${run.metadata.name} goes on.`);
-    } else if (leader && hasLog(leader)) await readLog(session.api, leader, onLine);
+    } else if (leaders.length > 0)
+      for (const pod of leaders) await readLog(session.api, pod, (line) => onLine(line, stepOf(pod)));
     else if (isLive) say(`${run.metadata.name} has no log yet. It is waiting for ${waitOf(run, pods) ?? 'its driver'}.`);
     else refuse(`${run.metadata.name} has no pod with a log.`, `see spark-constructs status ${name}.`);
     print(invocation, { context: session.api.context, name, namespace: deployed.namespace, run: run.metadata.name, lines }, '');

@@ -28,6 +28,11 @@ function overview(statuses: readonly WorkloadStatus[], own: string | undefined, 
   return grid(['Workload', 'Kind', 'State', 'Last start (UTC)', ...(hasOthers ? ['Deployed by'] : [])], rows, paint);
 }
 
+function stepsText({ steps }: WorkloadStatus, { paint }: Invocation): string[] {
+  const rows = (steps ?? []).map(({ name, state }) => [name, state]);
+  return rows.length === 0 ? [] : [grid(['Step', 'State'], rows, paint)];
+}
+
 function runsText({ runs }: WorkloadStatus, { paint }: Invocation): string[] {
   const rows = runs.slice(0, SHOWN_RUNS).map(({ id, state, startedAt, date = '' }) => [id, state, timeText(startedAt), date]);
   const more = runs.length > SHOWN_RUNS ? `\n${runs.length - SHOWN_RUNS} older ones are in --json.` : '';
@@ -70,7 +75,9 @@ nothing, and also serves what Pulumi, Argo CD, Flux or kubectl has deployed.
       workloads.length > 0
         ? overview(workloads, found.owner && ownerText(found.owner), invocation)
         : `There is no workload in namespace ${found.namespaces.join(' or ')}.`,
-      ...(name === undefined ? [] : workloads.flatMap((status) => runsText(status, invocation))),
+      ...(name === undefined
+        ? []
+        : workloads.flatMap((status) => [...runsText(status, invocation), ...stepsText(status, invocation)])),
       ...workloads.flatMap((status) => notesOf(status, invocation)),
     ];
     print(invocation, { context: session.api.context, ...found.owner, workloads }, blocks.join('\n\n'));

@@ -21,11 +21,13 @@ export function print({ json }: Invocation, value: object, text: string): void {
 export function logPrinter(
   { values, json }: Invocation,
   write = (line: string): unknown => (json ? process.stderr : process.stdout).write(`${line}\n`),
-): (line: string) => void {
-  const filter = values.verbose ? (line: string): string => line : quietFilter();
-  return (line) => {
-    const shown = filter(line);
-    if (shown !== undefined) write(shown);
+): (line: string, step?: string) => void {
+  // The lines of steps that run at once come mixed.
+  const filters = new Map<string | undefined, (line: string) => string | undefined>();
+  return (line, step) => {
+    if (!filters.has(step)) filters.set(step, values.verbose ? (whole) => whole : quietFilter());
+    const shown = filters.get(step)?.(line);
+    if (shown !== undefined) write(step === undefined ? shown : `[${step}] ${shown}`);
   };
 }
 

@@ -4,9 +4,10 @@ import type { Plan } from '../../plan/types';
 import { type Command, type ExitStatus, type Invocation, UsageError } from '../command';
 import { capture } from './capture';
 import { optionsOf } from './nodes';
+import { mermaidText } from './pipelines';
 import { launchOf } from './project';
 import { sizingText } from './sizing';
-import { planText, suppressedText } from './tables';
+import { findingText, planText, suppressedText } from './tables';
 
 const help = `Usage: spark-constructs plan [PROJECT | MODULE] [--node SIZE]...
        spark-constructs plan --event-log PATH
@@ -21,6 +22,7 @@ cost. It runs the project's program, but writes no manifests and deploys nothing
   --node SIZE       Tries a size of node in place of the declared pools. May be repeated.
                     cpu=15.5,memory=58Gi and optionally name, gpus, disk, price and spot-price.
   --suppressed      Also lists the findings that are suppressed, each with where and why.
+  --mermaid         Prints only the pipelines' graphs, as a Mermaid flowchart.
   --event-log PATH  Compares what a finished run used with what it asked for, and suggests sizes.
                     A file, plain or zstd, or an eventlog_v2_* folder.
   --json            Prints the figures as JSON.
@@ -33,7 +35,7 @@ function print(value: unknown, text: () => string, json: boolean): void {
 }
 
 function planRun(eventLog: string, { values, positionals, json, paint }: Invocation): ExitStatus {
-  if (positionals.length > 0 || (values.node ?? values.stack ?? values.export) !== undefined)
+  if (positionals.length > 0 || (values.node ?? values.stack ?? values.export ?? values.mermaid) !== undefined)
     throw new UsageError('--event-log needs no project: the log says what the run asked for.\n    Fix: give it alone.');
   try {
     const sizing = rightSizeLog(eventLog);
@@ -44,8 +46,17 @@ function planRun(eventLog: string, { values, positionals, json, paint }: Invocat
   }
 }
 
+function printGraphs(plan: Plan, hasErrors: boolean, paint: Invocation['paint']): void {
+  const text = mermaidText(plan);
+  if (text === undefined && !hasErrors)
+    throw new UsageError('The definition has no SparkPipeline.\n    Fix: leave --mermaid out.');
+  process.stdout.write(text ?? '');
+  for (const finding of plan.findings) process.stderr.write(`${findingText(finding, paint)}\n`);
+}
+
 function planProject({ values, positionals, json, paint }: Invocation): ExitStatus {
   if (positionals.length > 1) throw new UsageError('plan takes one project or module.\n    Fix: run it once for each.');
+  if (values.mermaid && json) throw new UsageError('--mermaid and --json are two forms.\n    Fix: give one of them.');
   const options = optionsOf((values.node ?? []) as string[]);
   const launch = launchOf(positionals[0] ?? '.', { exportName: values.export as string, stack: values.stack as string });
   const { plans, failure, lateFailure } = capture(launch, { options });
@@ -65,7 +76,8 @@ function planProject({ values, positionals, json, paint }: Invocation): ExitStat
     const fix = 'if it does make some, pass the module that exports their function.';
     throw new UsageError(`${launch.description} made no Spark workloads.\n    Fix: ${fix}`);
   }
-  print(plan, () => planText(plan, paint) + (values.suppressed ? suppressedText(plan) : ''), json);
+  if (values.mermaid) printGraphs(plan, hasErrors, paint);
+  else print(plan, () => planText(plan, paint) + (values.suppressed ? suppressedText(plan) : ''), json);
   if (failure !== undefined)
     process.stderr.write(`\n${launch.description} stopped early, so the plan may lack workloads:\n${failure}\n`);
   return hasErrors ? 1 : 0;
@@ -78,6 +90,7 @@ export const command: Command = {
     stack: { type: 'string' },
     node: { type: 'string', multiple: true },
     suppressed: { type: 'boolean' },
+    mermaid: { type: 'boolean' },
     'event-log': { type: 'string' },
   },
   run(invocation) {

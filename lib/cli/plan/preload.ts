@@ -18,7 +18,7 @@ function recipesNamed(wanted: string): Report['recipes'] {
   const { buildRecipeOf } = require('../../backends/build-recipe') as typeof import('../../backends/build-recipe');
   const subjects = [...roots].flatMap((root) => root.node.findAll()).flatMap((construct) => markOf(construct, 'subject') ?? []);
   return subjects.flatMap(({ workload, path }) =>
-    workload && [workload.name, path].includes(wanted) ? buildRecipeOf(workload, path) : [],
+    workload && !workload.step?.isContainer && [workload.name, path].includes(wanted) ? buildRecipeOf(workload, path) : [],
   );
 }
 

@@ -5,6 +5,7 @@ import type { NamespacePlan, NodeFit, Plan, PlanUse, PodPlan, WorkloadPlan } fro
 import type { Finding } from '../../rules/finding';
 import { codeTables } from './code';
 import { bytes, grid, type Paint, printable, span, wrapped } from './layout';
+import { pipelineTables } from './pipelines';
 
 type Use = Pick<WorkloadPlan, 'least' | 'peak'>;
 
@@ -40,7 +41,7 @@ function ofQuota({ least, peak }: Use, quota: PlanUse, named = true): string {
 }
 
 function arithmetic({ role, memoryParts }: PodPlan): string {
-  if (role === 'submitter') return '';
+  if (role === 'submitter' || memoryParts.heap === 0) return '';
   const parts = Object.entries(PARTS).map(([part, label]) => [memoryParts[part as keyof typeof PARTS], label] as const);
   return `= ${parts.flatMap(([amount, label]) => (amount === 0 ? [] : `${Math.ceil(amount / MIB)} ${label}`)).join(' + ')}`;
 }
@@ -60,10 +61,11 @@ function podTable(workloads: readonly WorkloadPlan[], paint: Paint): string {
 }
 
 function useTable(namespace: NamespacePlan, paint: Paint): string {
-  const { workloads, quota, peak } = namespace;
+  const { workloads, pipelines = [], quota, peak } = namespace;
   const columns = Object.entries(COLUMNS).filter(([entry]) => peak[entry]);
   const hasQuota = Object.keys(quota).length > 0;
-  const rows = [...workloads, ...(workloads.length > 1 ? [{ ...namespace, name: ALL }] : [])].map((use) => [
+  const widest = pipelines.map((pipeline) => ({ ...pipeline, name: `(${pipeline.name} at its widest)` }));
+  const rows = [...workloads, ...widest, ...(workloads.length > 1 ? [{ ...namespace, name: ALL }] : [])].map((use) => [
     use.name,
     ...columns.map(([entry]) => used(use, entry)),
     ...(hasQuota ? [ofQuota(use, quota)] : []),
@@ -142,6 +144,7 @@ function namespaceSections(namespace: NamespacePlan, paint: Paint): string[] {
   return [
     paint('bold', printable(title)),
     podTable(workloads, paint),
+    ...pipelineTables(namespace, paint),
     useTable(namespace, paint).replace(/OVER|over at peak/g, (verdict) => paint(verdict === 'OVER' ? 'red' : 'yellow', verdict)),
     ...otherQuotaTable(namespace, paint),
     ...startTable(namespace, paint),
@@ -150,7 +153,7 @@ function namespaceSections(namespace: NamespacePlan, paint: Paint): string[] {
   ];
 }
 
-function findingText({ severity, path, rule, message, fix }: Finding, paint: Paint): string {
+export function findingText({ severity, path, rule, message, fix }: Finding, paint: Paint): string {
   const text = `${wrapped(`${severity}: [${path}] ${rule}: ${message}`, '    ')}\n${wrapped(`    Fix: ${fix}`, '    ')}`;
   return paint(severity === 'error' ? 'red' : 'yellow', severity) + text.slice(severity.length);
 }

@@ -4,6 +4,7 @@ import { CONFIG_MAP, ROLE } from '../kube/kinds';
 import { annotationOf, isKind, type KubeObject, valueAt } from '../kube/objects';
 import { PAUSED } from '../marks';
 import { isManual } from '../runs/activity';
+import { templateSpecOf } from '../runs/workflow';
 
 interface Rule {
   readonly apiGroups?: readonly string[];
@@ -24,7 +25,7 @@ function withOldRights(role: KubeObject, live: KubeObject): KubeObject {
 
 /** Each version of the code has a key of its own. */
 function withOldCode(configMap: KubeObject, live: KubeObject, runs: readonly KubeObject[]): KubeObject {
-  const specs = JSON.stringify(runs.map(({ spec }) => spec));
+  const specs = JSON.stringify(runs.map(templateSpecOf));
   const used = Object.entries(valueAt<Dictionary>(live, ['data']) ?? {}).filter(([key]) => specs.includes(key));
   return used.length === 0
     ? configMap

@@ -45,6 +45,8 @@ export interface Explanation {
   readonly message: string;
   readonly evidence: readonly string[];
   readonly fix?: string;
+  /** The step that it is about, in a pipeline. */
+  readonly step?: string;
   /** The prop that the fix names, and the value to try. */
   readonly prop?: string;
   readonly value?: unknown;
@@ -74,7 +76,10 @@ export function isUnschedulable({ status }: Pod): boolean {
 }
 
 export function isUnanswered({ run, pods }: Pick<Evidence, 'run' | 'pods'>): boolean {
-  const state = valueAt(run, ['status', 'applicationState', 'state']) || valueAt(run, ['status', 'currentState']);
+  const state =
+    valueAt(run, ['status', 'applicationState', 'state']) ||
+    valueAt(run, ['status', 'currentState']) ||
+    valueAt(run, ['status', 'phase']);
   return !state && pods.length === 0;
 }
 

@@ -82,8 +82,11 @@ export function explain(evidence: Evidence): Explanation | undefined {
 }
 
 /** As a finding reads. */
-export function describeExplanation({ cause, message, evidence, fix }: Explanation): string {
-  const lines = [`${cause}: ${message}`, ...evidence.map((line) => `    | ${line}`)];
+export function describeExplanation({ cause, message, evidence, fix, step }: Explanation): string {
+  const lines = [
+    `${cause}: ${step === undefined ? '' : `in the step ${step}, `}${message}`,
+    ...evidence.map((line) => `    | ${line}`),
+  ];
   const text = lines.map((line) => line.replace(/(?!\t)\p{Cc}/gu, ' ')).join('\n');
   return fix === undefined ? text : withFix(text, fix);
 }

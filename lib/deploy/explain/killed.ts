@@ -119,7 +119,11 @@ export const pastDeadline: Cause = ({ run, pods }) => {
   const driver = leaderOf(pods);
   const complaint = kind?.complaintOf(run);
   const ofPod = driver?.status?.reason === 'DeadlineExceeded' ? quoted(driver, driver.status.message) : undefined;
-  const said = complaint?.startsWith('DeadlineExceeded') ? complaint : ofPod;
+  const said = /^DeadlineExceeded|exceeded its deadline|longer than the specified deadline|Max duration limit/.test(
+    complaint ?? '',
+  )
+    ? complaint
+    : ofPod;
   const field = ['spec', 'activeDeadlineSeconds'];
   const seconds = valueAt<number>(run, field) ?? valueAt<number>(run, [...(kind?.template ?? []), ...field]);
   if (said === undefined || seconds === undefined) return undefined;

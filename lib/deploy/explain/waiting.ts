@@ -24,7 +24,7 @@ function whyNotWatching(operator: KubeObject, namespace: string): string | undef
 
 export const unwatched: Cause = (evidence) => {
   const { run, operators = [], ageSeconds } = evidence;
-  const { operator, answersWithin } = runKindOf(run) ?? {};
+  const { operator, answersWithin, remedy } = runKindOf(run) ?? {};
   if (answersWithin === undefined || !isUnanswered(evidence)) return undefined;
   const { namespace = '' } = run.metadata;
   const reasons = operators.map((one) => whyNotWatching(one, namespace));
@@ -35,7 +35,9 @@ export const unwatched: Cause = (evidence) => {
     cause: 'operator-not-watching',
     message: `${operator} has not taken it up: it is not running, or does not watch namespace ${namespace}.`,
     evidence: [`${run.kind} ${run.metadata.name} has no status`, ...reasons.filter((reason) => reason !== undefined)],
-    ...setTo('backend', 'native', `, which needs no operator, or have the operator watch ${namespace}.`),
+    ...(remedy
+      ? { fix: remedy }
+      : setTo('backend', 'native', `, which needs no operator, or have the operator watch ${namespace}.`)),
     patience: isCertain ? 15 : answersWithin / 2,
   };
 };

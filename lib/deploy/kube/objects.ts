@@ -1,5 +1,6 @@
 import { type Dictionary, isPlain } from '../../model/data';
 import { WORKLOAD_LABEL } from '../../model/manifest';
+import { PIPELINE_LABEL } from '../../model/pipeline';
 
 export interface Kind {
   readonly apiVersion: string;
@@ -72,8 +73,9 @@ export function annotationOf(object: KubeObject | undefined, key: string): strin
   return object?.metadata.annotations?.[key];
 }
 
-export function workloadOf(object: KubeObject): string | undefined {
-  return object.metadata.labels?.[WORKLOAD_LABEL];
+/** To the commands, the pods of all steps are the pipeline's. */
+export function workloadOf({ metadata: { labels } }: KubeObject): string | undefined {
+  return labels?.[PIPELINE_LABEL] ?? labels?.[WORKLOAD_LABEL];
 }
 
 export function annotated(object: KubeObject, annotations: Dictionary<string>): KubeObject {

@@ -1,4 +1,6 @@
+import { MAIN_CONTAINER } from '../../backends/pipeline/argo';
 import { ROLE_LABEL } from '../../model/manifest';
+import { PIPELINE_LABEL } from '../../model/pipeline';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import type { KubeObject } from './objects';
 
@@ -60,7 +62,8 @@ export function isPending({ status }: Pod): boolean {
 }
 
 /** Spark moves its container behind any sidecars. */
-export function mainContainerOf({ spec }: Pod): string {
+export function mainContainerOf({ metadata, spec }: Pod): string {
+  if (metadata.labels?.[PIPELINE_LABEL] && metadata.labels[ROLE_LABEL] === 'driver') return MAIN_CONTAINER;
   const names = (spec.containers ?? []).map(({ name }) => name);
   return names.find((name) => name.startsWith('spark-kubernetes-')) ?? names[0] ?? '';
 }

@@ -9,6 +9,8 @@ import { hasRunDate } from '../../spark/features/parameters';
 
 export interface LocalRequest {
   readonly name: string;
+  /** If the name is a pipeline's. */
+  readonly step?: string;
   readonly given: Dictionary<string>;
   /** For the files of the command. */
   readonly folder: string;

@@ -1,6 +1,9 @@
 // Spark's own layout, and the JSON of Spark 4 and of `logging.format`.
 const TEXT_EVENT = /^\d\d\/\d\d\/\d\d \d\d:\d\d:\d\d (TRACE|DEBUG|INFO|WARN|ERROR|FATAL) /;
 const JSON_EVENT = /^\{"ts":"[^"]*","level":"(\w+)"/;
+// Argo Workflows runs a step's program under one of its own, which logs too, and repeats the exit code last.
+const ARGO_LINE = /^time="?\d{4}-\S+ level=info .* argo=true\b/i;
+const ARGO_EXIT = /^Error: exit status \d+$/;
 const SHOWN_FRAMES = 3;
 const KEPT_LINES = 3000;
 const LONGEST_LINE = 2000;
@@ -12,6 +15,16 @@ export function levelOf(line: string): string | undefined {
 
 export function isFrame(line: string): boolean {
   return /^\t+(at \S+\(.*\)|\.\.\. \d+ more)/.test(line);
+}
+
+/** Returns a function that tells, for each line in turn, whether it is Argo's. */
+function argoLines(): (line: string) => boolean {
+  let isUnderArgo = false;
+  return (line) => {
+    const isEvent = ARGO_LINE.test(line);
+    isUnderArgo ||= isEvent;
+    return isEvent || (isUnderArgo && ARGO_EXIT.test(line));
+  };
 }
 
 /** Nothing marks the end of an event that has several lines, so only those are hidden whose form is known. */
@@ -35,7 +48,9 @@ function continuationOf(info: string): (line: string) => boolean {
 export function quietFilter(): (line: string) => string | undefined {
   let continues: ((line: string) => boolean) | undefined;
   let frames = 0;
+  const isArgos = argoLines();
   return (line) => {
+    if (isArgos(line)) return undefined;
     const level = levelOf(line);
     if (level === undefined && continues?.(line)) return undefined;
     continues = level === 'INFO' ? continuationOf(line) : undefined;
@@ -49,6 +64,7 @@ export function quietFilter(): (line: string) => string | undefined {
 /** The end of a log, for an explanation. Of each Java stack it keeps one frame. */
 export class LogTail {
   #lines: string[] = [];
+  readonly #isArgos = argoLines();
   /** When the last line was written, in milliseconds. */
   lastAt: number | undefined;
 
@@ -57,6 +73,7 @@ export class LogTail {
   }
 
   push(line: string, at: number): void {
+    if (this.#isArgos(line)) return;
     this.lastAt = at;
     if (isFrame(line) && isFrame(this.#lines.at(-1) ?? '')) return;
     if (this.#lines.push(line.slice(0, LONGEST_LINE)) > 2 * KEPT_LINES) this.#lines = this.lines;

@@ -1,10 +1,12 @@
 import { WORKLOAD_LABEL } from '../../model/manifest';
+import { PIPELINE_LABEL } from '../../model/pipeline';
 import type { Api } from '../kube/api';
 import { POD } from '../kube/kinds';
 import { annotationOf, distinct, isKind, type Kind, type KubeObject, oldestFirst, workloadOf } from '../kube/objects';
 import { hasEnded, type Pod, roleOf } from '../kube/pods';
 import { RUN_ID } from '../marks';
 import { natureOf, runKindOf, runKindUnder, stateOf } from './kinds';
+import { isOfPipeline, WORKFLOW, WORKFLOW_TEMPLATE } from './workflow';
 
 /** The runs and pods in some namespaces, oldest first. */
 export interface Activity {
@@ -14,12 +16,26 @@ export interface Activity {
 
 export const NO_ACTIVITY: Activity = { runs: [], pods: [] };
 
-export function selectorFor(workload: string | undefined): string {
-  return workload === undefined ? WORKLOAD_LABEL : `${WORKLOAD_LABEL}=${workload}`;
+export function selectorFor(workload: string | undefined, label = WORKLOAD_LABEL): string {
+  return workload === undefined ? WORKLOAD_LABEL : `${label}=${workload}`;
 }
 
-export async function listPods(api: Api, namespace: string | undefined, workload?: string): Promise<Pod[]> {
-  return oldestFirst((await api.list<Pod>({ ...POD, namespace, labels: selectorFor(workload) })).items);
+/** The selector of the pods of a workload whose main object or run is of this kind. */
+export function podSelectorFor(workload: string | undefined, kind: Kind): string {
+  return selectorFor(workload, isOfPipeline(kind) ? PIPELINE_LABEL : WORKLOAD_LABEL);
+}
+
+export async function listPods(
+  api: Api,
+  namespace: string | undefined,
+  workload: string | undefined,
+  kinds: readonly Kind[],
+): Promise<Pod[]> {
+  const selectors = distinct(kinds.map((kind) => podSelectorFor(workload, kind)));
+  const lists = (selectors.length > 0 ? selectors : [selectorFor(workload)]).map((labels) =>
+    api.list<Pod>({ ...POD, namespace, labels }),
+  );
+  return oldestFirst((await Promise.all(lists)).flatMap(({ items }) => items));
 }
 
 /** Of one workload, or of all. Only the kinds that go with these main objects are asked for. */
@@ -27,7 +43,7 @@ export async function readActivity(api: Api, namespace: string, mains: readonly 
   const lists = distinct(mains.map(runKindUnder)).map(({ apiVersion, kind }) =>
     api.list({ apiVersion, kind, namespace, labels: selectorFor(workload) }),
   );
-  const [pods, ...runs] = await Promise.all([listPods(api, namespace, workload), ...lists]);
+  const [pods, ...runs] = await Promise.all([listPods(api, namespace, workload, mains), ...lists]);
   return { runs: oldestFirst(runs.flatMap(({ items }) => items)), pods };
 }
 
@@ -69,8 +85,11 @@ export function runsUnder(main: KubeObject, { runs }: Activity): KubeObject[] {
   const isChild = ({ metadata }: KubeObject): boolean =>
     metadata.ownerReferences?.some((owner) => isKind(owner, main) && owner.name === name) === true;
   const isItself = (run: KubeObject): boolean => isKind(run, main) && run.metadata.name === name;
+  // Any run of a pipeline without a schedule is its own, whoever has submitted it.
+  const isLoose = (run: KubeObject): boolean =>
+    isKind(main, WORKFLOW_TEMPLATE) ? isKind(run, WORKFLOW) : isManual(run) && isKind(run, main);
   const isExtra = (run: KubeObject): boolean =>
-    isManual(run) && isKind(run, main) && run.metadata.ownerReferences === undefined && workloadOf(run) === name;
+    isLoose(run) && run.metadata.ownerReferences === undefined && workloadOf(run) === name;
   return runs.filter((run) => run.metadata.namespace === namespace && (isItself(run) || isChild(run) || isExtra(run)));
 }
 

@@ -37,7 +37,7 @@ export async function succeededDates({ api }: Session, target: Target, given: Di
 async function roomFor({ api }: Session, { name, namespace, main, demand }: Target): Promise<number> {
   const [quotas, pods] = await Promise.all([
     unless(['Forbidden'], api.list({ ...QUOTA, namespace })),
-    listPods(api, namespace, name),
+    listPods(api, namespace, name, [main]),
   ]);
   const own = useOf(pods);
   const one = demand ?? demandOf({ ...main, spec: scheduleKindOf(main)?.runOf(main).spec ?? main.spec });

@@ -1,10 +1,11 @@
+import { isMessageStep } from '../../model/pipeline';
 import type { Explanation } from '../explain';
 import { isOfLostPod } from '../explain/killed';
 import { ApiError } from '../kube/api';
 import { type KubeObject, patchAt, valueAt } from '../kube/objects';
 import type { Session } from '../session';
 import { follow, type Following } from './follow';
-import { halt } from './halt';
+import { endSteps, halt } from './halt';
 import { type Outcome, type PastRun, pastRunOf, readHistory, remember } from './history';
 import { runKindOf, scheduleKindOf } from './kinds';
 import { releaseGroup } from './pod-group';
@@ -18,7 +19,7 @@ export interface RunResult {
   readonly date?: string;
   readonly outcome: Outcome | 'started';
   readonly explanation?: Explanation;
-  /** It could not start, and was removed so that it does not start later unseen. */
+  /** It could not start, and was removed or stopped so that it does not start later unseen. */
   readonly wasGivenUp?: boolean;
 }
 
@@ -50,7 +51,9 @@ export async function finishRun(
     if (!following.mayChange) return { ...resultOf(pastRunOf(run, 'unknown')), explanation };
     const failed = pastRunOf(run, 'failed', explanation);
     await remember(session, run, [failed]);
-    await halt(session, [run]);
+    // What the other steps have done is worth keeping, unless the message of a failure could not be posted either.
+    const keepsSteps = explanation?.step !== undefined && !isMessageStep(explanation.step);
+    await (keepsSteps ? endSteps(session, run) : halt(session, [run]));
     await releaseGroup(session, run);
     return { ...resultOf(failed), explanation, wasGivenUp: true };
   }

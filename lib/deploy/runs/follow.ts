@@ -1,6 +1,7 @@
-import { describeExplanation, explain, type Explanation } from '../explain';
-import { gatherEvidence, leaderOf, tailOf } from '../explain/evidence';
+import { describeExplanation, type Explanation } from '../explain';
+import { leaderOf, tailOf } from '../explain/evidence';
 import { DEADLINE } from '../explain/killed';
+import { explainRun } from '../explain/run';
 import { STALL } from '../explain/waiting';
 import { ApiError } from '../kube/api';
 import type { KubeObject } from '../kube/objects';
@@ -8,7 +9,7 @@ import { roleOf } from '../kube/pods';
 import { heed, sayingOnce, type Session } from '../session';
 import type { Outcome } from './history';
 import { stateOf } from './kinds';
-import { waitOf } from './progress';
+import { stepTeller, waitOf } from './progress';
 import { Scene } from './scene';
 import { wakingOf } from './stall';
 
@@ -25,7 +26,8 @@ export interface Ending {
 }
 
 export interface Following {
-  onLine(line: string): void;
+  /** In a pipeline, with the step whose line it is. */
+  onLine(line: string, step?: string): void;
   /** Whether the user has agreed to changes, such as waking an operator. */
   readonly mayChange: boolean;
   /** Whether to return when the run cannot start. */
@@ -43,9 +45,10 @@ function stopwatch(): (key: string | undefined) => number {
 
 async function failureOf({ api }: Session, scene: Scene, earlier: Explanation | undefined): Promise<Explanation | undefined> {
   const { run, everyPod: pods } = scene;
-  const leader = leaderOf(pods);
-  const tail = leader && roleOf(leader) === 'submitter' ? await tailOf(api, pods) : scene.tail;
-  const found = explain(await gatherEvidence(api, run, pods, tail));
+  const found = await explainRun(api, run, pods, (own, step) => {
+    const leader = leaderOf(own);
+    return leader && roleOf(leader) === 'submitter' ? tailOf(api, own) : scene.tailOf(step);
+  });
   // The deadline only ended what had been wrong before.
   if (found?.cause !== DEADLINE || earlier === undefined) return found;
   return { ...earlier, evidence: [...earlier.evidence, ...found.evidence], patience: undefined };
@@ -62,6 +65,7 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
   const sayWait = sayingOnce(session);
   const told = new Set<string>();
   const timers = { silence: stopwatch(), wait: stopwatch(), trouble: stopwatch() };
+  const tellSteps = stepTeller(session);
   let lookedAt = Date.now();
   let trouble: Explanation | undefined;
   for (; ; await scene.changed()) {
@@ -69,6 +73,7 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
     const { run, pods, presence } = scene;
     const state = stateOf(run);
     scene.followDrivers();
+    tellSteps(run);
     if (state !== 'live' && (scene.isLoaded || scene.trouble)) {
       await scene.drain();
       return { outcome: state, explanation: state === 'failed' ? await failureOf(session, scene, trouble) : undefined };
@@ -85,7 +90,7 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
     if (Date.now() - lookedAt < LOOK_SECONDS * 1000) continue;
     lookedAt = Date.now();
     try {
-      trouble = explain(await gatherEvidence(api, run, pods, scene.tail));
+      trouble = await explainRun(api, run, pods, (_own, step) => scene.tailOf(step));
       if (trouble?.cause === STALL && mayChange) await wake(session, scene);
     } catch (error) {
       if (error instanceof ApiError) continue;

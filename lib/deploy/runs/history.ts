@@ -22,7 +22,13 @@ const pastRunSchema = z.object({
   outcome: z.enum(['succeeded', 'failed', 'stopped', 'unknown']),
   /** Why it failed, where the pods that tell have gone. Nothing that a program printed is kept here, as a log may have fewer readers. */
   explanation: z
-    .object({ cause: z.string(), message: z.string(), evidence: z.array(z.string()), fix: z.string().optional() })
+    .object({
+      cause: z.string(),
+      message: z.string(),
+      evidence: z.array(z.string()),
+      fix: z.string().optional(),
+      step: z.string().optional(),
+    })
     .optional(),
 });
 const historySchema = z.object({
@@ -54,7 +60,13 @@ export function idOf(run: KubeObject): string {
 }
 
 export function pastRunOf(run: KubeObject, outcome: Outcome, why?: Explanation): PastRun {
-  const explanation = why && { cause: why.cause, message: why.message, evidence: [...why.evidence], fix: why.fix };
+  const explanation = why && {
+    cause: why.cause,
+    message: why.message,
+    evidence: [...why.evidence],
+    fix: why.fix,
+    step: why.step,
+  };
   const { name, creationTimestamp: startedAt = '' } = run.metadata;
   const parameters = annotationOf(run, RUN_PARAMETERS);
   return { id: idOf(run), name, startedAt, parameters, date: annotationOf(run, RUN_FOR_DATE), outcome, explanation };

@@ -2,15 +2,23 @@
 import type { Dictionary } from '../../model/data';
 import { BACKEND } from '../../model/traits';
 import { JOB_NAME_LABEL, RUN_LABEL } from '../../spark/features/parameters';
+import { selectorOf } from '../../spark/pod-parts';
 import { CRON_JOB, DAEMON_SET, DEPLOYMENT, JOB, STATEFUL_SET } from '../kube/kinds';
 import { type FieldPath, isKind, type Kind, type KubeObject, valueAt } from '../kube/objects';
 import type { Condition } from '../kube/pods';
+import { CRON_WORKFLOW, WORKFLOW, WORKFLOW_TEMPLATE } from './workflow';
 
 export type RunState = 'live' | 'succeeded' | 'failed';
 
 export interface RunKind extends Kind {
   /** As messages name what makes its pods, if that has to be installed. */
   readonly operator?: string;
+  /** What to do if the cluster lacks that, or it does not answer. */
+  readonly remedy?: string;
+  /** Whether the next run's driver has the name of the last one's. */
+  readonly reusesDriverName?: boolean;
+  /** Its controller goes on with an object that is being deleted, and would start pods in place of those that go. */
+  readonly ignoresDeletion?: boolean;
   /** The seconds after which a run that has no status is taken to be unwatched. */
   readonly answersWithin?: number;
   /** The template of the pod that holds the parameters. */
@@ -29,8 +37,11 @@ export interface ScheduleKind extends Kind {
   readonly runs: RunKind;
   /** The labels, annotations and spec of a run, as its controller would make it. */
   runOf(schedule: KubeObject): { labels?: Dictionary<string>; annotations?: Dictionary<string>; spec: unknown };
-  /** How its controller learns that a run is live: from the schedule's own status, or by looking at the newest run. */
-  readonly sees: 'active-list' | 'newest-run';
+  /**
+   * How its controller learns that a run is live: from the schedule's own status, by looking at the newest run, or from a lock
+   * that each run takes. Unset for a pipeline without a schedule, which no controller runs or tidies up after.
+   */
+  readonly sees?: 'active-list' | 'newest-run' | 'lock';
 }
 
 function conditionOf(job: KubeObject, type: string): Condition | undefined {
@@ -63,6 +74,7 @@ export const KUBEFLOW_RUN: RunKind = {
   apiVersion: 'sparkoperator.k8s.io/v1beta2',
   kind: 'SparkApplication',
   operator: BACKEND.kubeflow.title,
+  reusesDriverName: true,
   // It writes none until its spark-submit has ended.
   answersWithin: 120,
   template: ['spec', 'driver', 'template'],
@@ -91,6 +103,7 @@ const APACHE_RUN: RunKind = {
   apiVersion: 'spark.apache.org/v1',
   kind: 'SparkApplication',
   operator: BACKEND.apache.title,
+  reusesDriverName: true,
   answersWithin: 40,
   template: ['spec', 'driverSpec', 'podTemplateSpec'],
   cleanupAfter: ['spec', 'applicationTolerations', 'ttlAfterStopMillis'],
@@ -106,7 +119,25 @@ const APACHE_RUN: RunKind = {
   },
 };
 
-export const RUN_KINDS: readonly RunKind[] = [NATIVE_RUN, KUBEFLOW_RUN, APACHE_RUN];
+const WORKFLOW_ENDS: Dictionary<RunState> = { Succeeded: 'succeeded', Failed: 'failed', Error: 'failed' };
+
+const PIPELINE_RUN: RunKind = {
+  ...WORKFLOW,
+  operator: 'Argo Workflows',
+  remedy:
+    'install Argo Workflows, with a controller that watches this namespace: `helm install argo-workflows argo-workflows --repo https://argoproj.github.io/argo-helm --namespace argo --create-namespace`. See docs/write/pipelines.md.',
+  ignoresDeletion: true,
+  answersWithin: 40,
+  // Only a step has one: see `stepsOf`.
+  template: ['spec', 'template'],
+  cleanupAfter: ['spec', 'ttlStrategy', 'secondsAfterCompletion'],
+  editable: [],
+  podLabels: ['workflows.argoproj.io/workflow'],
+  stateOf: (run) => WORKFLOW_ENDS[valueAt<string>(run, ['status', 'phase']) ?? ''] ?? 'live',
+  complaintOf: (run) => valueAt(run, ['status', 'message']),
+};
+
+export const RUN_KINDS: readonly RunKind[] = [NATIVE_RUN, KUBEFLOW_RUN, APACHE_RUN, PIPELINE_RUN];
 
 export const SCHEDULE_KINDS: readonly ScheduleKind[] = [
   {
@@ -127,6 +158,20 @@ export const SCHEDULE_KINDS: readonly ScheduleKind[] = [
       spec: valueAt(schedule, ['spec', 'template']),
     }),
     sees: 'newest-run',
+  },
+  {
+    ...CRON_WORKFLOW,
+    runs: PIPELINE_RUN,
+    runOf: (schedule) => ({
+      labels: { ...selectorOf(schedule.metadata.name), 'workflows.argoproj.io/cron-workflow': schedule.metadata.name },
+      spec: valueAt(schedule, ['spec', 'workflowSpec']),
+    }),
+    sees: 'lock',
+  },
+  {
+    ...WORKFLOW_TEMPLATE,
+    runs: PIPELINE_RUN,
+    runOf: ({ metadata: { name } }) => ({ labels: selectorOf(name), spec: { workflowTemplateRef: { name } } }),
   },
 ];
 

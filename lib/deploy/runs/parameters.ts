@@ -6,8 +6,9 @@ import type { PodTemplate } from '../../model/props/kubernetes';
 import { refuse } from '../../model/usage-error';
 import { parameterAnnotation, parameterVariable } from '../../spark/features/parameters';
 import type { WorkloadFacts } from '../bundle';
-import { type KubeObject, valueAt } from '../kube/objects';
+import { isKind, type KubeObject, valueAt } from '../kube/objects';
 import { runKindUnder, scheduleKindOf } from './kinds';
+import { argumentsIn, usersArguments, WORKFLOW_TEMPLATE } from './workflow';
 
 export type Declared = WorkloadFacts['parameters'];
 
@@ -16,6 +17,7 @@ const DAY = 86_400_000;
 
 /** The parameters of a job or a schedule as it is deployed, where every default is text. */
 export function declaredIn(main: KubeObject): Declared {
+  if (isKind(main, WORKFLOW_TEMPLATE)) return usersArguments(argumentsIn(main.spec));
   const run = scheduleKindOf(main)?.runOf(main) ?? main;
   const { metadata, spec } = valueAt<PodTemplate>(run, runKindUnder(main)?.template ?? []) ?? {};
   const defaults = withPrefix(metadata?.annotations ?? {}, parameterAnnotation(''));

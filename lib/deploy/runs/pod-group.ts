@@ -14,6 +14,6 @@ export async function releaseGroup({ api }: Session, main: KubeObject): Promise<
   if (name === undefined || !JSON.stringify(main).includes(VOLCANO_GROUP)) return;
   const group = await unless(['Forbidden'], api.get(named(POD_GROUP, name, namespace)));
   if (group === undefined || annotationOf(group, OWNER) === undefined) return;
-  const drivers = (await listPods(api, namespace, name)).filter((pod) => leads(pod) && !pod.metadata.deletionTimestamp);
+  const drivers = (await listPods(api, namespace, name, [main])).filter((pod) => leads(pod) && !pod.metadata.deletionTimestamp);
   if (drivers.length === 0) await api.remove(group);
 }

@@ -1,10 +1,17 @@
 import { leaderOf } from '../explain/evidence';
-import { type KubeObject, valueAt } from '../kube/objects';
+import { isKind, type KubeObject, valueAt } from '../kube/objects';
 import { hasEnded, hasLog, type Pod, roleOf } from '../kube/pods';
+import type { Session } from '../session';
 import { runKindOf } from './kinds';
+import { stepOf, stepsOf, WORKFLOW } from './workflow';
 
 /** What a live run is waiting for. Undefined while its driver runs. */
 export function waitOf(run: KubeObject, pods: readonly Pod[]): string | undefined {
+  if (isKind(run, WORKFLOW)) return stepsWaitOf(run, pods);
+  return driverWaitOf(run, pods);
+}
+
+function driverWaitOf(run: KubeObject, pods: readonly Pod[]): string | undefined {
   const maker = runKindOf(run)?.operator ?? 'Kubernetes';
   const pod = leaderOf(pods);
   if (valueAt(run, ['spec', 'suspend']) === true || pod?.spec.schedulingGates?.length) return 'its queue to admit it';
@@ -16,4 +23,30 @@ export function waitOf(run: KubeObject, pods: readonly Pod[]): string | undefine
   const preparing = pod.status?.initContainerStatuses?.find(({ state }) => state?.running);
   if (!hasLog(pod)) return preparing ? `the step ${preparing.name} of pod ${name}` : `the image and the volumes of pod ${name}`;
   return roleOf(pod) === 'submitter' ? 'spark-submit to start the driver' : undefined;
+}
+
+function stepsWaitOf(run: KubeObject, pods: readonly Pod[]): string | undefined {
+  if (/Waiting for .* lock/.test(valueAt(run, ['status', 'message']) ?? '')) return 'an earlier run of the pipeline to end';
+  const steps = stepsOf(run);
+  if (steps.length === 0) return 'Argo Workflows to start it';
+  for (const step of steps.filter(({ state }) => state === 'waiting' || state === 'running')) {
+    const wait = driverWaitOf(
+      step.run,
+      pods.filter((pod) => stepOf(pod) === step.name),
+    );
+    if (wait !== undefined) return `${wait}, in the step ${step.name}`;
+  }
+  return undefined;
+}
+
+/** Returns a function that says of each step of a pipeline, once, that it has ended. */
+export function stepTeller(session: Session): (run: KubeObject) => void {
+  const told = new Set<string>();
+  return (run) => {
+    for (const { name, state } of stepsOf(run)) {
+      if (told.has(name) || (state !== 'succeeded' && state !== 'failed')) continue;
+      told.add(name);
+      session.say(`The step ${name} has ${state}.`);
+    }
+  };
 }

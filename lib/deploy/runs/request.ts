@@ -1,16 +1,18 @@
-import { type Dictionary, mergePatch, sortedEntries } from '../../model/data';
+import { CONTROL } from '../../backends/pipeline/argo';
+import { type Dictionary, mergePatch, sortedEntries, unlessEmpty } from '../../model/data';
 import { digestOf } from '../../model/digest';
 import { RUN_DATE } from '../../model/parameters';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import type { Amounts } from '../../model/workload';
 import { parameterAnnotation } from '../../spark/features/parameters';
 import { stamped } from '../changes/compare';
-import { annotated, type KubeObject, patchAt, valueAt } from '../kube/objects';
+import { annotated, annotationOf, isKind, type KubeObject, patchAt, valueAt } from '../kube/objects';
 import { RUN_FOR_DATE, RUN_ID, RUN_PARAMETERS } from '../marks';
 import type { Entry, Owner } from '../record';
 import { type RunKind, runKindUnder, scheduleKindOf } from './kinds';
 import { type Declared, parametersDigest } from './parameters';
 import { type Guard, ownedBy } from './turn';
+import { dueTimeOf, WORKFLOW } from './workflow';
 
 /** A job or a schedule that runs can be started of. */
 export interface Target {
@@ -22,10 +24,19 @@ export interface Target {
   readonly parameters: Declared;
   readonly guard: Guard;
   readonly demand?: Amounts;
+  /** For a pipeline: its WorkflowTemplate. */
+  readonly template?: KubeObject;
   /** Its recorded main objects of other kinds, from before a change of backend. */
   readonly predecessors: readonly KubeObject[];
   /** For a one-off job: where a plain run is noted, and as what. */
   readonly record?: { readonly owner: Owner; readonly entry: Entry };
+}
+
+/** For a run of some of a pipeline's steps. */
+export interface Part {
+  readonly leftOut: readonly string[];
+  /** The failed run that it completes. */
+  readonly resumes?: KubeObject;
 }
 
 export interface RunRequest {
@@ -35,6 +46,7 @@ export interface RunRequest {
   /** With the date, if there is one. */
   readonly given: Dictionary<string>;
   readonly stopsRunning: boolean;
+  readonly part?: Part;
   /** For a date of a backfill: how many dates may be live at once, and whether one that has succeeded runs again. */
   readonly backfill?: { readonly atOnce: number; readonly again: boolean };
 }
@@ -72,18 +84,33 @@ function withOwnDriver({ spec }: PodTemplate): PodTemplate['spec'] {
   return { ...spec, containers };
 }
 
-function copyOf(source: KubeObject, name: string, { given, backfill }: RunRequest): KubeObject {
+/** A Workflow's own fields, which go over its template's. */
+function workflowFields({ name }: Target, { given, part, backfill }: RunRequest): Dictionary {
+  const values = {
+    ...given,
+    [CONTROL.skip]: part?.leftOut.join(','),
+    [CONTROL.due]: part?.resumes && dueTimeOf(part.resumes),
+    [CONTROL.lock]: backfill && backfill.atOnce > 1 ? `${name}-${given[RUN_DATE]}` : undefined,
+  };
+  const parameters = sortedEntries<string>(values).map(([key, value]) => ({ name: key, value }));
+  return { spec: { arguments: unlessEmpty({ parameters: unlessEmpty(parameters) }) } };
+}
+
+function copyOf(target: Target, source: KubeObject, request: RunRequest): KubeObject {
+  const { given, backfill } = request;
   const kind = runKindUnder(source) as RunKind;
   const schedule = scheduleKindOf(source);
   const { labels, annotations, spec } = schedule?.runOf(source) ?? { ...source.metadata, spec: source.spec };
   const metadata = {
-    name,
+    name: runName(target, request),
     namespace: source.metadata.namespace,
     labels,
     annotations,
-    ownerReferences: schedule && ownedBy(source),
+    ownerReferences: schedule?.sees && ownedBy(source),
   };
   const run = { apiVersion: kind.apiVersion, kind: kind.kind, metadata, spec };
+  if (isKind(run, WORKFLOW)) return mergePatch(run, workflowFields(target, request)) as KubeObject;
+
   const values = Object.fromEntries(sortedEntries(given).map(([key, value]) => [parameterAnnotation(key), value]));
   const template = { metadata: { annotations: values }, spec: withOwnDriver(valueAt(run, kind.template) ?? {}) };
   const withValues = mergePatch(run, patchAt(kind.template, template));
@@ -91,14 +118,20 @@ function copyOf(source: KubeObject, name: string, { given, backfill }: RunReques
   return mergePatch(withValues, backfill && patchAt(kind.cleanupAfter, null)) as KubeObject;
 }
 
+/** A run of some steps does not count as a run of its date. One that completes another counts as that one would have. */
+export function digestOfRequest({ parameters }: Target, { given, part }: RunRequest): string {
+  const only = part && !part.resumes ? { [CONTROL.skip]: part.leftOut.join(',') } : undefined;
+  return annotationOf(part?.resumes, RUN_PARAMETERS) ?? parametersDigest(parameters, { ...given, ...only });
+}
+
 /** The object of one run. `source` is the one-off job of the definition, or the schedule in the cluster. */
 export function runObjectOf(target: Target, source: KubeObject, request: RunRequest): KubeObject {
   const { id, given } = request;
   const date = given[RUN_DATE];
   const owner = isMainRun(target, request) ? target.record?.owner : undefined;
-  return annotated(owner ? stamped(source, owner) : copyOf(source, runName(target, request), request), {
+  return annotated(owner ? stamped(source, owner) : copyOf(target, source, request), {
     [RUN_ID]: id,
-    [RUN_PARAMETERS]: parametersDigest(target.parameters, given),
+    [RUN_PARAMETERS]: digestOfRequest(target, request),
     ...(date !== undefined && { [RUN_FOR_DATE]: date }),
   });
 }

@@ -6,7 +6,8 @@ import { hasLog, mainStatusOf, type Pod, terminationOf, withRole } from '../kube
 import { LogTail } from '../logs/lines';
 import { followLog } from '../logs/read';
 import type { Session } from '../session';
-import { podsOf, selectorFor } from './activity';
+import { podSelectorFor, podsOf } from './activity';
+import { stepOf } from './workflow';
 
 /** A run with its pods and its drivers' logs, as they change. */
 export class Scene {
@@ -16,20 +17,20 @@ export class Scene {
   readonly #logs = new Map<string | undefined, Promise<void>>();
   #wake = (): void => undefined;
   #last: KubeObject;
-  /** Of the latest driver. */
-  tail = new LogTail();
+  /** For each step, or under `undefined` for a job: its latest driver's. */
+  readonly #latest = new Map<string | undefined, { shown?: Promise<void>; tail: LogTail }>();
 
   constructor(
     private readonly session: Session,
     run: KubeObject,
-    private readonly onLine: (line: string) => void,
+    private readonly onLine: (line: string, step?: string) => void,
   ) {
     const { apiVersion, kind, metadata } = run;
     const { name, namespace } = metadata;
     const onChange = (): void => this.#wake();
     this.#last = run;
     this.#runs = new Mirror(session.api, { apiVersion, kind, namespace, fields: `metadata.name=${name}` }, onChange);
-    this.#pods = new Mirror(session.api, { ...POD, namespace, labels: selectorFor(workloadOf(run)) }, onChange);
+    this.#pods = new Mirror(session.api, { ...POD, namespace, labels: podSelectorFor(workloadOf(run), run) }, onChange);
     for (const mirror of [this.#runs, this.#pods]) void mirror.follow(this.#closing.signal);
   }
 
@@ -74,15 +75,20 @@ export class Scene {
     });
   }
 
-  /** Begins to follow each driver that has started, once the last one's log has been shown. */
+  tailOf(step: string | undefined): LogTail {
+    return this.#latest.get(step)?.tail ?? new LogTail();
+  }
+
+  /** Begins to follow each driver that has started, once the log of the last attempt at the same work has been shown. */
   followDrivers(): void {
-    for (const { metadata } of withRole(this.pods, 'driver').filter(hasLog)) {
-      if (this.#logs.has(metadata.uid)) continue;
-      const earlier = [...this.#logs.values()].at(-1) ?? Promise.resolve();
-      this.#logs.set(
-        metadata.uid,
-        earlier.then(() => this.#follow(metadata.uid)),
-      );
+    for (const pod of withRole(this.pods, 'driver').filter(hasLog)) {
+      const { uid } = pod.metadata;
+      if (this.#logs.has(uid)) continue;
+      const step = stepOf(pod);
+      const tail = new LogTail();
+      const shown = Promise.resolve(this.#latest.get(step)?.shown).then(() => this.#follow(uid, step, tail));
+      this.#logs.set(uid, shown);
+      this.#latest.set(step, { shown, tail });
     }
   }
 
@@ -106,11 +112,10 @@ export class Scene {
     return runs.find(({ metadata }) => metadata.uid === this.#last.metadata.uid);
   }
 
-  async #follow(uid: string | undefined): Promise<void> {
-    const tail = (this.tail = new LogTail());
+  async #follow(uid: string | undefined, step: string | undefined, tail: LogTail): Promise<void> {
     const onLine = (line: string, at: number): void => {
       tail.push(line, at);
-      this.onLine(line);
+      this.onLine(line, step);
     };
     const current = (): Pod | undefined => this.#pods.items.find(({ metadata }) => metadata.uid === uid);
     await followLog(this.session.api, current, onLine, this.#closing.signal).catch((error: unknown) => {

@@ -7,6 +7,7 @@ import { prefixed } from '../../backends/namespace';
 import { addAmounts, amountsOf, podResources } from '../../spark/resources';
 import { type FieldPath, type KubeObject, valueAt } from '../kube/objects';
 import { hasEnded, type Pod } from '../kube/pods';
+import { stepSpecsOf } from './workflow';
 
 /** Where the Kubeflow operator's resource has a setting in a field. */
 function fieldOf(key: string): FieldPath {
@@ -58,6 +59,12 @@ export function demandOf(run: KubeObject): Amounts {
   const submitter = template?.metadata?.labels?.['spark-role'] === 'submitter' ? quotaUse(podResources(template)) : {};
   const executors = isSinglePod(run) ? 0 : Math.max(Number(count ?? 1), 1);
   return addAmounts(addAmounts(roleUse(run, 'driver'), submitter), roleUse(run, 'executor'), executors);
+}
+
+/** The same for a pipeline as it is deployed, by its largest step. */
+export function largestDemandOf(template: KubeObject): Amounts {
+  const demands = [...stepSpecsOf(template).values()].map((spec) => demandOf({ ...template, spec }));
+  return demands.reduce((most, next) => ((next['requests.memory'] ?? 0) > (most['requests.memory'] ?? 0) ? next : most), {});
 }
 
 /** A quota's quantities, under the names that `demandOf` uses. */

@@ -12,8 +12,7 @@ import { type Activity, isLive, isManual, leads, liveRuns, podsOf, readActivity 
 import { halt } from './halt';
 import { idOf, type PastRun, pastRunOf, readHistory, remember } from './history';
 import { scheduleKindOf, stateOf } from './kinds';
-import { parametersDigest } from './parameters';
-import { counts, isMainRun, runObjectOf, type RunRequest, type Target } from './request';
+import { counts, digestOfRequest, isMainRun, runObjectOf, type RunRequest, type Target } from './request';
 import { allowsOverlap, type Turn } from './turn';
 
 /** How many finished runs of each outcome stay, of those that no schedule looks after. */
@@ -51,7 +50,7 @@ export async function findRun(
   const past = run ? pastRunOf(run, 'unknown') : history?.runs.find(({ id }) => id === request.id);
   if (past === undefined) return undefined;
   const { given } = request;
-  const isSame = past.parameters === parametersDigest(target.parameters, given) && past.date === given[RUN_DATE];
+  const isSame = past.parameters === digestOfRequest(target, request) && past.date === given[RUN_DATE];
   if (Object.keys(given).length > 0 && !isSame)
     refuse(`The run ${request.id} of ${target.title} has other parameters or another date.`, 'give this one an id of its own.');
   return run ? { run } : { past };

@@ -23,7 +23,7 @@ export interface Turn {
 }
 
 /** `suspension` lasts as long as the run, and so needs the command to outlast it. The others hold by themselves. */
-export type Guard = 'none' | 'active-list' | 'newest-run' | 'suspension';
+export type Guard = 'none' | 'active-list' | 'newest-run' | 'lock' | 'suspension';
 
 export function allowsOverlap(main: KubeObject): boolean {
   return valueAt(main, ['spec', 'concurrencyPolicy']) === 'Allow';
@@ -37,10 +37,10 @@ async function mayEditStatus(api: Api, { metadata: { name, namespace } }: KubeOb
 
 export async function guardOf(api: Api, main: KubeObject, isParallel: boolean): Promise<Guard> {
   const kind = scheduleKindOf(main);
-  if (kind === undefined || allowsOverlap(main)) return 'none';
+  if (kind?.sees === undefined || allowsOverlap(main)) return 'none';
   // A controller that saw the run would kill it.
   if (valueAt(main, ['spec', 'concurrencyPolicy']) === 'Replace') return 'suspension';
-  const isEnough = kind.sees === 'newest-run' ? !isParallel : await mayEditStatus(api, main);
+  const isEnough = kind.sees === 'active-list' ? await mayEditStatus(api, main) : !isParallel;
   return isEnough ? kind.sees : 'suspension';
 }
 
@@ -142,6 +142,7 @@ export function turnFor(session: Session, guard: Guard): Turn {
   const turns: Record<Guard, () => Turn> = {
     none: () => NO_TURN,
     'active-list': () => onActiveList(api),
+    lock: () => NO_TURN,
     'newest-run': () => asNewestRun(session),
     suspension: () => ({
       ...NO_TURN,

@@ -1,13 +1,16 @@
-import { explain, type Explanation } from '../explain';
-import { gatherEvidence, hasFailed, leaderOf, tailOf } from '../explain/evidence';
+import { unlessEmpty } from '../../model/data';
+import type { Explanation } from '../explain';
+import { hasFailed, leaderOf, tailOf } from '../explain/evidence';
+import { explainRun } from '../explain/run';
 import type { Api } from '../kube/api';
 import { annotationOf, type KubeObject, valueAt } from '../kube/objects';
-import { mainStatusOf, roleOf } from '../kube/pods';
+import { mainStatusOf, roleOf, withRole } from '../kube/pods';
 import { OWNER, PAUSED } from '../marks';
 import { describeOwner, strangerOf } from '../ownership';
 import { isManual, podsOf } from '../runs/activity';
 import { type Outcome, type PastRun, pastRunOf } from '../runs/history';
 import { natureOf, scheduleKindOf, stateOf } from '../runs/kinds';
+import { isOfPipeline, type StepRun, stepsOf } from '../runs/workflow';
 import { type Deployed, isService } from './workloads';
 
 export type State = Outcome | 'waiting' | 'running' | 'failing' | 'cleaned up' | 'no run yet' | 'not deployed';
@@ -26,6 +29,8 @@ export interface WorkloadStatus {
   readonly schedule?: { readonly cron?: string; readonly suspended: boolean; readonly suspendedByRun: boolean };
   /** Newest first. */
   readonly runs: readonly RunStatus[];
+  /** For a pipeline: those of the run that is explained. */
+  readonly steps?: readonly Pick<StepRun, 'name' | 'state'>[];
   readonly explanation?: Explanation;
 }
 
@@ -38,11 +43,16 @@ export interface Expected {
 
 const NOUNS = { 'one-off': 'job', schedule: 'schedule', service: 'stream', support: 'job' };
 
+function nounOf(main: KubeObject | undefined): string {
+  return main && isOfPipeline(main) ? 'pipeline' : NOUNS[main ? natureOf(main) : 'one-off'];
+}
+
 function liveState(run: KubeObject, deployed: Deployed): State {
   const pods = podsOf(run, deployed.pods);
   const leader = leaderOf(pods);
   if (run.metadata.deletionTimestamp) return 'stopped';
   if (hasFailed({ run, pods })) return 'failing';
+  if (isOfPipeline(run)) return withRole(pods, 'driver').some((pod) => mainStatusOf(pod)?.state?.running) ? 'running' : 'waiting';
   return leader && roleOf(leader) === 'driver' && mainStatusOf(leader)?.state?.running ? 'running' : 'waiting';
 }
 
@@ -62,7 +72,7 @@ function runsOf(deployed: Deployed): (RunStatus & { object?: KubeObject })[] {
 async function explanationOf(api: Api, run: KubeObject, deployed: Deployed): Promise<Explanation | undefined> {
   if (stateOf(run) === 'succeeded' || run.metadata.deletionTimestamp) return undefined;
   const pods = podsOf(run, deployed.pods);
-  const found = explain(await gatherEvidence(api, run, pods, await tailOf(api, pods)));
+  const found = await explainRun(api, run, pods, (own) => tailOf(api, own));
   return found && { ...found, patience: undefined };
 }
 
@@ -73,10 +83,14 @@ function deployerOf(main: KubeObject): string {
 }
 
 function scheduleOf({ main, runs }: Deployed): WorkloadStatus['schedule'] {
-  if (main === undefined || scheduleKindOf(main) === undefined) return undefined;
+  if (main === undefined || scheduleKindOf(main)?.sees === undefined) return undefined;
   const hasManualRun = runs.some((run) => isManual(run) && stateOf(run) === 'live');
   const suspendedByRun = annotationOf(main, PAUSED) !== undefined && !hasManualRun;
-  return { cron: valueAt(main, ['spec', 'schedule']), suspended: valueAt(main, ['spec', 'suspend']) === true, suspendedByRun };
+  return {
+    cron: valueAt(main, ['spec', 'schedule']) ?? valueAt<string[]>(main, ['spec', 'schedules'])?.join(', '),
+    suspended: valueAt(main, ['spec', 'suspend']) === true,
+    suspendedByRun,
+  };
 }
 
 /** With the explanation of the run that has this id, or else of a live one or the latest. */
@@ -95,13 +109,14 @@ export async function statusOf(
   return {
     name,
     namespace,
-    kind: expected?.noun ?? NOUNS[main ? natureOf(main) : 'one-off'],
+    kind: expected?.noun ?? nounOf(main),
     state: service
       ? liveState(service, deployed)
       : (shown?.state ?? (main ? 'no run yet' : (expected?.absent ?? 'not deployed'))),
     deployedBy: main && deployerOf(main),
     schedule: scheduleOf(deployed),
     runs: runs.map(({ object, ...run }) => run),
+    steps: unlessEmpty(subject && stepsOf(subject).map((step) => ({ name: step.name, state: step.state }))),
     explanation: noted ?? (subject && (await explanationOf(api, subject, deployed))),
   };
 }

@@ -40,7 +40,7 @@ async function deployedIn(api: Api, namespace: string, name: string | undefined)
   ];
   // A user needs rights only for the kinds that their workloads use. Pods they all have.
   const [pods, [histories = [], ...lists]] = await Promise.all([
-    listPods(api, namespace, name),
+    listPods(api, namespace, name, KINDS),
     inParallel(queries, async (query) => (await unless(['Forbidden'], api.list({ ...query, namespace })))?.items ?? []),
   ]);
   const objects = lists.flat();

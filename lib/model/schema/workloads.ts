@@ -75,7 +75,7 @@ const backendShape: Shape<Props.BackendProps> = {
   operatorSpec: values.jsonMap({ allowed: 'plain data', fix: 'write it as in a manifest.' }),
 };
 
-const defaultsShape: Shape<Props.WorkloadDefaults> = {
+export const defaultsShape: Shape<Props.WorkloadDefaults> = {
   ...applicationShape,
   ...backendShape,
   parameters,

@@ -1,12 +1,12 @@
 import { ApiObject } from 'cdk8s';
 import type { IConstruct } from 'constructs';
+import { ARGO_API } from '../../backends/pipeline/argo';
 import { markOf } from '../../constructs/marks';
 import type { Dictionary } from '../../model/data';
 import { digestOf } from '../../model/digest';
 import { WORKLOAD_LABEL } from '../../model/manifest';
-import { BACKEND, KIND } from '../../model/traits';
+import { BACKEND, isOneOff, KIND } from '../../model/traits';
 import type { Workload } from '../../model/workload';
-import { isOneOff } from '../../rules/platform/gitops';
 import type { Subject } from '../../rules/rule';
 
 const SYNC_OPTIONS = 'argocd.argoproj.io/sync-options';
@@ -60,18 +60,20 @@ function waveOf({ kind }: { readonly kind: string }): string | undefined {
   return WAVES.find(([kinds]) => kinds.test(kind))?.[1];
 }
 
-function* policiesOf(object: ApiObject, { workload, objects = [] }: Partial<Subject>): Generator<Policy> {
+function* policiesOf(object: ApiObject, { workload, pipeline, objects = [] }: Partial<Subject>): Generator<Policy> {
   const wave = waveOf(object);
   if (wave !== undefined) yield { annotations: { 'argocd.argoproj.io/sync-wave': wave } };
   if (object.kind === 'Namespace') yield* [CONFIRM_PRUNE, KEEP_UNDER_FLUX];
   // The operator is another Application, which needs this one's namespaces first.
-  if (CUSTOM_GROUPS.test(object.apiGroup)) yield { syncOptions: ['SkipDryRunOnMissingResource=true'] };
+  if (CUSTOM_GROUPS.test(object.apiGroup) || (pipeline && object.apiVersion === ARGO_API))
+    yield { syncOptions: ['SkipDryRunOnMissingResource=true'] };
 
   const manifest = objects.find(({ kind, metadata }) => kind === object.kind && metadata.name === object.name);
   // Flux would take the variables of our scripts, and Spark's `${env:X}`, for its own. It would also turn `$$` into `$`.
   if (manifest && /\$[{$]/.test(JSON.stringify(object.toJson()))) yield { annotations: { [`${FLUX}/substitute`]: 'disabled' } };
 
-  if (workload === undefined || KIND[workload.kind].isSubmittedByUser || manifest === undefined) return;
+  if (pipeline && manifest?.apiVersion === ARGO_API) yield CONFIRM_PRUNE;
+  if (workload === undefined || workload.step || KIND[workload.kind].isSubmittedByUser || manifest === undefined) return;
   if (isOneOff(workload)) yield KEEP_UNDER_FLUX;
   if (manifest !== objects.at(-1)) return;
   yield CONFIRM_PRUNE;
@@ -82,7 +84,7 @@ function* policiesOf(object: ApiObject, { workload, objects = [] }: Partial<Subj
 /** Argo CD reverses only the waves that it prunes. A workload that fills just one would go while its successor is made. */
 function addEarlyObject(construct: IConstruct): void {
   const { workload, objects = [] } = markOf(construct, 'subject') ?? {};
-  if (workload === undefined || KIND[workload.kind].isSubmittedByUser || objects.some(waveOf)) return;
+  if (workload === undefined || workload.step || KIND[workload.kind].isSubmittedByUser || objects.some(waveOf)) return;
   const { name, namespace } = workload;
   const metadata = { name: `${name}-sync-order`, namespace, labels: { [WORKLOAD_LABEL]: name } };
   if (construct.node.tryFindChild(metadata.name) === undefined)

@@ -42,7 +42,7 @@ export type AlertMaker<K extends AlertKey> = (
 ) => Iterable<Alert>;
 
 export function isNativeJob(workload: Workload): boolean {
-  return startsRuns(workload) && isNative(workload);
+  return startsRuns(workload) && isNative(workload) && workload.step === undefined;
 }
 
 export function isBatch({ kind }: Workload): boolean {

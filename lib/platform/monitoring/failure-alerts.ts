@@ -31,7 +31,7 @@ function* failedJobs({ query, workloads }: AlertScope): Iterable<Alert> {
   yield { ...FAILED, expr: lastRunFailed(query.ofJobs(ended, native), query.jobsThat('failed'), 'job_name'), needs: 'objects' };
 }
 
-// Nothing exports the state of an operator's application, so its driver's pod stands for it.
+// Nothing exports the state of an operator's application or of a step, so its driver's pod stands for it.
 function* failedDrivers({ query, workloads }: AlertScope): Iterable<Alert> {
   const submitted = workloads.filter((workload) => isBatch(workload) && !isNativeJob(workload));
   if (submitted.length === 0) return;

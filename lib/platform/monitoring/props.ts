@@ -1,4 +1,5 @@
 import type { SparkNamespace } from '../../constructs/spark-namespace';
+import type { SparkPipeline } from '../../constructs/spark-pipeline';
 import type { SparkWorkload } from '../../constructs/workload';
 import type { Metadata } from '../../model/props/kubernetes';
 import type { DurationLike, NamespaceReference, Suppressions } from '../../model/props/values';
@@ -104,12 +105,12 @@ export interface SparkMonitoringProps {
    * Namespaces, with every workload inside them, or single workloads.
    * @default the enclosing `SparkNamespace`
    */
-  readonly watch?: readonly (SparkNamespace | SparkWorkload)[];
+  readonly watch?: readonly (SparkNamespace | SparkWorkload | SparkPipeline)[];
   /**
    * Workloads to leave out, such as one that has a `SparkMonitoring` of its own.
    * @default none
    */
-  readonly except?: readonly SparkWorkload[];
+  readonly except?: readonly (SparkWorkload | SparkPipeline)[];
   /**
    * Where the monitors and rules go, for a Prometheus that looks in one namespace only.
    * @default each watched namespace

@@ -1,4 +1,5 @@
 import { DEFAULT } from '../../model/choices';
+import { startScheduleOf } from '../../model/pipeline';
 import { KIND } from '../../model/traits';
 import { seconds } from '../../model/units';
 import type { Workload } from '../../model/workload';
@@ -83,9 +84,9 @@ export const scheduleMissed: AlertMaker<'scheduleMissed'> = function* ({ query, 
     };
   }
 
-  // Nothing exports when the operator's next run is due. Each new driver restarts the wait instead.
+  // Nothing exports when the next run of an operator or a pipeline is due. Each new driver restarts the wait instead.
   for (const workload of workloads) {
-    const { schedule } = workload.props;
+    const schedule = startScheduleOf(workload);
     const gap = schedule && !schedule.suspend && !isNativeJob(workload) ? longestGap(schedule) : Infinity;
     if (gap === Infinity) continue;
     yield {

@@ -1,6 +1,7 @@
 import { Construct } from 'constructs';
 import { markOf } from '../../constructs/marks';
 import type { SparkNamespace } from '../../constructs/spark-namespace';
+import type { SparkPipeline } from '../../constructs/spark-pipeline';
 import type { SparkWorkload } from '../../constructs/workload';
 import { choice, custom, either, list, map, object, piped, type Schema } from '../../model/schema/kit';
 import {
@@ -28,7 +29,7 @@ import type {
 
 function isWorkload(value: unknown): boolean {
   const subject = Construct.isConstruct(value) ? markOf(value, 'subject') : undefined;
-  return Boolean(subject?.workload ?? subject?.server);
+  return Boolean(subject?.workload ?? subject?.server ?? subject?.pipeline);
 }
 
 /** A namespace, by construct or by name. A workload has a name too, and would pass for one. */
@@ -38,7 +39,7 @@ export const namespaceReference = piped(
 );
 
 /** One of our constructs of these kinds. One with bad props passes, as it reports them itself. */
-function constructOf<T>(kinds: readonly ('policy' | 'workload')[], allowed: string): Schema<T> {
+function constructOf<T>(kinds: readonly ('policy' | 'workload' | 'pipeline')[], allowed: string): Schema<T> {
   return custom(allowed, 'pass the construct itself, not its name.', (value) => {
     const subject = Construct.isConstruct(value) ? markOf(value, 'subject') : undefined;
     return subject !== undefined && (subject.invalid !== undefined || kinds.some((kind) => subject[kind] !== undefined));
@@ -81,9 +82,12 @@ export const monitoringSchema = object<SparkMonitoringProps>(
   {
     name: dnsLabel,
     watch: list(
-      constructOf<SparkNamespace | SparkWorkload>(['policy', 'workload'], 'a SparkNamespace, or a workload that has a driver'),
+      constructOf<SparkNamespace | SparkWorkload | SparkPipeline>(
+        ['policy', 'workload', 'pipeline'],
+        'a SparkNamespace, or a workload that has a driver',
+      ),
     ),
-    except: list(constructOf<SparkWorkload>(['workload'], 'a workload that has a driver')),
+    except: list(constructOf<SparkWorkload | SparkPipeline>(['workload', 'pipeline'], 'a workload that has a driver')),
     namespace: namespaceReference,
     labels,
     monitor: either(isText, monitorKind, noMonitor),

@@ -15,7 +15,7 @@ import { monitorManifests } from './monitor';
 import { prometheusRule } from './prometheus-rule';
 import type { SparkMonitoringProps } from './props';
 import { monitoringSchema } from './schema';
-import { exceptProblems, type Watched, watchedNamespaces } from './watched';
+import { exceptProblems, type Watched, watchedNamespaces, withSteps } from './watched';
 
 function watchProblems(watch: readonly IConstruct[], { except = [], namespace }: SparkMonitoringProps): WordedProblem[] {
   if (watch.length === 0)
@@ -26,7 +26,7 @@ function watchProblems(watch: readonly IConstruct[], { except = [], namespace }:
         at: ['watch'],
       },
     ];
-  const homeless = watch
+  const homeless = withSteps(watch)
     .map((target) => markOf(target, 'subject')?.workload)
     .find((found) => found && found.namespace === undefined);
   if (homeless && namespace !== undefined) {

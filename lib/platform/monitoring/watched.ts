@@ -13,13 +13,20 @@ function workloadOf(construct: IConstruct): Workload | undefined {
   return markOf(construct, 'subject')?.workload;
 }
 
+/** A pipeline stands for its steps. */
+export function withSteps<T extends IConstruct>(constructs: readonly T[]): IConstruct[] {
+  return constructs.flatMap((construct) =>
+    markOf(construct, 'subject')?.pipeline ? construct.node.children.filter(workloadOf) : construct,
+  );
+}
+
 function namesOf(constructs: readonly IConstruct[]): string[] {
   return [...new Set(constructs.flatMap((construct) => workloadOf(construct)?.name ?? []))].sort();
 }
 
 function byNamespace(constructs: readonly IConstruct[]): Map<string | undefined, IConstruct[]> {
   const groups = new Map<string | undefined, IConstruct[]>();
-  for (const construct of constructs) {
+  for (const construct of withSteps(constructs)) {
     const { policy, workload } = markOf(construct, 'subject') ?? {};
     if (policy === undefined && workload === undefined) continue;
     const namespace = policy?.name ?? workload?.namespace;

@@ -1,5 +1,5 @@
 import { isClusterScoped } from '../../model/manifest';
-import { BACKEND, startsRuns } from '../../model/traits';
+import { BACKEND, isOneOff } from '../../model/traits';
 import type { Workload } from '../../model/workload';
 import type { Rule, RuleProblem, Subject } from '../rule';
 import { declaredByCluster, quotedList } from './declared';
@@ -12,10 +12,6 @@ export interface EnvironmentDeclaration {
   readonly name: string;
   /** How each GitOps tool that deploys it syncs. Filled as they are defined. */
   readonly syncModes: ReadonlySet<SyncMode>;
-}
-
-export function isOneOff(workload: Workload): boolean {
-  return startsRuns(workload) && workload.props.schedule === undefined;
 }
 
 type Check = (workload: Workload, subject: Subject, modes: ReadonlySet<SyncMode>) => RuleProblem | undefined;

@@ -54,7 +54,7 @@ export const queueRoomHeld: Rule = {
   summary: 'A job can go on holding room in its Volcano queue after it has ended. Later jobs would wait for ever.',
   *workload(workload) {
     const { scheduler, cleanupAfter } = workload.props;
-    if (scheduler?.type !== 'volcano' || !startsRuns(workload) || cleanupAfter !== undefined) return;
+    if (scheduler?.type !== 'volcano' || !startsRuns(workload) || workload.step || cleanupAfter !== undefined) return;
     const problem = isGang(workload) ? gangsGroup(workload) : (executorsGroup(workload) ?? driversGroup(workload));
     if (problem) yield problem;
   },

@@ -19,7 +19,8 @@ function largest({ files }: Code): string {
 function* tooLargeToApply(subjects: readonly Subject[]): Generator<[Subject, RuleProblem]> {
   for (const subject of subjects) {
     const { code, requirements } = subject.workload?.sources ?? {};
-    const bytes = (code ?? requirements) ? Buffer.byteLength(JSON.stringify(subject.objects?.at(-1))) : 0;
+    const bytes =
+      (code ?? requirements) && !subject.workload?.step ? Buffer.byteLength(JSON.stringify(subject.objects?.at(-1))) : 0;
     if (bytes <= MOST_APPLIED_BYTES) continue;
     const message = `with its code and requirements the main object has ${describeSize(bytes)}, which plain kubectl apply refuses.`;
     yield [subject, { severity: 'warning', message, fix: 'use kubectl apply --server-side, or Pulumi.', at: ['main'] }];

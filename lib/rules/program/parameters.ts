@@ -53,7 +53,14 @@ export const movingRunDate: Rule = {
     'A job without a schedule has retries and uses `run_date`, but cannot ask when its run started. A retry after midnight would get another date.',
   *workload(workload) {
     const { retries, schedule, parameters, singlePod } = workload.props;
-    if (!retries || schedule || !hasRunDate(workload) || typeof parameters?.[RUN_DATE] === 'string' || runObjectOf(workload))
+    if (
+      !retries ||
+      schedule ||
+      workload.step ||
+      !hasRunDate(workload) ||
+      typeof parameters?.[RUN_DATE] === 'string' ||
+      runObjectOf(workload)
+    )
       return;
     const why = singlePod ? 'with singlePod it has no API token' : `${BACKEND[workload.backend].title} keeps no such time`;
     yield {

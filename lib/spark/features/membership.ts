@@ -1,3 +1,4 @@
+import { PIPELINE_LABEL, STEP_LABEL } from '../../model/pipeline';
 import { nameOf } from '../../model/reference';
 import { atLeast } from '../../model/version';
 import { type Intent, ROLES } from '../../model/workload';
@@ -10,15 +11,17 @@ export const EXECUTOR_ACCOUNT_KEY = 'spark.kubernetes.authenticate.executor.serv
 const ISTIO_INJECT = 'sidecar.istio.io/inject';
 
 /** The labels and the account that make a pod part of its workload. */
-export function membership(draft: Draft, { name, account }: Intent): void {
+export function membership(draft: Draft, { name, account, step }: Intent): void {
   const { settings, props } = draft;
   settings.set(DRIVER_ACCOUNT_KEY, props.serviceAccount && nameOf(props.serviceAccount), ['serviceAccount']);
   settings.fallback(DRIVER_ACCOUNT_KEY, account.name);
+  const ofStep = step && { [PIPELINE_LABEL]: step.pipeline, [STEP_LABEL]: step.name };
   for (const role of ROLES) {
     const serviceAccountName = (role === 'executor' ? settings.get(EXECUTOR_ACCOUNT_KEY) : undefined) ?? account.name;
-    draft.patchPod(role, { metadata: { labels: selectorOf(name, role) }, spec: { serviceAccountName } });
+    draft.patchPod(role, { metadata: { labels: { ...selectorOf(name, role), ...ofStep } }, spec: { serviceAccountName } });
   }
-  draft.patchPod('driver', { spec: { automountServiceAccountToken: !props.singlePod } });
+  // Argo's container in a step's pod reports through the API.
+  draft.patchPod('driver', { spec: { automountServiceAccountToken: !props.singlePod || step !== undefined } });
 }
 
 /** A mesh proxy cuts executors off from the driver's pod address and outlives the job, so pods opt out unless told. */

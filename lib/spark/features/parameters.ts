@@ -39,7 +39,7 @@ export function parameterVariables(intent: Intent): EnvVar[] {
 /** What a retry asks for the run's start, if it needs to and can. */
 export function runObjectOf(intent: Intent): BackendTraits['runObject'] {
   const { retries, singlePod } = intent.props;
-  return retries && !singlePod && hasRunDate(intent) ? BACKEND[intent.backend].runObject : undefined;
+  return retries && !singlePod && !intent.step && hasRunDate(intent) ? BACKEND[intent.backend].runObject : undefined;
 }
 
 function runDate(draft: Draft, intent: Intent): void {
@@ -70,5 +70,7 @@ export function parameters(draft: Draft, intent: Intent): void {
   const env = parameterVariables(intent);
   if (defaults.length > 0) draft.patchPod('driver', { metadata: { annotations: Object.fromEntries(defaults) } });
   if (env.length > 0) draft.patchContainer('driver', { env });
-  if (hasRunDate(intent)) runDate(draft, intent);
+  // Argo gives these their values, once for all steps.
+  if (intent.step) draft.patchContainer('driver', { env: RUN_DATE_VARIABLES.map((name) => ({ name })) });
+  else if (hasRunDate(intent)) runDate(draft, intent);
 }

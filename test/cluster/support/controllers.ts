@@ -6,6 +6,7 @@ const SIGNS = {
   Volcano: ['queues.scheduling.volcano.sh', 'default'],
   Kueue: ['crd', 'clusterqueues.kueue.x-k8s.io'],
   'Argo CD': ['appprojects.argoproj.io', 'default', '-n', 'argocd'],
+  'Argo Workflows': ['crd', 'workflowtemplates.argoproj.io'],
   Flux: ['crd', 'kustomizations.kustomize.toolkit.fluxcd.io', 'externalartifacts.source.toolkit.fluxcd.io'],
   'Prometheus operator': ['crd', 'prometheuses.monitoring.coreos.com'],
   'External Secrets': ['crd', 'clustersecretstores.external-secrets.io'],

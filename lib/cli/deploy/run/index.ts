@@ -11,7 +11,7 @@ import { prepareRun, unitNamed, usesDeployed } from './target';
 export const command = clusterCommand({
   usage: `Usage: spark-constructs run NAME [options]
 
-Deploys what one job needs, starts one run of it, follows the driver's log and exits as the job did.
+Deploys what one job or pipeline needs, starts one run of it, follows the driver's log and exits as the job did.
 A schedule that Pulumi, Argo CD or Flux has deployed is run as it is in the cluster.
 
   --param NAME=VALUE    A parameter's value for this run. May be repeated.
@@ -19,6 +19,9 @@ A schedule that Pulumi, Argo CD or Flux has deployed is run as it is in the clus
   --date FIRST..LAST    A backfill: one run for each date, but for those that have succeeded.
   --parallel N          Runs up to N dates at once, as far as the quota has room.
   --again               Also runs the dates that have succeeded.
+  --only STEP,...       Runs only these steps of a pipeline, in their order. May be repeated.
+  --resume              Runs the steps that a pipeline's latest run, which failed, has left undone.
+  --resume-from ID      The same for an earlier run.
   --id ID               Names the run. If there is one of that id, follows it and starts none.
   --no-wait             Returns once the run has been made.
   --stop-running        Stops a run that is in the way.
@@ -30,8 +33,11 @@ ${YES_HELP}`,
     '0 it succeeded, 1 the definition has errors, 2 it was not started,\n3 it failed or was stopped, 4 its outcome is unknown.',
   options: {
     ...YES_OPTION,
-    ...Object.fromEntries(['date', 'parallel', 'id'].map((name) => [name, { type: 'string' }])),
-    ...Object.fromEntries(['again', 'no-wait', 'stop-running', 'deployed', 'local'].map((name) => [name, { type: 'boolean' }])),
+    ...Object.fromEntries(['date', 'parallel', 'id', 'resume-from'].map((name) => [name, { type: 'string' }])),
+    ...Object.fromEntries(
+      ['again', 'no-wait', 'stop-running', 'deployed', 'local', 'resume'].map((name) => [name, { type: 'boolean' }]),
+    ),
+    only: { type: 'string', multiple: true },
     param: { type: 'string', multiple: true },
     verbose: { type: 'boolean', short: 'v' },
   },

@@ -1,8 +1,11 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { isKind } from '../../../deploy/kube/objects';
 import { runLocally } from '../../../deploy/local/run';
 import { assertParameters } from '../../../deploy/runs/parameters';
+import { assertSteps } from '../../../deploy/runs/part';
+import { stepNamesOf, WORKFLOW_TEMPLATE } from '../../../deploy/runs/workflow';
 import { type ExitStatus, type Invocation, refuse } from '../../command';
 import { loadDefinition, soundEnvironment } from '../definition';
 import { logPrinter, print, say } from '../terminal';
@@ -12,14 +15,18 @@ import { unitNamed } from './target';
 
 export async function runHere(
   name: string,
-  { given }: RunOptions,
+  { given, only }: RunOptions,
   invocation: Invocation,
   signal: AbortSignal,
 ): Promise<ExitStatus> {
   const folder = mkdtempSync(join(tmpdir(), 'spark-constructs-local-'));
   try {
-    const { units } = soundEnvironment(loadDefinition(invocation, { local: { name, given, folder } }));
-    const { noun, workload } = unitNamed(name, units, invocation);
+    const { units } = soundEnvironment(loadDefinition(invocation, { local: { name, given, folder, step: only?.[0] } }));
+    const { noun, workload, objects } = unitNamed(name, units, invocation);
+    const template = objects.find((object) => isKind(object, WORKFLOW_TEMPLATE));
+    if (only) assertSteps(`${noun} ${name}`, template ? stepNamesOf(template) : [], only, '--only');
+    if (template && (only?.length !== 1 || workload?.local === undefined))
+      refuse('--local runs one Spark step of a pipeline at a time.', 'name one with --only.');
     if (workload?.local === undefined) refuse(`${name} is a ${noun}, which has no program of yours.`, 'name a job or a stream.');
     assertParameters(`${noun} ${name}`, workload.parameters, given);
     const result = await runLocally({ say, signal }, workload.local, folder, logPrinter(invocation));

@@ -10,11 +10,16 @@ export interface RunOptions {
   readonly dates?: readonly string[];
   readonly parallel: number;
   readonly id?: string;
+  /** Steps of a pipeline. */
+  readonly only?: readonly string[];
+  /** With the id of the failed run, unless it is the latest. */
+  readonly resume?: { readonly id?: string };
 }
 
 /** Flags that mean nothing beside another. */
 const NOT_WITH_LOCAL = ['id', 'no-wait', 'deployed', 'stop-running', 'context'];
-const NOT_WITH_RANGE = ['id', 'no-wait', 'local', 'verbose'];
+const NOT_WITH_RESUME = ['only', 'param', 'date', 'local'];
+const NOT_WITH_RANGE = ['id', 'no-wait', 'local', 'verbose', 'only'];
 const ONLY_WITH_RANGE = ['parallel', 'again'];
 
 function givenOf(pairs: readonly string[]): Map<string, string> {
@@ -44,6 +49,9 @@ export function runOptionsOf(invocation: Invocation): RunOptions {
   if (day !== undefined && !isDate(day))
     refuse(`${JSON.stringify(day)} is not a date.`, 'write --date 2026-06-01, or a range as 2026-06-01..2026-06-30.');
 
+  const { resume: resumesLatest, 'resume-from': resumed, only } = invocation.values;
+  const resume = (resumesLatest ?? resumed) === undefined ? undefined : { id: resumed as string | undefined };
+  if (resume) refuseAny(invocation, NOT_WITH_RESUME, 'cannot go with --resume, which keeps what the failed run was given');
   if (local) refuseAny(invocation, NOT_WITH_LOCAL, 'means nothing with --local');
   if (dates) refuseAny(invocation, NOT_WITH_RANGE, 'is not for a range of dates');
   else refuseAny(invocation, ONLY_WITH_RANGE, 'is for a range of dates', 'give one, as in --date 2026-06-01..2026-06-30.');
@@ -51,5 +59,12 @@ export function runOptionsOf(invocation: Invocation): RunOptions {
     refuse(`--parallel is ${JSON.stringify(parallel)}.`, 'give a whole number from 1 to 999.');
   if (id !== undefined && !/^\P{Cc}{1,250}$/u.test(id))
     refuse('--id is empty, too long or not one line.', 'give up to 250 characters.');
-  return { given: Object.fromEntries(given), dates, parallel: Number(parallel), id };
+  return {
+    given: Object.fromEntries(given),
+    dates,
+    parallel: Number(parallel),
+    id,
+    only: (only as string[] | undefined)?.flatMap((list) => list.split(',')),
+    resume,
+  };
 }

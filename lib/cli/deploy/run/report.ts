@@ -23,11 +23,11 @@ export function exitStatusOf(results: readonly Pick<DateResult, 'outcome'>[]): E
   return statuses.find((status) => status === 3) ?? statuses.find(Boolean) ?? 0;
 }
 
-export function commandFor(command: string, name: string, id: string, { values }: Invocation): string {
+export function commandFor(command: string, name: string, id: string, { values }: Invocation, idFlag = 'id'): string {
   const flags = PLACING.flatMap((flag) =>
     [values[flag] ?? []].flat().map((value) => `--${flag}=${quoteShellWord(String(value))}`),
   );
-  return ['spark-constructs', command, name, `--id=${quoteShellWord(id)}`, ...flags].join(' ');
+  return ['spark-constructs', command, name, `--${idFlag}=${quoteShellWord(id)}`, ...flags].join(' ');
 }
 
 export function waysBack({ name, guard }: Target, id: string, invocation: Invocation): string {
@@ -42,11 +42,13 @@ export function waysBack({ name, guard }: Target, id: string, invocation: Invoca
 
 export function endingText(title: string, result: Omit<DateResult, 'date'>, { paint }: Invocation): string {
   const { outcome, explanation, wasGivenUp } = result;
+  const givenUp =
+    explanation?.step === undefined ? 'could not start, and was removed' : 'has a step that cannot start, and was stopped';
   const words: Readonly<Record<DateResult['outcome'], string>> = {
     succeeded: 'succeeded',
     skipped: 'has succeeded before',
     started: 'has started',
-    failed: paint('red', wasGivenUp ? 'could not start, and was removed' : 'failed'),
+    failed: paint('red', wasGivenUp ? givenUp : 'failed'),
     stopped: paint('red', 'was stopped'),
     unknown: paint('yellow', explanation ? 'cannot start, and is still there' : 'has an unknown outcome'),
     'not started': 'was not started',

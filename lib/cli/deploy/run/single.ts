@@ -7,6 +7,7 @@ import type { Activity } from '../../../deploy/runs/activity';
 import { finishRun, resultOf, type RunResult } from '../../../deploy/runs/finish';
 import { idOf, pastRunOf } from '../../../deploy/runs/history';
 import { stateOf } from '../../../deploy/runs/kinds';
+import { onlyPart, resumedPart } from '../../../deploy/runs/part';
 import { isMainRun, type RunRequest } from '../../../deploy/runs/request';
 import { activityOf, assertMayReplace, blockersOf, findRun, type Found, startRun } from '../../../deploy/runs/start';
 import { type Turn, turnFor } from '../../../deploy/runs/turn';
@@ -15,14 +16,17 @@ import { type ExitStatus, type Invocation, refuse, UsageError } from '../../comm
 import { logPrinter, print, say } from '../terminal';
 import { agreeAndDeploy, stopsOf } from './agree';
 import type { RunOptions } from './options';
-import { endingText, exitStatusOf, waysBack } from './report';
+import { commandFor, endingText, exitStatusOf, waysBack } from './report';
 import type { Prepared } from './target';
 
 function runChange({ target, note }: Prepared, request: RunRequest, activity: Activity): Change {
   const last = isMainRun(target, request) ? activity.runs.find((run) => keyOf(run) === keyOf(target.main)) : undefined;
   const [blocker] = request.stopsRunning ? [] : blockersOf(target, request, activity);
+  const { leftOut = [], resumes } = request.part ?? {};
   const details = [
-    Object.keys(request.given).length > 0 && `with other values of ${Object.keys(request.given).join(', ')}`,
+    resumes && `what the run ${idOf(resumes)} has left undone`,
+    leftOut.length > 0 && `without ${leftOut.join(', ')}`,
+    !resumes && Object.keys(request.given).length > 0 && `with other values of ${Object.keys(request.given).join(', ')}`,
     last && `in place of the last run${isSameRun(target.main, last) ? '' : ', which was of another version'}`,
     blocker && `after ${describeObject(blocker)}`,
     note,
@@ -65,19 +69,23 @@ async function outcomeOf(
 export async function runOnce(
   session: Session,
   prepared: Prepared,
-  { id, given }: RunOptions,
+  { id, given, only, resume }: RunOptions,
   invocation: Invocation,
 ): Promise<ExitStatus> {
   const { values } = invocation;
   const { target } = prepared;
   const { name, namespace, title } = target;
+  const activity = await activityOf(session, target);
+  // A run of this id may be the latest by now.
+  const before = { ...activity, runs: activity.runs.filter((run) => idOf(run) !== id) };
   const request: RunRequest = {
     id: id ?? randomBytes(4).toString('hex'),
     isNamed: id !== undefined,
     given,
     stopsRunning: values['stop-running'] === true,
+    ...(only && onlyPart(target, only)),
+    ...(resume && resumedPart(target, before, resume.id)),
   };
-  const activity = await activityOf(session, target);
   const earlier = await findRun(session, target, request, activity);
   if (earlier) say(`The run ${request.id} of ${title} has been started before, in context ${session.api.context}.`);
   else {
@@ -112,6 +120,8 @@ export async function runOnce(
   const goesOn = result.outcome === 'started' || (result.outcome === 'unknown' && earlier?.past === undefined);
   if (result.outcome !== 'started' && !session.signal.aborted) say(endingText(title, result, invocation));
   if (goesOn) say(waysBack(target, request.id, invocation));
+  if (target.template && result.outcome === 'failed')
+    say(`  Run what is left:  ${commandFor('run', name, request.id, invocation, 'resume-from')}`);
   print(invocation, { context: session.api.context, name, namespace, ...result }, '');
   return exitStatusOf([result]);
 }

@@ -3,13 +3,16 @@ import type { Unit } from '../../../deploy/bundle';
 import { assertAllowed } from '../../../deploy/changes/deploy';
 import { entryOf } from '../../../deploy/changes/plan';
 import { type Deployment, type Survey, survey } from '../../../deploy/changes/survey';
-import { describeObject, keyOf, type KubeObject, placeOf } from '../../../deploy/kube/objects';
+import type { Api } from '../../../deploy/kube/api';
+import { describeObject, isKind, keyOf, named, type KubeObject, placeOf } from '../../../deploy/kube/objects';
 import { strangerOf, toolOf } from '../../../deploy/ownership';
 import { entryKey, objectOf, type Owner } from '../../../deploy/record';
 import { natureOf, runKindUnder, scheduleKindOf } from '../../../deploy/runs/kinds';
 import { declaredIn } from '../../../deploy/runs/parameters';
 import type { Target } from '../../../deploy/runs/request';
+import { largestDemandOf } from '../../../deploy/runs/settings';
 import { guardOf } from '../../../deploy/runs/turn';
+import { isOfPipeline, WORKFLOW_TEMPLATE } from '../../../deploy/runs/workflow';
 import type { Session } from '../../../deploy/session';
 import { assertDeployable, mainOf, needsOf, place, type Wanted } from '../../../deploy/units';
 import { type Invocation, refuse } from '../../command';
@@ -53,6 +56,11 @@ function assertStartsRuns(main: KubeObject, noun: string, name: string): void {
     refuse(`${name} is a ${noun}, whose jobs spark-submit starts.`, 'see docs/run/spark-submit.md.');
 }
 
+async function deployedTemplate(api: Api, { metadata }: KubeObject): Promise<KubeObject> {
+  const template = named(WORKFLOW_TEMPLATE, metadata.name, metadata.namespace);
+  return (await api.get(template)) ?? refuse(`${describeObject(template)} is missing.`, 'deploy the pipeline again.');
+}
+
 async function asDeployed(
   { api }: Session,
   schedule: KubeObject,
@@ -60,14 +68,16 @@ async function asDeployed(
   unit?: Unit,
 ): Promise<Pick<Prepared, 'target' | 'note'>> {
   const { name, namespace = '' } = schedule.metadata;
+  const template = isOfPipeline(schedule) ? await deployedTemplate(api, schedule) : undefined;
   const target = {
-    title: `schedule ${placeOf(schedule.metadata)}`,
+    title: `${template ? 'pipeline' : 'schedule'} ${placeOf(schedule.metadata)}`,
     name,
     namespace,
     main: schedule,
-    parameters: declaredIn(schedule),
+    template,
+    parameters: declaredIn(template ?? schedule),
     guard: await guardOf(api, schedule, isParallel),
-    demand: unit?.workload?.demand,
+    demand: unit?.workload?.demand ?? (template && largestDemandOf(template)),
     predecessors: [],
   };
   const tool = toolOf(schedule);
@@ -110,7 +120,9 @@ async function predecessorsOf({ api }: Session, { object, title }: Wanted, { sit
     ...(await api.getAll(earlier)),
     ...(natureOf(object) === 'one-off' ? [situation.live.get(keyOf(object)) ?? object] : []),
   ];
-  const lasting = live.find((one) => natureOf(one) !== 'one-off');
+  // A pipeline that gains a schedule keeps its template.
+  const stays = (one: KubeObject): boolean => isKind(one, WORKFLOW_TEMPLATE) && isOfPipeline(object);
+  const lasting = live.find((one) => natureOf(one) !== 'one-off' && !stays(one));
   if (lasting) refuse(`${title} takes the place of ${describeObject(lasting)}, which run does not remove.`, 'deploy it first.');
   return earlier.filter(runKindUnder);
 }
@@ -133,12 +145,13 @@ async function definedJob(session: Session, definition: Definition, invocation: 
     return { ...(await asDeployed(session, live, isParallel(invocation), unit)), owner };
 
   assertAllowed(found.plan.steps);
-  for (const warning of definition.warnings) if (warning.path === unit.path) say(findingText(warning));
+  for (const warning of definition.warnings) if (`${warning.path}/`.startsWith(`${unit.path}/`)) say(findingText(warning));
   const target: Target = {
     title,
     name,
     namespace: object.metadata.namespace ?? '',
     main: object,
+    template: unit.objects.find((one) => isKind(one, WORKFLOW_TEMPLATE)),
     parameters: unit.workload?.parameters ?? {},
     guard,
     demand: unit.workload?.demand,

@@ -1,0 +1,56 @@
+// What Argo works out for each run, in the language of expr-lang.org. No text of the user's is part of an expression.
+import { DEFAULT } from '../../model/choices';
+import { markEscaped, REWRITTEN_BY_ARGO } from '../../model/deferred';
+import { RUN_DATE } from '../../model/parameters';
+import type { PipelineDefinition } from '../../model/pipeline';
+import { CONTROL } from './argo';
+
+/** An expression may hold no `}}`, which would end it. */
+export function tag(expression: string): string {
+  return `{{=${expression}}}`;
+}
+
+export function parameter(name: string): string {
+  return `workflow.parameters['${name}']`;
+}
+
+export function isRewritten(text: string): boolean {
+  return text.search(REWRITTEN_BY_ARGO) >= 0;
+}
+
+/** JSON in which Argo finds nothing to replace, and which parses to the same value. */
+export function withoutTags(json: string): string {
+  return markEscaped(json.replace(/\{(?=\{)/g, '\\u007b').replace(REWRITTEN_BY_ARGO, '\\u0075'), 'b');
+}
+
+/** The JSON string for a variable's value, safe from Kubernetes' expansion and from Argo's next pass over the text. */
+export function variableJson(expression: string): string {
+  return String.raw`replace(toJson(replace(${expression}, '$', '$$')), '{', '\\u007b')`;
+}
+
+export interface RunDates {
+  readonly day: string;
+  readonly time: string;
+}
+
+/** The same as run-date.sh gives a job. */
+export function runDates({ props: { parameters, schedule } }: PipelineDefinition): RunDates {
+  const stated = parameters?.[RUN_DATE];
+  const { offsetDays = 0, timeZone = schedule?.timeZone ?? DEFAULT.timeZone } = typeof stated === 'object' ? stated : {};
+  const given = parameter(RUN_DATE);
+  const own = 'workflow.scheduledTime ?? workflow.creationTimestamp.RFC3339';
+  const due = `date(${parameter(CONTROL.due)} != '' ? ${parameter(CONTROL.due)} : (${own})).In(timezone('${timeZone}'))`;
+  // Days are counted in UTC, where none is short. Where the clocks go forward at midnight, the day starts at one.
+  const dueDay = `date(${due}.Format('2006-01-02')).AddDate(0, 0, ${offsetDays}).Format('2006-01-02')`;
+  const midnight = `date(${given}, '2006-01-02', '${timeZone}')`;
+  const start = `${midnight}.Add(duration(${midnight}.Hour() == 23 ? '1h' : '0s'))`;
+  return {
+    day: `(${given} != '' ? ${given} : ${dueDay})`,
+    time: `(${given} != '' ? ${start} : ${due}).Format('2006-01-02T15:04:05-07:00')`,
+  };
+}
+
+/** Whether the run has this step. One that it leaves out counts as having succeeded. */
+export function isWanted(step: string): string {
+  return `'${step}' not in split(${parameter(CONTROL.skip)}, ',')`;
+}

@@ -1,0 +1,58 @@
+import type { ApiObject } from 'cdk8s';
+import * as plus from 'cdk8s-plus-28';
+import { workloadManifests } from '../backends';
+import { asStep } from '../backends/pipeline/step';
+import { defineStep, stepProblems } from '../model/define-pipeline';
+import { withPlainValues } from '../model/foreign';
+import type { PipelineDefinition } from '../model/pipeline';
+import type { PipelineStep } from '../model/props/pipeline';
+import type { Preset } from '../model/props/preset';
+import type { Subject } from '../rules/rule';
+import { resolveWorkload } from '../spark/resolve';
+import { resolveContainer } from '../spark/resolve-container';
+import type { SparkPipeline } from './spark-pipeline';
+import type { Context } from './surroundings';
+import { resolvedOf, SparkWorkload } from './workload';
+
+function resolveStep(
+  pipeline: PipelineDefinition | undefined,
+  name: string,
+  step: PipelineStep,
+  context: Context,
+): Partial<Subject> {
+  if (pipeline === undefined || context.broken) return { invalid: stepProblems(step) };
+  const { definition, problems } = defineStep(pipeline, name, step, context);
+  if (definition === undefined) return { invalid: problems };
+  const workload = asStep(
+    step.container ? resolveContainer(definition, withPlainValues(step.container)) : resolveWorkload(definition),
+  );
+  return { workload, objects: workloadManifests(workload) };
+}
+
+/** One step. Only its pipeline makes it. */
+export class Step extends SparkWorkload {
+  readonly #pipeline: SparkPipeline;
+
+  constructor(
+    pipeline: SparkPipeline,
+    name: string,
+    props: PipelineStep,
+    definition: PipelineDefinition | undefined,
+    presets: readonly Preset[],
+  ) {
+    super(pipeline, name, (context) => resolveStep(definition, name, props, context), props, presets);
+    this.#pipeline = pipeline;
+  }
+
+  override get apiObject(): ApiObject {
+    return this.#pipeline.apiObject;
+  }
+
+  override get serviceAccount(): plus.IServiceAccount {
+    const { account, namespace } = resolvedOf(this);
+    if (!account.existing) return this.#pipeline.serviceAccount;
+    const id = 'ExistingAccount';
+    const known = this.node.tryFindChild(id) as plus.IServiceAccount | undefined;
+    return known ?? plus.ServiceAccount.fromServiceAccountName(this, id, account.name, { namespaceName: namespace });
+  }
+}

@@ -1,0 +1,114 @@
+import type { ApiObject } from 'cdk8s';
+import type * as plus from 'cdk8s-plus-28';
+import { Construct } from 'constructs';
+import { pipelineManifests } from '../backends/pipeline';
+import { type MessageImage, messageStep } from '../backends/pipeline/message';
+import { imageOf } from '../model/define';
+import { definePipeline } from '../model/define-pipeline';
+import { MESSAGE_KEYS, MESSAGE_STEPS, PIPELINE_LABEL, type PipelineDefinition } from '../model/pipeline';
+import type { PipelineStep, SparkPipelineProps } from '../model/props/pipeline';
+import type { Preset } from '../model/props/preset';
+import type { WordedProblem } from '../model/wording';
+import type { Workload } from '../model/workload';
+import { emit, type Emitted } from './emit';
+import { failure, submitForJudgement } from './findings';
+import { mark, markOf } from './marks';
+import { Step } from './pipeline-step';
+import { checkedScope, type Context, contextOf, suppressionSource } from './surroundings';
+import type { SparkWorkload } from './workload';
+
+const NO_IMAGE: WordedProblem = {
+  message: "a message is posted from Spark's image, and neither a step nor the defaults have one.",
+  fix: "set image in the pipeline's defaults. Any image with bash and curl serves.",
+  at: ['defaults', 'image'],
+};
+
+function workloadOf(step: Construct): Workload | undefined {
+  return markOf(step, 'subject')?.workload;
+}
+
+/** That of the first Spark step, or else of the defaults. */
+function messageImage(steps: readonly Construct[], { props }: PipelineDefinition, context: Context): MessageImage | undefined {
+  const first = steps.flatMap((step) => workloadOf(step) ?? []).find(({ step }) => !step?.isContainer);
+  if (first) return { image: first.image, imagePullSecrets: first.props.imagePullSecrets, hardening: first.props.hardening };
+  const layers = [...(context.presets ?? []).map(({ defaults }) => defaults), ...context.defaults, props.defaults];
+  const image = layers.map((layer) => imageOf({ image: layer?.image, sparkConf: layer?.sparkConf })).findLast(Boolean);
+  return image === undefined ? undefined : { image };
+}
+
+/** Spark jobs and containers that run in order, on Argo Workflows. */
+export class SparkPipeline extends Construct implements plus.ISubject {
+  /** The name of its Kubernetes objects. */
+  readonly name: string;
+  /** Undefined when it runs in whichever namespace it is applied to. */
+  readonly namespace: string | undefined;
+  /** Selects the pods of all its steps. */
+  readonly selector: { readonly matchLabels: Readonly<Record<string, string>> };
+  /** Each step as a workload, whose name is the pipeline's and its own. */
+  readonly steps: Readonly<Record<string, SparkWorkload>>;
+
+  readonly #emitted: readonly Emitted[] = [];
+
+  /** @param presets What subclasses and wrappers bring to every step. Where their defaults differ, the later wins. */
+  constructor(scope: Construct, id: string, props: SparkPipelineProps, ...presets: readonly Preset[]) {
+    super(checkedScope(scope, id, new.target), id);
+    const context = contextOf(this, undefined, presets);
+    const { definition, problems = [] } = definePipeline(id, props, context);
+    const own = suppressionSource(this, { ...props?.defaults?.suppress, ...props?.suppress });
+    const suppressions = [...context.suppressions, ...(own ? [own] : [])];
+    this.name = definition?.name ?? id;
+    this.namespace = definition?.namespace;
+    this.selector = { matchLabels: { [PIPELINE_LABEL]: this.name } };
+    this.steps = {};
+    if (definition === undefined) {
+      submitForJudgement(this, { invalid: problems, suppressions });
+      return;
+    }
+
+    mark(this, 'scope', { defaults: definition.props.defaults, suppressions: own });
+    const add = (name: string, step: PipelineStep): [string, Step] => [name, new Step(this, name, step, definition, presets)];
+    const steps = [...definition.graph.keys()].map((name) => add(name, props.steps[name] as PipelineStep));
+    this.steps = Object.fromEntries(steps);
+    const isSound = steps.every(([, step]) => workloadOf(step));
+    const image = messageImage(Object.values(this.steps), definition, context);
+    const messages = MESSAGE_KEYS.flatMap((key) => (props[key] ? [[MESSAGE_STEPS[key], props[key]] as const] : []));
+    if (!isSound || (image === undefined && messages.length > 0)) {
+      submitForJudgement(this, { invalid: isSound ? [NO_IMAGE] : [], suppressions });
+      return;
+    }
+
+    const all = [...steps, ...messages.map(([name, message]) => add(name, messageStep(message, image as MessageImage)))];
+    const pipeline = { ...definition, steps: new Map(all.map(([name, step]) => [name, workloadOf(step) as Workload])) };
+    const objects = pipelineManifests(pipeline);
+    this.#emitted = emit(this, objects, [
+      ...all.map(([, step]) => step),
+      ...all.flatMap(([, step]) => markOf(step, 'referenced') ?? []),
+    ]);
+    submitForJudgement(this, { pipeline, objects, suppressions });
+  }
+
+  /** The WorkflowTemplate. Its JSON patches apply last, and are not checked. */
+  get apiObject(): ApiObject {
+    return this.#find('WorkflowTemplate').apiObject;
+  }
+
+  /** The account that the steps share, for binding more roles to. */
+  get serviceAccount(): plus.IServiceAccount {
+    const steps = Object.values(this.steps);
+    const allNameOne = this.#emitted.length > 0 && this.#emitted[0]?.manifest.kind !== 'ServiceAccount';
+    return allNameOne
+      ? (steps[0] as SparkWorkload).serviceAccount
+      : (this.#find('ServiceAccount').construct as plus.ServiceAccount);
+  }
+
+  /** Lets cdk8s-plus grant rights to the pipeline, as in `secret.permissions.grantRead(pipeline)`. They go to its account. */
+  toSubjectConfiguration(): plus.SubjectConfiguration {
+    return this.serviceAccount.toSubjectConfiguration();
+  }
+
+  #find(kind: string): Emitted {
+    const found = this.#emitted.find(({ manifest }) => manifest.kind === kind);
+    if (found === undefined) throw failure(Object.values(this.steps).find((step) => !workloadOf(step)) ?? this);
+    return found;
+  }
+}

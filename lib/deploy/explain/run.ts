@@ -1,0 +1,42 @@
+import type { Api } from '../kube/api';
+import { type KubeObject, valueAt } from '../kube/objects';
+import type { Pod } from '../kube/pods';
+import type { LogTail } from '../logs/lines';
+import { stateOf } from '../runs/kinds';
+import { stepOf, stepsOf, templateSpecOf } from '../runs/workflow';
+import { explain } from '.';
+import { type Explanation, gatherEvidence } from './evidence';
+import { DEADLINE } from './killed';
+
+/** The end of the log of some pods' driver, which are those of a step if one is named. */
+export type TailSource = (pods: readonly Pod[], step?: string) => LogTail | Promise<LogTail>;
+
+function wholeDeadline(run: KubeObject, step: KubeObject): KubeObject {
+  const isOfRun = /Step exceeded its deadline/.test(valueAt(step, ['status', 'message']) ?? '');
+  const activeDeadlineSeconds = valueAt(templateSpecOf(run), ['activeDeadlineSeconds']);
+  const isOwn = valueAt(step, ['spec', 'activeDeadlineSeconds']) !== undefined && !isOfRun;
+  return isOwn ? step : { ...step, spec: { ...(step.spec as object), activeDeadlineSeconds } };
+}
+
+/** Why a run has failed, or what ails it. A pipeline is explained by its first step that has failed, or that is held up. */
+export async function explainRun(
+  api: Api,
+  run: KubeObject,
+  pods: readonly Pod[],
+  tailOf: TailSource,
+): Promise<Explanation | undefined> {
+  const isOver = stateOf(run) !== 'live';
+  const all = stepsOf(run);
+  const steps = all.filter(({ state }) => (isOver ? ['failed'] : ['waiting', 'running']).includes(state));
+  for (const { name, run: own } of steps) {
+    const ofStep = pods.filter((pod) => stepOf(pod) === name);
+    const step = wholeDeadline(run, own);
+    const found = explain(await gatherEvidence(api, step, ofStep, await tailOf(ofStep, name)));
+    if (found === undefined) continue;
+    const isPipelines = found.cause === DEADLINE && step !== own;
+    return { ...found, step: name, ...(isPipelines && { fix: found.fix?.replace(',', ' on the pipeline,') }) };
+  }
+  if (all.length > 0 && !isOver) return undefined;
+  const own = all.length > 0 ? [] : pods;
+  return explain(await gatherEvidence(api, run, own, await tailOf(own)));
+}

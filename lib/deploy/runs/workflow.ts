@@ -1,0 +1,119 @@
+// Reads a pipeline's objects as Argo Workflows keeps them.
+import { gunzipSync } from 'node:zlib';
+import { ARGO_API, CONTROL, ENTRYPOINT_TEMPLATE } from '../../backends/pipeline/argo';
+import type { Dictionary } from '../../model/data';
+import { MESSAGE_STEPS, STEP_LABEL } from '../../model/pipeline';
+import type { PodSpec } from '../../model/props/kubernetes';
+import { annotationOf, isKind, type Kind, type KubeObject, valueAt } from '../kube/objects';
+import type { Pod } from '../kube/pods';
+
+export const WORKFLOW: Kind = { apiVersion: ARGO_API, kind: 'Workflow' };
+export const WORKFLOW_TEMPLATE: Kind = { apiVersion: ARGO_API, kind: 'WorkflowTemplate' };
+export const CRON_WORKFLOW: Kind = { apiVersion: ARGO_API, kind: 'CronWorkflow' };
+
+export function isOfPipeline(object: Kind): boolean {
+  return [WORKFLOW, WORKFLOW_TEMPLATE, CRON_WORKFLOW].some((kind) => isKind(object, kind));
+}
+
+interface Template {
+  readonly name: string;
+  readonly podSpecPatch?: string;
+  readonly activeDeadlineSeconds?: number;
+  readonly dag?: { readonly tasks: readonly { readonly name: string }[] };
+}
+
+interface Node {
+  readonly displayName: string;
+  readonly templateName?: string;
+  readonly phase?: string;
+  readonly message?: string;
+  readonly startedAt?: string;
+}
+
+/** The spec that says what an object's pods are. For a Workflow that is the copy which it keeps of its template's. */
+export function templateSpecOf(object: KubeObject): unknown {
+  return isKind(object, WORKFLOW) ? valueAt(object, ['status', 'storedWorkflowTemplateSpec']) : object.spec;
+}
+
+function templatesOf(object: KubeObject): Map<string, Template> {
+  return new Map((valueAt<Template[]>(templateSpecOf(object), ['templates']) ?? []).map((template) => [template.name, template]));
+}
+
+export function stepNamesOf(object: KubeObject): string[] {
+  return (
+    templatesOf(object)
+      .get(ENTRYPOINT_TEMPLATE)
+      ?.dag?.tasks.map(({ name }) => name) ?? []
+  );
+}
+
+/** The values in a template's or a run's own spec, the library's among them. */
+export function argumentsIn(spec: unknown): Record<string, string> {
+  const parameters = valueAt<{ name: string; value?: string }[]>(spec, ['arguments', 'parameters']) ?? [];
+  return Object.fromEntries(parameters.map(({ name, value = '' }) => [name, value]));
+}
+
+export function usersArguments(all: Dictionary<string>): Record<string, string> {
+  return Object.fromEntries(Object.entries(all).filter(([name]) => !Object.values(CONTROL).includes(name)));
+}
+
+/** The time that a run's date follows from. */
+export function dueTimeOf(run: KubeObject): string {
+  const scheduled = annotationOf(run, 'workflows.argoproj.io/scheduled-time');
+  return argumentsIn(run.spec)[CONTROL.due] || (scheduled ?? run.metadata.creationTimestamp ?? '');
+}
+
+export function stepOf({ metadata }: Pod): string | undefined {
+  return metadata.labels?.[STEP_LABEL];
+}
+
+function nodesOf(run: KubeObject): Node[] {
+  const packed = valueAt<string>(run, ['status', 'compressedNodes']);
+  const nodes: unknown = packed
+    ? JSON.parse(gunzipSync(Buffer.from(packed, 'base64')).toString())
+    : valueAt(run, ['status', 'nodes']);
+  return Object.values((nodes ?? {}) as Dictionary<Node>).sort((a, b) => (a.startedAt ?? '').localeCompare(b.startedAt ?? ''));
+}
+
+export type StepState = 'not started' | 'waiting' | 'running' | 'succeeded' | 'failed' | 'left out';
+
+const STATES: Dictionary<StepState> = {
+  Pending: 'waiting',
+  Running: 'running',
+  Succeeded: 'succeeded',
+  Failed: 'failed',
+  Error: 'failed',
+  Skipped: 'left out',
+};
+
+export interface StepRun {
+  readonly name: string;
+  readonly state: StepState;
+  /** The step as a run of its own, with its pod where a Job has it, for whatever reads or explains a job. */
+  readonly run: KubeObject;
+}
+
+/** A step's pod and deadline, under the names that a Job has for them. */
+export function stepSpecsOf(object: KubeObject): Map<string, Dictionary> {
+  const specs = [...templatesOf(object)].flatMap(([name, { podSpecPatch, activeDeadlineSeconds }]): [string, Dictionary][] =>
+    podSpecPatch ? [[name, { activeDeadlineSeconds, template: { spec: JSON.parse(podSpecPatch) as PodSpec } }]] : [],
+  );
+  return new Map(specs);
+}
+
+/** The steps of a run in their order, then a message that is being posted. Empty for any other kind of run. */
+export function stepsOf(run: KubeObject): StepRun[] {
+  if (!isKind(run, WORKFLOW)) return [];
+  const nodes = nodesOf(run);
+  const specs = stepSpecsOf(run);
+  const ofGraph = stepNamesOf(run);
+  return [...ofGraph, ...Object.values(MESSAGE_STEPS)].flatMap((name) => {
+    // With retries, the node of the step's own name holds one for each attempt.
+    const attempts = nodes.filter(({ displayName }) => displayName.startsWith(`${name}(`));
+    const own = nodes.find(({ displayName }) => displayName === name);
+    const state = STATES[own?.phase ?? ''] ?? 'not started';
+    if (!ofGraph.includes(name) && (own === undefined || state === 'left out')) return [];
+    const status = { phase: own?.phase, message: (attempts.at(-1) ?? own)?.message };
+    return { name, state, run: { ...run, spec: specs.get(name), status } };
+  });
+}

@@ -1,0 +1,23 @@
+import { widestPoint } from '../backends/pipeline/widest';
+import type { Pipeline } from '../model/pipeline';
+import type { Amounts } from '../model/workload';
+import { knownFootprint } from '../rules/quota';
+import type { PipelinePlan } from './types';
+
+/** With CPU still in thousandths. */
+export function pipelinePlan(pipeline: Pipeline, path: string): PipelinePlan {
+  const { name, graph, steps } = pipeline;
+  const entries = new Set([...steps.values()].flatMap((step) => Object.keys(knownFootprint(step).peak)));
+  const widest = (side: 'least' | 'peak', entry: string): ReturnType<typeof widestPoint> =>
+    widestPoint(pipeline, (step) => knownFootprint(step)[side][entry] ?? 0);
+  const most = (side: 'least' | 'peak'): Amounts =>
+    Object.fromEntries([...entries].map((entry) => [entry, widest(side, entry).amount]));
+  return {
+    name,
+    path,
+    steps: [...graph].map(([step, after]) => ({ name: step, after, workload: steps.get(step)?.name ?? '' })),
+    widest: [...widest('peak', 'requests.memory').steps].sort(),
+    least: most('least'),
+    peak: most('peak'),
+  };
+}

@@ -1,0 +1,105 @@
+import { quotaAmounts } from '../backends/namespace';
+import { widestPoint } from '../backends/pipeline/widest';
+import { stableJson } from '../model/data';
+import type { Pipeline } from '../model/pipeline';
+import { prop, say } from '../model/wording';
+import type { Workload } from '../model/workload';
+import { knownFootprint, overQuota, quotaEntry } from './quota';
+import type { Rule, RuleProblem } from './rule';
+import { listed } from './runnable';
+import { takenByResidents } from './shared-quota';
+
+const KIB = 1024;
+
+/** A run holds the template twice, with the state of each step, in the MiB that Argo allows it (packer.go). */
+const RUN_BYTES = 1024 * KIB;
+const STATE_BYTES_PER_STEP = 200;
+
+/** Plain `kubectl apply` copies the object into an annotation. */
+const APPLY_BYTES = 256 * KIB;
+
+function sizeProblem(bytes: number, { steps }: Pipeline): RuleProblem | undefined {
+  const size = `the pipeline's WorkflowTemplate has ${Math.ceil(bytes / KIB)} KiB`;
+  const needed = 2 * bytes + steps.size * STATE_BYTES_PER_STEP;
+  if (needed > RUN_BYTES) {
+    return {
+      message: `${size}. A run holds it twice, and Argo Workflows fails one that grows beyond ${RUN_BYTES / KIB} KiB.`,
+      fix: `split it into ${Math.ceil(needed / RUN_BYTES)} pipelines, or give one step the work of several.`,
+      at: ['steps'],
+    };
+  }
+  if (bytes <= APPLY_BYTES) return undefined;
+  return {
+    message: `${size}, and a plain \`kubectl apply\` takes ${APPLY_BYTES / KIB} KiB.`,
+    fix: 'apply it with --server-side, `spark-constructs deploy` or Pulumi, and suppress this rule; or split the pipeline.',
+    at: ['steps'],
+    severity: 'warning',
+  };
+}
+
+export const pipelineTooLarge: Rule = {
+  id: 'pipeline-too-large',
+  severity: 'error',
+  summary:
+    "A pipeline's steps take more room than Argo Workflows gives a run (an error), or than a plain `kubectl apply` takes (a warning).",
+  *together(subjects) {
+    for (const subject of subjects) {
+      const { pipeline, objects = [] } = subject;
+      const template = pipeline && objects.find(({ kind }) => kind === 'WorkflowTemplate');
+      const problem = template && sizeProblem(Buffer.byteLength(JSON.stringify(template)), pipeline);
+      if (problem) yield [subject, problem];
+    }
+  },
+};
+
+/** How many steps fit in the room, whichever they are. */
+function safeParallelism({ graph, steps }: Pipeline, amountOf: (step: Workload) => number, room: number): number {
+  const amounts = [...graph.keys()].map((name) => amountOf(steps.get(name) as Workload)).sort((a, b) => b - a);
+  let taken = 0;
+  return amounts.filter((amount) => (taken += amount) <= room).length;
+}
+
+export const pipelineOverQuota: Rule = {
+  id: 'pipeline-over-quota',
+  severity: 'warning',
+  summary:
+    'Steps that can run at once do not fit in the quota together. Some would wait, and drivers that fill it would wait for executors for ever.',
+  *pipeline(pipeline, contents) {
+    const { policy, steps } = pipeline;
+    if (policy?.quota === undefined || contents === undefined) return;
+    // One that does not fit alone has its own finding.
+    if ([...steps.values()].some((step) => overQuota(policy, knownFootprint(step).least).length > 0)) return;
+    const taken = takenByResidents(contents);
+    const over = Object.entries(quotaAmounts(policy.quota)).flatMap(([name, allowed]) => {
+      const amountOf = (step: Workload): number => knownFootprint(step).least[name] ?? 0;
+      const room = allowed - (taken[name] ?? 0);
+      const widest = widestPoint(pipeline, amountOf);
+      return widest.steps.length > 1 && widest.amount > room
+        ? { name, room, widest, fitting: safeParallelism(pipeline, amountOf, room) }
+        : [];
+    });
+    // Only the tightest entry, whose fix also meets the others.
+    const [tightest] = over.sort((a, b) => a.fitting - b.fitting);
+    if (tightest === undefined) return;
+    const { name, room, widest, fitting } = tightest;
+    const { entry, show, unit } = quotaEntry(name);
+    const beside = taken[name] ? ' beside its streams and servers' : '';
+    yield {
+      message: `the steps ${listed([...widest.steps].sort())} can run at once, and need at least ${show(widest.amount)}${unit}; namespace "${policy.name}" allows ${show(Math.max(room, 0))}${beside}. Their drivers may start, and all wait for executors.`,
+      fix: say`set ${prop('parallelism')} to ${Math.max(fitting, 1)}, order them with after, or raise ${prop(...entry)}.`,
+      at: ['steps'],
+    };
+  },
+};
+
+/** The steps' one account has one identity. */
+export function* identityConflicts({ name, steps }: Pipeline): Generator<RuleProblem> {
+  const [first, ...others] = [...steps].filter(([, { account, props }]) => !account.existing && props.identity);
+  const [other] = others.find(([, { props }]) => stableJson(props.identity) !== stableJson(first?.[1].props.identity)) ?? [];
+  if (other === undefined) return;
+  yield {
+    message: `the steps ${first?.[0]} and ${other} have different identities, but share the account "${name}".`,
+    fix: "put one identity in the pipeline's defaults, or give a step a serviceAccount of its own.",
+    at: ['steps', other, 'identity'],
+  };
+}
