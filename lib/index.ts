@@ -30,7 +30,7 @@ export type {
   SparkStep,
   StepContainer,
 } from './model/props/pipeline';
-export type { EnvSource, Volume } from './model/props/pods';
+export type { EnvSource, HostPath, Volume } from './model/props/pods';
 export type { Additions, Preset } from './model/props/preset';
 export type { Argument, Dependencies, Main, JobParameters, PythonFolder, RunDate, Script } from './model/props/program';
 export type { DriverProps, ExecutorProps, ExecutorRange, Gpu } from './model/props/roles';

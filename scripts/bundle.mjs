@@ -18,7 +18,7 @@ const ENTRIES = {
   'lib/testing/index.ts': isLoadedOnFirstUse,
   'lib/pulumi/index.ts': isLoadedOnFirstUse,
   // The command must throw the very UsageError that main.js knows.
-  'lib/cli/check.ts': ({ path }) => path === './command' || path.endsWith('.json'),
+  'lib/cli/check/index.ts': ({ path }) => /^\.\.?\/command$/.test(path) || path.endsWith('.json'),
 };
 
 for (const [entry, isApart] of Object.entries(ENTRIES)) {

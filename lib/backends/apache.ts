@@ -17,6 +17,7 @@ import { clusterDriverTemplate, mainMetadata } from './common';
 import { apacheGangOptions, apacheSchedulerSpec } from './scheduler-fields';
 
 const UNLIMITED_RESTARTS = 2 ** 31 - 1;
+const RETAIN_POLICIES = { always: 'Always', onFailure: 'OnFailure', never: 'Never' } as const;
 
 function milliseconds(duration: string | undefined): number | undefined {
   return duration === undefined ? undefined : seconds(duration) * 1000;
@@ -64,7 +65,7 @@ function application(workload: Workload): Manifest {
     applicationTolerations: {
       restartConfig: restartConfig(workload),
       // By default the driver's pod, and its log, are deleted as soon as it ends.
-      resourceRetainPolicy: 'Always',
+      resourceRetainPolicy: RETAIN_POLICIES[props.keepDriver ?? 'always'],
       ttlAfterStopMillis: milliseconds(props.cleanupAfter),
     },
   };

@@ -1,5 +1,5 @@
 import { DEFAULT } from '../model/choices';
-import { type Dictionary, mergePatch, unlessEmpty } from '../model/data';
+import { type Dictionary, mergePatch, sortedEntries, unlessEmpty } from '../model/data';
 import type { Manifest } from '../model/manifest';
 import { mergePod } from '../model/pod-merge';
 import type { PodTemplate } from '../model/props/kubernetes';
@@ -88,13 +88,27 @@ function dynamicAllocation({ executors, conf }: Workload, fields: Fields): Dicti
   };
 }
 
-function restartPolicy({ kind, props: { retries = DEFAULT.retries, retryInterval } }: Workload): Dictionary {
+function restartPolicy({ kind, props }: Workload): Dictionary {
+  const { retries = DEFAULT.retries, retryInterval, submissionRetries = retries, submissionRetryInterval } = props;
   const interval = optionalSeconds(retryInterval) ?? RETRY_INTERVAL_SECONDS;
-  const intervals = { onFailureRetryInterval: interval, onSubmissionFailureRetryInterval: interval };
+  const intervals = {
+    onFailureRetryInterval: interval,
+    onSubmissionFailureRetryInterval: optionalSeconds(submissionRetryInterval) ?? interval,
+  };
   if (!KIND[kind].ends) return { type: 'Always', ...intervals };
-  return retries === 0
+  return retries === 0 && submissionRetries === 0
     ? { type: 'Never' }
-    : { type: 'OnFailure', onFailureRetries: retries, onSubmissionFailureRetries: retries, ...intervals };
+    : { type: 'OnFailure', onFailureRetries: retries, onSubmissionFailureRetries: submissionRetries, ...intervals };
+}
+
+/** The operator copies the resource's labels onto the pods, over a template's. Only the role's field beats them (submission.go). */
+function contestedLabels(workload: Workload, role: Role): Dictionary | undefined {
+  const ofResource = sortedEntries(workload.props.metadata?.labels);
+  const ofPod = workload[role].pod.metadata?.labels ?? {};
+  const contested = ofResource.filter(
+    ([key, value]) => Object.hasOwn(ofPod, key) && ofPod[key] !== value && !key.startsWith('spark-'),
+  );
+  return unlessEmpty(Object.fromEntries(contested.map(([key]) => [key, ofPod[key]])));
 }
 
 function applicationSpec(workload: Workload): unknown {
@@ -110,9 +124,14 @@ function applicationSpec(workload: Workload): unknown {
     mainApplicationFile: delivery.resource,
     mainClass: program?.class,
     arguments: unlessEmpty(program?.args),
-    driver: { ...roleSpec('driver', fields), template: driverTemplate(workload, delivery) },
+    driver: {
+      ...roleSpec('driver', fields),
+      labels: contestedLabels(workload, 'driver'),
+      template: driverTemplate(workload, delivery),
+    },
     executor: {
       ...roleSpec('executor', fields),
+      labels: contestedLabels(workload, 'executor'),
       template: workload.executor.template,
       instances: fields.integer('spark.executor.instances', 1),
     },

@@ -34,6 +34,9 @@ const BACKEND_PROPS = [
   'schedule',
   'retries',
   'retryInterval',
+  'submissionRetries',
+  'submissionRetryInterval',
+  'keepDriver',
   'deadline',
   'cleanupAfter',
   'runId',
@@ -105,7 +108,9 @@ export function ignoredProps(workload: Workload, manager: Manager, driverIsPod: 
   const rolesWithoutPod = ROLES.filter((role) => manager !== 'kubernetes' || (role === 'driver' && !driverIsPod));
   for (const role of rolesWithoutPod) {
     ignored.push(
-      ...POD_PROPS.filter((prop) => props[role][prop]).map((prop) => `${role}.${prop}: the ${role} is not a pod here`),
+      ...[...POD_PROPS, 'gracePeriod' as const]
+        .filter((prop) => props[role][prop])
+        .map((prop) => `${role}.${prop}: the ${role} is not a pod here`),
     );
   }
   const hasFiles = (role: Role): boolean => CARRIED_FILE_OPTION.test(workload.conf[`spark.${role}.extraJavaOptions`] ?? '');

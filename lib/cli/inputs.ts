@@ -1,10 +1,26 @@
 import { closeSync, fstatSync, openSync, readdirSync, readSync, realpathSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { isatty } from 'node:tty';
-import { formatOfName, LIMITS, type Problem, readSources, type Source } from '../importer/read';
+import {
+  buildOverlays,
+  formatOfName,
+  LIMITS,
+  isCode,
+  mentionsSpark,
+  type Problem,
+  readSources,
+  type Source,
+} from '../importer/read';
+import { decode } from '../importer/read/decode';
+import { valueAt } from '../importer/read/values';
+import { suppressionsIn } from '../importer/suppress/comments';
+import type { Suppression } from '../importer/suppress/suppression';
+import { TextFault } from '../model/text';
 import { UsageError } from './command';
 
 const STDIN = '<stdin>';
+/** Other people's code, and what is hidden unless CI keeps its jobs there. */
+const SKIPPED = /^(node_modules|site-packages|\.(?!github$|gitlab-ci\.yml$|circleci$).*)$/;
 const CHUNK = 64 * 1024;
 const CAUSES: Readonly<Record<string, string>> = { ENOENT: 'There is no such file or folder', EACCES: 'It may not be read' };
 
@@ -13,6 +29,8 @@ export interface Inputs {
   readonly files: string[];
   readonly sources: Source[];
   readonly problems: Problem[];
+  readonly unchecked: Problem[];
+  readonly suppressions: Suppression[];
   /** Files that were asked for by name, and say nothing about Spark. */
   readonly empty: string[];
 }
@@ -49,16 +67,26 @@ function readFile(path: string): Buffer {
   }
 }
 
-/** Whether a file that was merely found in a folder is about Spark. Helm charts and CI files lie beside manifests. */
-function mentionsSpark(bytes: Buffer): boolean {
-  const text = bytes.toString('latin1').replaceAll('\0', '');
-  return /sparkoperator|spark\.apache\.org|kind\W+(Scheduled)?Spark|spark\d?[-_]submit|spark-kubernetes-|^\s*spark\./im.test(
-    text,
-  );
+/** Empty for a file that is no text, which has its finding. */
+function readable(bytes: Buffer): string {
+  try {
+    return decode(bytes);
+  } catch (error) {
+    if (error instanceof TextFault) return '';
+    throw error;
+  }
+}
+
+/** A Pod among a repository's files is a template for Spark only if it says so, or could not run by itself. */
+function isForeignPod(source: Source): boolean {
+  if (source.type !== 'pod-template' || /driver|executor|template/i.test(source.alias ?? basename(source.file))) return false;
+  const text = JSON.stringify(source.value);
+  const isWhole = valueAt(source.value, ['spec', 'containers', 0, 'image']) !== undefined;
+  return !text.includes('spark-kubernetes-') && (isWhole || 'status' in source.value || !/spark/i.test(source.file + text));
 }
 
 class Reader {
-  readonly inputs: Inputs = { files: [], sources: [], problems: [], empty: [] };
+  readonly inputs: Inputs = { files: [], sources: [], problems: [], unchecked: [], suppressions: [], empty: [] };
   private readonly seen = new Set<string>();
 
   read(path: string): void {
@@ -71,12 +99,13 @@ class Reader {
     if (this.seen.has(real)) return;
     this.seen.add(real);
     for (const entry of readdirSync(path, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1))) {
-      if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
+      if (SKIPPED.test(entry.name)) continue;
       const inner = join(path, entry.name);
       this.attempt(inner, () => {
         const target = entry.isSymbolicLink() ? statSync(inner, { throwIfNoEntry: false }) : entry;
         if (target?.isDirectory()) this.folder(inner);
-        else if (target?.isFile() && formatOfName(entry.name)) this.file(inner, readFile(inner), false);
+        else if (target?.isFile() && (formatOfName(entry.name) || isCode(entry.name) || !entry.name.includes('.')))
+          this.file(inner, readFile(inner), false);
       });
     }
   }
@@ -84,18 +113,27 @@ class Reader {
   private file(name: string, bytes: Buffer, isNamed: boolean): void {
     if (this.seen.has(`file ${join(name)}`)) return;
     this.seen.add(`file ${join(name)}`);
-    const { sources, problems } = readSources(name, bytes);
-    // A whole Pod among a repository's files is rarely a template for Spark.
-    const isForeignPod = (source: Source): boolean =>
-      source.type === 'pod-template' && !/spark|driver|executor|template/i.test(name + JSON.stringify(source.value));
-    const kept = isNamed
-      ? sources
-      : sources.filter((source) => !isForeignPod(source) && (source.type !== 'other' || source.kind));
-    this.inputs.files.push(name);
-    for (const source of kept) this.inputs.sources.push(source);
-    if (problems.length > 0 && (isNamed || mentionsSpark(bytes)))
-      for (const problem of problems) this.inputs.problems.push(problem);
-    if (isNamed && problems.length === 0 && sources.length === 0) this.inputs.empty.push(name);
+    const { inputs } = this;
+    const text = bytes.toString('latin1').replaceAll('\0', '');
+    const hasFormat = isNamed || formatOfName(name) !== undefined;
+    const isScript = text.startsWith('#!');
+    if (!hasFormat && (!/spark|k8s:/i.test(text) || !(isScript || isCode(name)))) return;
+    const { sources, problems, unchecked } = readSources(name, bytes, isNamed);
+    const isEmpty = sources.length + unchecked.length === 0;
+    // Code that is not even text was never going to be checked.
+    const counts = isNamed || (mentionsSpark(text) && (hasFormat || isScript));
+    if (!hasFormat && isEmpty && !(counts && problems.length > 0)) return;
+
+    inputs.files.push(name);
+    for (const source of sources) {
+      const isIncidental = !isNamed && (isForeignPod(source) || (source.type === 'other' && !source.kind));
+      inputs.sources.push(isIncidental ? Object.assign(source, { isIncidental }) : source);
+    }
+    for (const problem of counts ? problems : []) inputs.problems.push(problem);
+    for (const place of unchecked) inputs.unchecked.push(place);
+    if (isNamed && isEmpty && problems.length === 0) inputs.empty.push(name);
+    if (text.includes('spark-constructs:'))
+      for (const comment of suppressionsIn(name, readable(bytes))) inputs.suppressions.push(comment);
   }
 
   private attempt(file: string, read: () => void): void {
@@ -120,11 +158,15 @@ export function readInputs(paths: readonly string[]): Inputs {
   if (paths.length === 0 && isatty(0)) throw new UsageError('no file was given. Name files or folders, or pipe one in.');
   const reader = new Reader();
   for (const path of paths.length === 0 ? ['-'] : paths) reader.read(path);
-  const { sources, problems } = reader.inputs;
-  if (problems.length === 0 && sources.every(({ type }) => type === 'other')) {
+  const { inputs } = reader;
+  const built = buildOverlays(inputs.sources, inputs.files);
+  const { sources } = built;
+  const problems = [...inputs.problems, ...built.problems];
+  const unchecked = [...inputs.unchecked, ...built.unchecked];
+  if (problems.length + unchecked.length === 0 && sources.every(({ type, isIncidental }) => type === 'other' || isIncidental)) {
     throw new UsageError(
       `found no Spark resource, pod template, conf file or spark-submit command in ${paths.length === 0 ? 'standard input' : paths.join(', ')}.`,
     );
   }
-  return reader.inputs;
+  return { ...inputs, sources, problems, unchecked };
 }

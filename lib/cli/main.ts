@@ -19,7 +19,7 @@ const COMMANDS = new Map<string, { summary: string; load: () => { command: Comma
     'destroy',
     { summary: 'Remove what a project has deployed', load: () => ({ command: require('./deploy/changes').destroyCommand }) },
   ],
-  ['check', { summary: 'Find mistakes in existing manifests, conf files and scripts', load: () => require('./check') }],
+  ['check', { summary: 'Find mistakes in existing manifests, conf files and scripts', load: () => require('./check/index') }],
   ['import', { summary: 'Print such files as a TypeScript module', load: () => require('./import') }],
   ['plan', { summary: "Show the sizes, quota use and cost of a project's workloads", load: () => require('./plan') }],
   ['dockerfile', { summary: "Write a build context with a workload's code and libraries", load: () => require('./dockerfile') }],

@@ -1,6 +1,6 @@
 import { nearest } from '../model/nearest';
 import { isValid } from '../model/schema/problems';
-import { word } from '../model/schema/values';
+import { objectName, word } from '../model/schema/values';
 import { RULES } from '../rules/registry';
 import { type Invocation, UsageError } from './command';
 
@@ -19,4 +19,10 @@ export function suppressOption({ values: { suppress = [] } }: Invocation, others
 export function imageOption({ values: { image } }: Invocation): string | undefined {
   if (image !== undefined && !isValid(word, image)) throw new UsageError('--image needs an image, such as apache/spark:4.0.4.');
   return image as string | undefined;
+}
+
+export function secretOption({ values: { secret } }: Invocation): string | undefined {
+  if (secret !== undefined && !isValid(objectName, secret))
+    throw new UsageError('--secret needs the name of a Secret, such as spark-logins, and not a value.');
+  return secret as string | undefined;
 }

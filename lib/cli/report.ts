@@ -8,6 +8,10 @@ export function unreadable({ file, line, message, fix }: Problem): SourceFinding
   return { file, line, rule: 'unreadable', severity: 'error', message, fix: lowerFirst(fix) };
 }
 
+export function notChecked({ file, line, message, fix }: Problem): SourceFinding {
+  return { file, line, rule: 'not-checked', severity: 'warning', message, fix: lowerFirst(fix) };
+}
+
 export function nothingFound(file: string): SourceFinding {
   const message = 'this file holds no Spark resource, pod template, Spark setting or spark-submit command.';
   return { file, line: 1, rule: 'nothing-found', severity: 'warning', message, fix: 'leave it out.' };

@@ -1,34 +1,44 @@
-import type { WordedProblem } from '../model/wording';
 import type { Judgement } from '../rules/finding';
 import { judge } from '../rules/judge';
 import type { Subject } from '../rules/rule';
 import { carry } from './carry';
+import { hasKnownSize, isInDoubt } from './doubt';
 import type { Field } from './field';
 import type { SourceFinding } from './finding';
 import { placeOf } from './locate';
+import { Access } from './permissions';
 import { policiesOf } from './policies';
 import type { Source } from './read/types';
 import { subjectOf } from './subject';
 import { Submission } from './submission';
 import { translate } from './translate';
+import { isPlaceholder } from './translate/unknowns';
 import { inSourceWords } from './wording';
 
-function faultsOf({ remarks }: Submission): SourceFinding[] {
-  return remarks.flatMap(({ field, fault, message }) =>
-    fault
-      ? [{ file: field.source.file, line: field.line, rule: fault.rule, severity: fault.severity, message, fix: fault.fix }]
-      : [],
-  );
+/** A value that waits to be filled in is no error for being of the wrong form. */
+function unlessPlaceholder(finding: SourceFinding, field: Field, { placeholders }: Submission): SourceFinding {
+  const isWaiting = isPlaceholder(field.text) || placeholders.has(field);
+  if (finding.severity !== 'error' || finding.rule === 'literal-secret' || !isWaiting) return finding;
+  const message = `${field.name} holds a placeholder, and cannot be applied until that is filled in.`;
+  return {
+    ...finding,
+    rule: 'placeholder',
+    severity: 'warning',
+    message,
+    fix: 'give the real value, or check the filled-in file.',
+  };
 }
 
-/** Removes bad props that the rest does not depend on, such as a name with a placeholder, so that the rest is judged too. */
-function setAside(submission: Submission, problems: readonly WordedProblem[]): boolean {
-  const props = problems.map(({ at }) => String(at?.[0]));
-  if (!props.every((prop) => /^(name|namespace|metadata|schedule|sparkVersion|retries|retryInterval|cleanupAfter)$/.test(prop)))
-    return false;
-  for (const prop of props) Reflect.deleteProperty(submission.props.value, prop);
-  if (props.includes('name') || props.includes('namespace')) submission.name = submission.name.as(`line-${submission.root.line}`);
-  return true;
+function faultsOf(submission: Submission): SourceFinding[] {
+  return submission.remarks.flatMap(({ field, fault, message, isRepeat }) =>
+    fault && !isRepeat
+      ? unlessPlaceholder(
+          { file: field.file, line: field.line, rule: fault.rule, severity: fault.severity, message, fix: fault.fix },
+          field,
+          submission,
+        )
+      : [],
+  );
 }
 
 /** The library needs pod templates, which Spark 2 lacks. A source that does without them is fine. */
@@ -73,10 +83,12 @@ class Batch {
       const submission = this.ownerOf(finding.path);
       const { field, isOpen } = placeOf(submission, finding);
       if (isOpen || isAboutOurOutput(finding, submission) || followsFromFieldFault(finding, submission, field)) return [];
-      return inSourceWords(submission, finding, field, (path) => {
+      if (isInDoubt(submission, finding.rule)) return [];
+      const worded = inSourceWords(submission, finding, field, (path) => {
         const { file, line } = this.ownerOf(path).root.source;
         return `${file}:${line}`;
       });
+      return unlessPlaceholder(worded, field, submission);
     });
   }
 
@@ -88,6 +100,7 @@ class Batch {
 /** Judges sources as they are: nothing is lifted into the props that would put it right. */
 export function checkSources(sources: readonly Source[], image?: string): SourceFinding[] {
   const policies = policiesOf(sources);
+  const access = new Access(sources);
   const findings: SourceFinding[][] = [];
   // Workloads under a quota meet in it. Any other meets only those of its file, and can then be forgotten.
   const governed = new Batch();
@@ -105,9 +118,10 @@ export function checkSources(sources: readonly Source[], image?: string): Source
     file = root.source.file;
     carry(submission);
     Object.assign(props.value, { hardening: false, createRole: false });
-    const policy = kind !== 'defaults' && onKubernetes ? policies.get(String(props.value.namespace ?? ''))?.policy : undefined;
-    const { invalid } = (policy ? governed : free).add(submission, (path) => subjectOf(submission, path, policy));
-    if (invalid && setAside(submission, invalid)) free.add(submission, (path) => subjectOf(submission, path));
+    const isJob = kind !== 'defaults' && onKubernetes;
+    const policy = isJob && hasKnownSize(submission) ? policies.get(String(props.value.namespace ?? ''))?.policy : undefined;
+    const { workload } = (policy ? governed : free).add(submission, (path) => subjectOf(submission, path, policy));
+    if (workload?.account.existing && isJob && !submission.isPartial) findings.push(access.findingsFor(workload));
   }
   for (const { policy, field } of policies.values()) governed.add(new Submission(field, 'job'), (path) => ({ path, policy }));
   return [...findings, free.judge(), governed.judge()].flat();

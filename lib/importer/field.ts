@@ -28,6 +28,10 @@ export class Field {
     return this.parent && this.step !== undefined ? [...this.parent.path, this.step] : [];
   }
 
+  get file(): string {
+    return this.source.fileOf?.(this.path) ?? this.source.file;
+  }
+
   get line(): number {
     return this.source.lineOf(this.path);
   }
@@ -41,6 +45,10 @@ export class Field {
     if (part === 'options' && key !== undefined) return `--${key}`;
     if (part === 'args') return `argument ${Number(key ?? 0) + 1}`;
     return part === 'primaryResource' ? 'the main file' : 'the command';
+  }
+
+  isAt(other: Field): boolean {
+    return this.source === other.source && this.step === other.step && this.path.join() === other.path.join();
   }
 
   get(step: string | number): Field {
@@ -71,5 +79,29 @@ export class Field {
 
   items(): Field[] {
     return Array.isArray(this.value) ? this.value.map((_, index) => this.get(index)).filter((item) => item.exists) : [];
+  }
+}
+
+/** Places in sources, whatever values they are given later. */
+export class Places {
+  private readonly bySource = new Map<Source, Map<string, Field>>();
+  readonly all: Field[] = [];
+
+  add(field: Field): void {
+    if (this.has(field)) return;
+    this.bySource.set(
+      field.source,
+      (this.bySource.get(field.source) ?? new Map<string, Field>()).set(field.path.join('\0'), field),
+    );
+    this.all.push(field);
+  }
+
+  /** The field as it was added. With a path, the one there in the same source. */
+  get(field: Field, path?: Path): Field | undefined {
+    return this.bySource.get(field.source)?.get((path ?? field.path).join('\0'));
+  }
+
+  has(field: Field): boolean {
+    return this.get(field) !== undefined;
   }
 }

@@ -4,17 +4,31 @@ import { carry } from './carry';
 import type { Field } from './field';
 import type { SourceFinding } from './finding';
 import { lift } from './lift';
+import { liftS3Credentials } from './lift/storage';
 import { placeOf } from './locate';
 import { checkOperatorSpec } from './operator-spec';
 import type { Fields, Source } from './read/types';
+import { referToSecret, SecretKeys } from './secrets';
 import { subjectOf } from './subject';
-import type { Submission } from './submission';
+import type { Remark, Submission } from './submission';
 import { tidy } from './tidy';
 import { translate } from './translate';
+import { readHolder } from './translate/holder';
 import { inSourceWords } from './wording';
 
 const CONSTRUCTS = { job: 'SparkJob', connect: 'SparkConnectServer', defaults: 'SparkDefaults' } as const;
 
+const WITHOUT_CONSTRUCT: Partial<Record<Source['type'], string>> = {
+  'apache-cluster':
+    'This SparkCluster is not imported: the library runs Spark on Kubernetes itself, and has no standalone cluster. Keep applying it.',
+  'stackable-application':
+    "This SparkApplication is not imported: it needs Stackable's image and operator, for which there is no backend. Keep applying it.",
+};
+const NOT_WHOLE = {
+  fragment: 'This is not imported, as it is only a part of a job. Give the whole, as it is applied.',
+  fork: "This is not imported, as it is for a vendor's fork of the operator. Change its apiVersion if it is to move to Kubeflow's.",
+  template: undefined,
+};
 const AS_IT_WAS = 'Imported as it was.';
 
 export interface ImportOptions {
@@ -22,6 +36,8 @@ export interface ImportOptions {
   readonly image?: string;
   /** Rules whose errors do not refuse a source. */
   readonly suppress?: ReadonlySet<string>;
+  /** The Secret that literal secrets become references to. */
+  readonly secret?: string;
 }
 
 export interface Note {
@@ -45,7 +61,7 @@ export interface Imported {
   readonly refusals: readonly SourceFinding[];
 }
 
-function noteAt({ source: { file }, line }: Field, message: string): Note {
+function noteAt({ file, line }: Field, message: string): Note {
   return { file, line, message };
 }
 
@@ -69,9 +85,9 @@ class Names {
 
   /** A command's name is ours to choose. A resource's is not, so another source may have it. */
   rivalOf(submission: Submission): Source | undefined {
-    const { name, root, kind } = submission;
+    const { name, kind } = submission;
     if (kind === 'defaults') return undefined;
-    if (root.source.type === 'spark-submit')
+    if (submission.hasChosenName)
       submission.name = name.as(this.free(name.text, 'name', (other) => this.owners.has(this.keyOf(submission, other))));
     return this.owners.get(this.keyOf(submission, submission.name.text));
   }
@@ -85,20 +101,39 @@ class Names {
   }
 }
 
-function importOne(submission: Submission, names: Names, options: ImportOptions): Imported {
+/** A prop that is left out would silently take its default. */
+function refuseUnrendered({ root, unfitting: [field] }: Submission): Imported {
+  const message = `${field ? `${field.name} cannot be written` : 'which lines this has is not known'} until its template or its variables are filled in.`;
+  const fix = 'give the rendered file, as from `helm template`.';
+  const refusal = { ...noteAt(field ?? root, message), rule: 'unresolved-value', severity: 'error', fix } as const;
+  return { source: root.source, notes: [], refusals: [refusal] };
+}
+
+/** What is unknown need not be filled in where it is left out. */
+function isMoot({ field, fault }: Remark, submission: Submission): boolean {
+  const isValue = field.path.length > 1 && submission.isUnknown(field) && !('value' in field.source);
+  return fault?.rule === 'unresolved-value' && isValue && !submission.props.uses(field);
+}
+
+function importOne(submission: Submission, names: Names, secrets: SecretKeys | undefined, options: ImportOptions): Imported {
   const { root, kind, props } = submission;
   const { source } = root;
+  if (submission.hasGaps || submission.unfitting.length > 0) return refuseUnrendered(submission);
+  readHolder(submission);
   const rival = names.rivalOf(submission);
   lift(submission);
   carry(submission);
+  if (secrets) referToSecret(submission, secrets);
+  liftS3Credentials(submission);
 
   const notes: Note[] = [];
   const refusals: SourceFinding[] = [];
   const suppress: Fields = {};
-  for (const { field, fault, message, outcome } of submission.remarks) {
+  for (const { field, fault, message, outcome } of submission.remarks.filter((remark) => !isMoot(remark, submission))) {
     if (fault?.severity === 'error' && outcome === undefined) refusals.push({ ...noteAt(field, message), ...fault });
     else notes.push(noteAt(field, `${message}${fault ? ` ${outcome ?? `Fix: ${fault.fix}`}` : ''}`));
   }
+  const copiedSecret = `THE SECRET IS COPIED INTO THE CODE${secrets ? '' : ', unless import is given --secret NAME'}. `;
   const subject = subjectOf(submission, '');
   const findings = [...judge([subject]).findings];
   // What was handed on under `operatorSpec` has its remarks already.
@@ -120,12 +155,20 @@ function importOne(submission: Submission, names: Names, options: ImportOptions)
     const { field, isOpen } = placeOf(submission, finding);
     const { rule, stillRuns } = finding;
     // What is open has a note already. Its finding is left standing, to come up at synthesis until it is filled in.
-    if (isOpen && (rule !== 'invalid-props' || refusals.length > 0 || source.type === 'spark-submit')) continue;
+    if (
+      isOpen &&
+      (rule !== 'invalid-props' || refusals.length > 0 || submission.unknowns.all.length > 0 || source.type === 'spark-submit')
+    )
+      continue;
+    if (rule === 'placeholder') {
+      notes.push(noteAt(field, `${inSourceWords(submission, finding, field).message} Fill it in.`));
+      continue;
+    }
     const worded = inSourceWords(submission, finding, field);
     if (!stillRuns && (rule === 'invalid-props' || !options.suppress?.has(rule))) refusals.push(worded);
     else {
       suppress[rule] = AS_IT_WAS;
-      const copied = rule === 'literal-secret' ? 'THE SECRET IS COPIED INTO THE CODE. ' : '';
+      const copied = rule === 'literal-secret' ? copiedSecret : '';
       notes.push(noteAt(field, `${copied}${rule} is suppressed: ${worded.message} Fix: ${inPropWords(finding.fix)}`));
     }
   }
@@ -140,27 +183,31 @@ function importOne(submission: Submission, names: Names, options: ImportOptions)
   };
 }
 
-function passOver(source: Source): Imported {
-  const { file, line } = source;
+function whyPassedOver(source: Source, holders: ReadonlySet<Source>): string | undefined {
   const kind = 'kind' in source && /^\w{1,63}$/.test(source.kind ?? '') ? `This ${source.kind}` : 'This document';
-  const message =
-    source.type === 'apache-cluster'
-      ? 'This SparkCluster is not imported: the library runs Spark on Kubernetes itself, and has no standalone cluster. Keep applying it.'
-      : `${kind} is not imported, as it is no Spark workload. Keep applying it if the workloads need it.`;
-  return { source, notes: [{ file, line, message }], refusals: [] };
+  if (holders.has(source))
+    return `${kind} has Spark inside it, which is imported by itself. Any other step, command or data in it is not.`;
+  if (source.type === 'other')
+    return `${kind} is not imported, as it is no Spark workload. Keep applying it if the workloads need it.`;
+  return WITHOUT_CONSTRUCT[source.type] ?? (source.gaps && NOT_WHOLE[source.gaps]);
 }
 
 /** Turns sources into constructs, in their order. */
-export function importSources(sources: readonly Source[], options: ImportOptions = {}): Imported[] {
+export function importSources(given: readonly Source[], options: ImportOptions = {}): Imported[] {
+  const sources = given.filter(({ isAlternative }) => !isAlternative);
   const submissions = new Map(
     Array.from(translate(sources, options.image), (submission) => [submission.root.source, submission]),
   );
+  const holders = new Set(sources.flatMap(({ holder }) => holder?.source ?? []));
   const names = new Names();
-  return sources.map((source) => {
-    const submission = submissions.get(source);
-    if (source.type === 'other' || source.type === 'apache-cluster') return passOver(source);
-    if (submission) return importOne(submission, names, options);
-    const message = 'This file is imported as part of each source that uses it.';
-    return { source, notes: [{ file: source.file, line: source.line, message }], refusals: [] };
-  });
+  const secrets = options.secret === undefined ? undefined : new SecretKeys(options.secret);
+  return sources
+    .filter(({ isIncidental }) => !isIncidental)
+    .map((source) => {
+      const submission = submissions.get(source);
+      const why = whyPassedOver(source, holders);
+      if (submission && why === undefined) return importOne(submission, names, secrets, options);
+      const message = why ?? 'This is imported as part of each source that uses it.';
+      return { source, notes: [{ file: source.file, line: source.line, message }], refusals: [] };
+    });
 }

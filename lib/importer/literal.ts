@@ -30,10 +30,18 @@ function oneLine(value: Value): string {
   return entries.length === 0 ? '{}' : `{ ${entries.join(', ')} }`;
 }
 
+/** Whether it holds a script, or other text of several lines. */
+function hasLines(value: Value): boolean {
+  if (typeof value === 'string') return value.trim().includes('\n');
+  return typeof value === 'object' && value !== null && Object.values(value).some(hasLines);
+}
+
 /** A value as TypeScript: on one line where that fits after `column`, and otherwise with one item on each. */
 export function literal(value: Value, indent: string, column = WIDTH): string {
+  if (typeof value === 'string' && hasLines(value)) return `${literal(value.split('\n'), indent)}.join('\\n')`;
   const flat = oneLine(value);
-  if (typeof value !== 'object' || value === null || flat.length === 2 || column + flat.length < WIDTH) return flat;
+  if (typeof value !== 'object' || value === null || flat.length === 2 || (column + flat.length < WIDTH && !hasLines(value)))
+    return flat;
   const inner = `${indent}  `;
   const lines = Object.entries(value).map(([key, item]) => {
     const start = Array.isArray(value) ? inner : `${inner}${keyLiteral(key)}: `;

@@ -1,4 +1,3 @@
-import type { Judgement } from '../rules/finding';
 import type { Field } from './field';
 import type { Path } from './read/types';
 import { IMAGE_KEY, type Submission } from './submission';
@@ -20,19 +19,25 @@ export function locate(submission: Submission, at: Path): Field | undefined {
   return at.length === 0 ? undefined : (standsFor(submission, at) ?? submission.props.originOf(at));
 }
 
-function isSamePlace(one: Field, other: Field): boolean {
-  return one.source === other.source && one.path.join() === other.path.join();
+/** Jars, say, are joined into one setting and split from it, so a list and its items are unknown together. */
+function isInUnknownList({ unknowns, root }: Submission, field: Field): boolean {
+  const items = field.text !== '' && field.source === root.source ? root.at(field.path).items() : [];
+  return Boolean(unknowns.get(field, field.path.slice(0, -1))?.text) || items.some((item) => unknowns.has(item));
 }
 
 /** Where a finding is in its source, and whether it is about something that the source leaves open. */
-export function placeOf(submission: Submission, { rule, at = [] }: Judgement): { field: Field; isOpen: boolean } {
+export function placeOf(
+  submission: Submission,
+  { rule, at = [] }: { rule?: string; at?: Path },
+): { field: Field; isOpen: boolean } {
   const { root, kind, unknowns, standIns, name } = submission;
   const field = locate(submission, at);
   if (field === undefined)
     return { field: kind === 'defaults' || !name.exists ? root : name, isOpen: kind === 'defaults' && at.length > 0 };
   const isOpen =
-    unknowns.some((unknown) => isSamePlace(unknown, field)) ||
-    standIns.some((standIn) => standIn.value === field.value && isSamePlace(standIn, field));
+    unknowns.has(field) ||
+    isInUnknownList(submission, field) ||
+    standIns.some((standIn) => standIn.value === field.value && standIn.isAt(field));
   // What is written out beside an unknown part is a secret all the same.
   return { field, isOpen: isOpen && rule !== 'literal-secret' };
 }

@@ -85,6 +85,7 @@ export function policiesOf(sources: readonly Source[]): Map<string, StatedPolicy
   for (const source of sources) {
     if (
       source.type !== 'other' ||
+      source.gaps ||
       source.apiVersion !== 'v1' ||
       !/^(Namespace|ResourceQuota|LimitRange)$/.test(source.kind ?? '')
     )

@@ -2,6 +2,7 @@ import { Field } from './field';
 import { inOrder } from './finding';
 import type { Imported, Note } from './import';
 import { literal, printable, stringLiteral, WIDTH } from './literal';
+import { sharedProps } from './share';
 import { rolesOfTemplate } from './translate';
 
 /** Every line starts with words of ours, so that no text of a source can be a directive to the compiler. */
@@ -24,7 +25,10 @@ function comments({ source, construct, notes, refusals }: Imported): string[] {
   if (!construct && refusals.length === 0)
     return notes.flatMap(({ file, line, message }) => comment(`In ${file}:${line}: ${message}`));
   const title = construct ? 'From' : 'Not imported, as it cannot run:';
-  return [`${title} ${source.file}:${source.line}`, ...all.map((note) => `${place(note)}: ${note.message}`)].flatMap(comment);
+  return [
+    `${title} ${source.file}:${source.line}${source.builtBy ? `, as ${source.builtBy} builds it` : ''}`,
+    ...all.map((note) => `${place(note)}: ${note.message}`),
+  ].flatMap(comment);
 }
 
 /** Defaults belong together, one scope inside the other, unless two of them are for the same thing. */
@@ -44,20 +48,35 @@ export function printModule(results: readonly Imported[], unread: readonly Note[
     return index === defaults.length - 1 ? 'defaults' : `defaults${index + 1}`;
   };
 
+  const shared = sharedProps(results);
+  const sharedName = (index: number): string => `shared${shared.length > 1 ? index + 1 : ''}`;
+  const groupOf = new Map(shared.flatMap(({ members }, index) => [...members.keys()].map((job) => [job, index] as const)));
   const blocks = results.map((result) => {
     const lines = comments(result);
     if (result.construct === undefined) return lines.join('\n');
     const { type, id, props } = result.construct;
+    const group = groupOf.get(result);
+    if (group !== undefined) {
+      const own = shared[group]?.members.get(result) ?? props;
+      return [...lines, `  new ${type}(${sharedName(group)}, ${stringLiteral(id)}, ${literal(own, '  ')});`].join('\n');
+    }
     const index = nests ? defaults.indexOf(result) : -1;
     const start = index < 0 ? `new ${type}(scope` : `const ${variableOf(index)} = new ${type}(${variableOf(index - 1)}`;
     if (type === 'SparkDefaults')
       lines.push('  // Workloads take these props when they are given this construct as their scope.');
     return [...lines, `  ${start}, ${stringLiteral(id)}, ${literal(props, '  ')});`].join('\n');
   });
+  // No workload's name has a capital letter, so these ids are free.
+  const scopes = shared.map(({ props }, index) => {
+    const name = sharedName(index);
+    return `  const ${name} = new SparkDefaults(scope, '${name.replace('s', 'S')}', ${literal(props, '  ')});`;
+  });
+  blocks.unshift(...scopes);
   blocks.push(...unread.map(({ file, line, message }) => comment(`Not imported: ${file}:${line}: ${message}`).join('\n')));
   if (nests) blocks.push('  return defaults;');
 
-  const types = [...new Set(results.flatMap(({ construct }) => construct?.type ?? []))].sort();
+  const used = [...results.flatMap(({ construct }) => construct?.type ?? []), ...shared.map(() => 'SparkDefaults')];
+  const types = [...new Set(used)].sort();
   return `import type { Construct } from 'constructs';
 import { ${types.join(', ')} } from 'spark-constructs';
 

@@ -30,6 +30,11 @@ export class Props {
     this.origins.push([path, field]);
   }
 
+  /** Whether any prop comes from this field. */
+  uses(field: Field): boolean {
+    return this.origins.some(([, origin]) => origin.isAt(field));
+  }
+
   /** The field behind a prop: the closest one that holds it, or else the first one inside it. */
   originOf(at: Path): Field | undefined {
     let holder: [Path, Field] | undefined;

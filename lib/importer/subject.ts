@@ -1,12 +1,23 @@
-import { define } from '../model/define';
-import type { NamespacePolicy, RolePlan, Workload } from '../model/workload';
+import { define, type Defined, imageOf } from '../model/define';
+import type { WordedProblem } from '../model/wording';
+import type { Definition, NamespacePolicy, RolePlan, Workload } from '../model/workload';
 import type { Subject } from '../rules/rule';
 import { resolveWorkload } from '../spark/resolve';
 import { podResources } from '../spark/resources';
-import { IMAGE_KEY, type Submission } from './submission';
+import { placeOf } from './locate';
+import { valueAt } from './read/values';
+import { MACRO, VARIABLE } from './read/template/macros';
+import type { Fields, Path } from './read/types';
+import type { Submission } from './submission';
+import { isPlaceholder } from './translate/unknowns';
 
 // Its name tells no version of Spark.
-const ANY_IMAGE = 'example.com/any-image:1';
+export const ANY_IMAGE = 'example.com/any-image:1';
+/** Nothing else depends on these. */
+const SEPARATE_PROPS = /^(name|namespace|metadata|schedule|sparkVersion|(submissionR|r)etr(ies|yInterval)|cleanupAfter)$/;
+const UNKNOWN_PART = new RegExp(`${MACRO.source}|${VARIABLE.source}`, 'g');
+// Each round mends all that is wrong, one level further up.
+const MOST_ROUNDS = 8;
 
 /** Added after the workload is worked out, because the library would otherwise fit the pods to the namespace. */
 function within(workload: Workload, policy: NamespacePolicy): Workload {
@@ -20,16 +31,49 @@ function within(workload: Workload, policy: NamespacePolicy): Workload {
   };
 }
 
-/** A source's props as rules see them. */
+/** Puts a plain word in the place of an unknown part, or else removes the prop, or what holds it. */
+function mend(props: Fields, at: Path): void {
+  const parent = valueAt(props, at.slice(0, -1)) as Fields | undefined;
+  const key = String(at.at(-1));
+  const value = valueAt(props, at);
+  const plain = typeof value === 'string' ? value.replace(UNKNOWN_PART, 'unknown') : value;
+  if (parent && typeof plain === 'string' && plain !== value) parent[key] = plain;
+  else if (parent && value !== undefined && !Array.isArray(parent)) Reflect.deleteProperty(parent, key);
+  else if (at.length > 1) mend(props, at.slice(0, -1));
+}
+
+function canSetAside(submission: Submission, { at = [] }: WordedProblem): boolean {
+  const { field, isOpen } = placeOf(submission, { at });
+  return SEPARATE_PROPS.test(String(at[0])) || isOpen || isPlaceholder(field.text) || (submission.hasGaps && at.length > 0);
+}
+
+/**
+ * A source's props as rules see them. Bad props that are only unknown, or that the rest does not depend on, are set aside,
+ * so that a subject may have both `invalid` and `workload`.
+ */
 export function subjectOf(submission: Submission, path: string, policy?: NamespacePolicy): Subject {
-  const { kind, workloadKind, name, props, conf, root } = submission;
-  const image = props.value.image ?? (conf.has(IMAGE_KEY) ? undefined : ANY_IMAGE);
-  const own = { ...props.value, name: name.text, ...(kind === 'defaults' && { image, main: { class: 'Any' } }) };
+  const { kind, workloadKind, name, props, root } = submission;
+  const { file, builtBy, holder } = root.source;
+  // Only resources are applied together under the names that they have here.
+  const chart = kind === 'defaults' || submission.hasChosenName || holder ? path : (builtBy ?? file);
+  const defined = (own: Fields): Defined<Definition> => {
+    const image = imageOf(own) === undefined ? ANY_IMAGE : own.image;
+    const main = submission.servesConnect ? undefined : (own.main ?? { class: 'Any' });
+    return define(workloadKind, `line-${own.name ? 0 : root.line}`, { ...own, image, main }, { defaults: [] });
+  };
+
   props.locate(['name'], name);
-  const { definition, problems } = define(workloadKind, name.text, own, { defaults: [] });
-  // Only resources are applied under the names that they have here.
-  const chart = kind === 'defaults' || root.source.type === 'spark-submit' ? path : root.source.file;
-  if (definition === undefined) return { path, chart, invalid: problems };
+  let own: Fields = { ...props.value, name: name.text };
+  let { definition, problems } = defined(own);
+  const invalid = problems;
+  if (invalid?.every((problem) => canSetAside(submission, problem))) {
+    own = JSON.parse(JSON.stringify(own)) as Fields;
+    for (let round = 0; problems && round < MOST_ROUNDS; round++) {
+      for (const { at = [] } of problems) mend(own, at);
+      ({ definition, problems } = defined(own));
+    }
+  }
+  if (definition === undefined) return { path, chart, invalid };
   const workload = resolveWorkload(definition);
-  return { path, chart, workload: policy ? within(workload, policy) : workload };
+  return { path, chart, invalid, workload: policy ? within(workload, policy) : workload };
 }

@@ -3,7 +3,7 @@ import { type SparkVersion, sparkVersionOf } from '../model/version';
 import type { Role, WorkloadKind } from '../model/workload';
 import type { Severity } from '../rules/finding';
 import { SOURCE_RULES, type SourceRule } from '../rules/source-rules';
-import type { Field } from './field';
+import { type Field, Places } from './field';
 import { Props } from './props';
 
 export const IMAGE_KEY = 'spark.kubernetes.container.image';
@@ -16,6 +16,8 @@ export interface Remark {
   readonly message: string;
   /** What `import` does about a fault. Without this, an error keeps the source from being imported. */
   readonly outcome?: string;
+  /** `check` has said enough of it in an earlier remark. */
+  readonly isRepeat?: boolean;
 }
 
 export interface Fault {
@@ -65,21 +67,31 @@ export class Submission {
   readonly pods: Record<Role, Pod> = { driver: new Pod(), executor: new Pod() };
   readonly props = new Props();
   readonly remarks: Remark[] = [];
-  /** Fields that hold something which only running a script would tell. */
-  readonly unknowns: Field[] = [];
+  /** Fields that hold something which only running a script, or rendering a template, would tell. */
+  readonly unknowns = new Places();
+  /** Unknown fields that were taken out, as their text is not of the field's type. */
+  readonly unfitting: Field[] = [];
+  /** Fields that seem to wait for a person, or for a tool such as envsubst. */
+  readonly placeholders = new Places();
   /** Fields with a stand-in for what the source lacks. Nothing that rules find in them is the source's fault. */
   readonly standIns: Field[] = [];
   /** Whether the source runs on Kubernetes today. */
   onKubernetes = true;
   /** Whether it takes settings from somewhere unseen, so that none can be called missing. */
   isPartial = false;
+  /** Whether any part of it may be unseen, so that each value can be judged only by itself. */
+  hasGaps = false;
+  hasMacros = false;
   name: Field;
+  /** Whether the name is ours to choose, as a command's is. */
+  hasChosenName = false;
 
   constructor(
     readonly root: Field,
     readonly kind: 'job' | 'connect' | 'defaults',
   ) {
     this.name = root.as('spark');
+    if (root.source.gaps) this.markGaps();
   }
 
   /** What it is judged as. Defaults are judged as a job that adds nothing to them. */
@@ -99,6 +111,15 @@ export class Submission {
   get version(): SparkVersion {
     const image = this.setting(IMAGE_KEY) ?? this.setting('spark.kubernetes.driver.container.image') ?? this.props.value.image;
     return sparkVersionOf(this.props.value.sparkVersion as string | undefined, String(image ?? ''));
+  }
+
+  markGaps(): void {
+    this.hasGaps = true;
+    this.isPartial = true;
+  }
+
+  isUnknown(field: Field): boolean {
+    return this.unknowns.has(field);
   }
 
   setting(key: string): string | undefined {
@@ -138,6 +159,8 @@ export class Submission {
   }
 
   fault(rule: SourceRule, field: Field, { message, fix, outcome, severity = SOURCE_RULES[rule] }: Fault): void {
+    const mayBeElsewhere = this.isPartial && rule.startsWith('missing-');
+    if (mayBeElsewhere || (severity === 'error' && rule !== 'unresolved-value' && this.isUnknown(field))) return;
     this.remarks.push({ field, message, outcome, fault: { rule, severity, fix } });
   }
 

@@ -8,8 +8,9 @@ const WHOLES = ['envFrom', 'tolerations', 'affinity', 'priorityClass', 'pod'];
 const ZONE_LABEL = 'topology.kubernetes.io/zone';
 const ORDER =
   `name namespace backend deployMode image sparkVersion imagePullPolicy imagePullSecrets main args schedule retries retryInterval
-  deadline cleanupAfter runId serviceAccount createRole hardening instances cores cpuRequest cpuLimit memory memoryOverhead offHeapMemory
-  pythonMemory gpu spot javaOptions maxFailures driver executor shuffle dependencies scheduler eventLog metrics storage expose zone labels
+  submissionRetries submissionRetryInterval deadline keepDriver cleanupAfter runId serviceAccount createRole hardening instances cores cpuRequest cpuLimit memory memoryOverhead offHeapMemory
+  pythonMemory gpu spot javaOptions maxFailures gracePeriod driver executor shuffle dependencies connectors catalogs
+  scheduler eventLog metrics storage expose zone labels
   annotations env envFrom volumes nodeSelector tolerations affinity priorityClass metadata sparkConf hadoopConf pod operatorSpec suppress`.split(
     /\s+/,
   );

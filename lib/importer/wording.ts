@@ -80,7 +80,7 @@ export function inSourceWords(
 ): SourceFinding {
   const inWords = (wording: Wording): string => render(wording, (term) => wordsFor(term, submission, at, placeOf));
   return {
-    file: field.source.file,
+    file: field.file,
     line: field.line,
     rule: rule === 'invalid-props' ? 'invalid-field' : rule,
     severity,

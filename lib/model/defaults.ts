@@ -18,9 +18,9 @@ const POD_PROPS = {
 } satisfies Record<keyof PodProps, true>;
 
 /** Props that group other props. */
-const GROUPS = new Set(['driver', 'executor', 'dependencies', 'metadata', 'storage']);
+export const GROUPS: ReadonlySet<string> = new Set(['driver', 'executor', 'dependencies', 'metadata', 'storage']);
 /** Props whose keys are the user's. Any other object is a variant. */
-const MAPS = new Set([
+export const MAPS: ReadonlySet<string> = new Set([
   'annotations',
   'catalogs',
   'connectors',

@@ -27,7 +27,18 @@ const URL_PARAMETER = /(?:\bjdbc:|:\/\/)[^\s"']{1,500}?[?&;](?:password|pwd|pass
 // As in Java options, JAAS, JDBC URLs and `--name=value`.
 const ASSIGNMENT = /(?<![\w.-])([\w.-]+) ?= ?(?:\\?"([^"\\]*)|'([^']*)|([^\s;&,"']*))/g;
 
+const FILL_ME_IN = [
+  /^(your|insert|enter|replace[-_ ]?with)([-_ ][a-z\d]{1,12}){0,4}[-_ ](key|id|secret|password|token|here)$/i,
+  /^((change|replace)[-_]?(me|this)|todo|placeholder|redacted|x{3,})$/i,
+];
+
+/** Whether a value only says what belongs in its place, as `YOUR_SECRET_KEY` does. */
+export function asksToBeFilledIn(value: string): boolean {
+  return FILL_ME_IN.some((form) => form.test(value));
+}
+
 function isLiteral(value: string): boolean {
+  if (asksToBeFilledIn(value)) return false;
   return BASE64_KEY.test(value) || !(HARMLESS_VALUE.test(value.trim()) || CLASS_NAME.test(value) || isDeferred(value));
 }
 

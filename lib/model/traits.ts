@@ -33,6 +33,10 @@ export interface BackendTraits {
   readonly deletesRetriedDrivers: boolean;
   /** Whether its metrics count the submissions that failed. */
   readonly countsFailedSubmissions: boolean;
+  /** Whether it can try a failed submission again, apart from a failed driver. */
+  readonly retriesSubmissions: boolean;
+  /** Whether it can be told to delete a driver that has ended. */
+  readonly removesDrivers: boolean;
 }
 
 export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
@@ -52,6 +56,8 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     isKnownToKueue: false,
     deletesRetriedDrivers: false,
     countsFailedSubmissions: false,
+    retriesSubmissions: false,
+    removesDrivers: false,
   },
   kubeflow: {
     title: 'the Kubeflow operator',
@@ -69,6 +75,8 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     isKnownToKueue: true,
     deletesRetriedDrivers: false,
     countsFailedSubmissions: true,
+    retriesSubmissions: true,
+    removesDrivers: false,
   },
   apache: {
     title: 'the Apache operator',
@@ -86,6 +94,8 @@ export const BACKEND: Readonly<Record<BackendName, BackendTraits>> = {
     isKnownToKueue: false,
     deletesRetriedDrivers: true,
     countsFailedSubmissions: false,
+    retriesSubmissions: false,
+    removesDrivers: true,
   },
 };
 

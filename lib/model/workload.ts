@@ -46,6 +46,7 @@ interface PlainValues {
   readonly deadline?: Duration;
   readonly cleanupAfter?: Duration;
   readonly retryInterval?: Duration;
+  readonly submissionRetryInterval?: Duration;
 }
 
 export type PlainSchedule = Omit<Schedule, 'cron'> & { readonly cron: string };

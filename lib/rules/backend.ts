@@ -1,6 +1,7 @@
 import { backendOf } from '../backends';
 import { cloudRefusals } from '../backends/cloud-refusals';
 import { UI_SUFFIX } from '../backends/exposure';
+import { runRefusals } from '../backends/run-refusals';
 import { schedulerRefusals } from '../backends/schedulers';
 import { BACKEND, KIND } from '../model/traits';
 import type { WordedProblem } from '../model/wording';
@@ -13,7 +14,12 @@ export const unsupportedByBackend: Rule = {
   id: 'unsupported-by-backend',
   severity: 'error',
   summary: 'A prop asks for something that the chosen backend cannot do.',
-  workload: (workload) => [...backendOf(workload).refusals(workload), ...schedulerRefusals(workload), ...cloudRefusals(workload)],
+  workload: (workload) => [
+    ...backendOf(workload).refusals(workload),
+    ...runRefusals(workload),
+    ...schedulerRefusals(workload),
+    ...cloudRefusals(workload),
+  ],
   server: cloudRefusals,
 };
 

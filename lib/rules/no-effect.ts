@@ -1,10 +1,11 @@
 import type { Dictionary } from '../model/data';
+import { durationText } from '../model/foreign';
 import type { Path } from '../model/problem';
 import { BACKEND, KIND, startsRuns } from '../model/traits';
 import { seconds } from '../model/units';
 import { atLeast } from '../model/version';
 import { given, say, type Wording } from '../model/wording';
-import type { Workload } from '../model/workload';
+import { ROLES, type Workload } from '../model/workload';
 import { KRB5_FILE } from '../spark/features/hadoop-files';
 import { spotOf } from '../spark/features/spot';
 import { isOn } from '../spark/settings';
@@ -20,7 +21,13 @@ function idle(at: Path, why: string, fix: Wording = 'remove it.'): RuleProblem {
 }
 
 /** What was asked for will not happen. */
-function* lostProps({ props, conf, origins, executors, driver }: Workload): Generator<RuleProblem> {
+function* lostProps(workload: Workload): Generator<RuleProblem> {
+  const { props, conf, origins, executors, driver } = workload;
+  for (const role of ROLES) {
+    const { gracePeriod } = props[role];
+    if (gracePeriod && workload[role].pod.spec?.terminationGracePeriodSeconds !== seconds(durationText(gracePeriod)))
+      yield idle([role, 'gracePeriod'], 'beside another grace period, in stopTimeout, spot or pod', 'remove one of them.');
+  }
   if (props.runId !== undefined && props.schedule)
     yield idle(['runId'], 'on a schedule, which alone decides when runs start', 'remove it; start an extra run by hand.');
   if (props.ui && !isOn(conf, 'spark.ui.enabled', true))
@@ -37,7 +44,7 @@ export const propWithoutEffect: Rule = {
   severity: 'error',
   stillRuns: true,
   summary:
-    'Another choice undoes a prop: `runId` on a schedule, `ui` with the UI off, `trackingTimeout` without tracking, or `stopTimeout` beside a grace period in `pod`.',
+    'Another choice undoes a prop: `runId` on a schedule, `ui` with the UI off, `trackingTimeout` without tracking, or `stopTimeout` or `gracePeriod` beside another grace period.',
   workload: lostProps,
 };
 
@@ -56,10 +63,13 @@ function* idleProps(workload: Workload): Generator<RuleProblem> {
     props.retryInterval !== undefined &&
     startsRuns(workload) &&
     !props.retries &&
+    !props.submissionRetries &&
     BACKEND[workload.backend].isOperator &&
     !props.operatorSpec
   )
     yield idle(['retryInterval'], 'without retries', 'set retries, or remove it.');
+  if (props.submissionRetryInterval && !(props.submissionRetries ?? props.retries) && !props.operatorSpec)
+    yield idle(['submissionRetryInterval'], 'without submissionRetries', 'set submissionRetries, or remove it.');
   if (props.stopTimeout !== undefined && seconds(props.stopTimeout) > SHUTDOWN_SECONDS && !atLeast(version, 4, 0))
     yield idle(
       ['stopTimeout'],

@@ -18,7 +18,10 @@ export const SOURCE_RULES = {
   's3-bucket-in-host-name': 'warning',
   'unresolved-value': 'warning',
   'not-for-kubernetes': 'warning',
+  'missing-permission': 'warning',
   'nothing-found': 'warning',
+  'not-checked': 'warning',
+  'invalid-suppression': 'error',
 } as const satisfies Record<string, Severity>;
 
 export type SourceRule = keyof typeof SOURCE_RULES;

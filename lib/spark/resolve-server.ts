@@ -82,7 +82,8 @@ export function resolveServer(definition: ServerDefinition): Server {
   };
   const runtime = { ...runtimeOf(name, props), policy, language: 'jvm' as const };
   const draft = new Draft(props, runtime.version);
-  for (const feature of [pods, placement, sizes, identity, storage]) feature(draft);
+  pods(draft, definition);
+  for (const feature of [placement, sizes, identity, storage]) feature(draft);
   draft.patchPod('driver', { metadata: { labels: selectorOf(name, kind) }, spec: { serviceAccountName: runtime.account.name } });
   draft.patchContainer('driver', { env: [fieldVar('SPARK_DRIVER_BIND_ADDRESS', 'status.podIP')] });
   FEATURES[kind](draft, definition, runtime);

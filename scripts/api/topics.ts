@@ -3,7 +3,8 @@ export const TOPICS: Readonly<Record<string, string>> = {
   'The program': 'steps defaults container main args parameters dependencies language checkpoint',
   'The server': 'token port expose hostPath retention ingress submitter mountPath',
   Names: 'name namespace labels annotations metadata',
-  'When it runs': 'after parallelism schedule runId retries retryInterval deadline cleanupAfter stopTimeout exitWhenDone',
+  'When it runs':
+    'after parallelism schedule runId retries retryInterval submissionRetries submissionRetryInterval deadline keepDriver cleanupAfter stopTimeout exitWhenDone',
   'The image': 'image sparkVersion imagePullPolicy imagePullSecrets',
   Sizes: 'driver executor singlePod memory cpuRequest cpuLimit shuffle',
   'Tables and stores': 'catalogs connectors storage identity',

@@ -3,32 +3,7 @@ import { existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { LIMITS } from '../../lib/importer/read';
 import { folderOf } from '../support/folder';
-
-const MAIN = join(__dirname, '../../build/lib/cli/main.js');
-const GOOD = `apiVersion: sparkoperator.k8s.io/v1beta2
-kind: SparkApplication
-metadata:
-  name: etl
-spec:
-  type: Python
-  sparkVersion: 4.0.4
-  image: example.com/etl:2
-  mainApplicationFile: local:///etl.py
-  arguments: [café]
-  driver:
-    serviceAccount: spark
-    memory: 2g
-  executor:
-    serviceAccount: spark
-    memory: 2g
-`;
-const BAD = GOOD.replace('2g', '256m');
-const WARNED = GOOD.replace('etl:2', 'etl:latest');
-
-function run(args: string, files: Record<string, string | Buffer> | string = {}, input = '') {
-  const cwd = typeof files === 'string' ? files : folderOf(files);
-  return spawnSync(process.execPath, [MAIN, ...args.split(' ').filter(Boolean)], { cwd, input, encoding: 'utf8' });
-}
+import { BAD, GOOD, MAIN, run, WARNED } from './check-support';
 
 describe('the call', () => {
   test('help and version', () => {
@@ -45,6 +20,8 @@ describe('the call', () => {
     ['chekc', 'Did you mean check?'],
     ['check --jsno', 'Did you mean --json?'],
     ['check --suppress heap-to-small', 'Did you mean heap-too-small?'],
+    ['check --format xml', 'text, json, github, sarif'],
+    ['import --secret Hunter_2', 'the name of a Secret'],
     ['check .', 'found no Spark resource'],
   ])('"%s" is wrong', (args, words) =>
     expect(run(args)).toMatchObject({ status: 2, stdout: '', stderr: expect.stringContaining(words) }),
@@ -71,17 +48,15 @@ describe('check', () => {
   });
 
   test('what cannot be read gives status 2, and hides nothing else', () => {
-    const { status, stdout } = run('check --json twice.yaml gone.yaml chart.yaml a.yaml empty.yaml', {
-      'twice.yaml': `${GOOD}  type: Python\n`,
-      'chart.yaml': GOOD.replace('name: etl', 'name: {{ .Release.Name }}'),
+    const { status, stdout } = run('check --json tab.yaml gone.yaml a.yaml empty.yaml', {
+      'tab.yaml': `${GOOD}\tcores: 1\n`,
       'a.yaml': BAD,
       'empty.yaml': '',
     });
     expect(status).toBe(2);
     expect(JSON.parse(stdout).findings).toMatchObject([
-      { file: 'twice.yaml', line: 17, rule: 'unreadable' },
+      { file: 'tab.yaml', line: 17, rule: 'unreadable' },
       { file: 'gone.yaml', message: expect.stringContaining('no such file') },
-      { file: 'chart.yaml', line: 4, message: expect.stringContaining('Helm') },
       { file: 'a.yaml', line: 13 },
       { file: 'empty.yaml', rule: 'nothing-found' },
     ]);

@@ -2,6 +2,7 @@ import { SparkJob, type SparkJobProps } from 'spark-constructs';
 import { testIf } from '../support/needs';
 import { requestsFrom } from './support/audit';
 import { getItems, needsBackend } from './support/kubectl';
+import { PLUMBING_ENV, PLUMBING_LABEL, PLUMBING_VOLUME } from './support/plumbing';
 import { held, python, release, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
 import { settings } from './support/settings';
@@ -61,13 +62,6 @@ hold()`),
   networkPolicy: true,
   ui: true,
 };
-
-// What a backend needs for its own plumbing. docs/cluster/backends.md lists these differences.
-const PLUMBING_ENV =
-  /^(SPARK_(DRIVER_|EXECUTOR_(ID|POD)|APPLICATION_ID|CONF_DIR|USER|JAVA_OPT_|LOCAL_DIRS)|_SPARK_AUTH_SECRET|PYSPARK_)/;
-const PLUMBING_VOLUME = /^(kube-api-access-|spark-conf-volume|pod-template-volume|spark-constructs-executor|spark-local-dir-1$)/;
-const PLUMBING_LABEL =
-  /^(spark-(app|version|exec)|spark-constructs\/(run|submitter|executor)|sparkoperator\.|spark\.operator\/|(batch\.kubernetes\.io\/)?(controller-uid|job-name))/;
 
 function comparable({ metadata, spec }: any) {
   const own = (items: any[] | undefined, plumbing: RegExp) =>

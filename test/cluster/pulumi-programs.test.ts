@@ -189,6 +189,7 @@ testIf(needsPulumi, needsController('Argo Workflows'))(
     const container = { image: namespace.defaults.image, command: ['sh', '-c', 'echo "$PLAIN \${#KEY}"'] };
     new (require('spark-constructs').SparkPipeline)(team, 'nightly', { steps: { show: { container, env } } });`;
     stack.program({ body }).up();
+    rmSync(join(stack.folder, 'cdk8s.yaml'));
     expect(JSON.stringify(sandbox.get('workflowtemplate', 'nightly'))).not.toContain('hunter2');
     expect((await stack.exits(0, 'run', 'nightly', '--yes')).stdout).toBe('[show] {{=1+1}} 7\n');
     expect(stack.up()).not.toMatch(/updated|replaced|created|deleted/);

@@ -1,7 +1,7 @@
 import { stringify } from 'yaml';
 import { SOURCE_RULES } from '../../lib/rules/source-rules';
 import { RULES } from '../../lib/rules/registry';
-import { apache, check, type Files, kubeflow } from './support/run';
+import { apache, bound, check, type Files, kubeflow } from './support/run';
 
 const SECRET = 'hunter22';
 const ON_KUBERNETES = `--master k8s://https://api:443 --deploy-mode cluster --class a.B \\
@@ -109,6 +109,26 @@ const CASES: [rule: string, files: Files, line: string, words: string][] = [
   ['lost-setting', { 'a.conf': 'spark.ui.port 4041\nspark.ui.port 4042\n' }, '4042', 'line 1'],
   ['lost-setting', { 'a.conf': 'spark.ui.port 4041\nfs.s3a.fast.upload true\n' }, 'fs.s3a', 'spark.hadoop.'],
   ['managed-setting', yaml(kubeflow({ driver: { labels: { 'spark-role': 'x' } } })), 'spark-role', 'reserved'],
+  [
+    'missing-permission',
+    yaml(kubeflow(), ...bound(['get', 'list', 'watch', 'create', 'delete'])),
+    'rules:',
+    'deletecollection on pods',
+  ],
+  ['lost-setting', yaml(kubeflow({ sparkConf: { 'spark.ui.port': null } })), 'spark.ui.port', 'it has no value'],
+  [
+    'lost-setting',
+    yaml(kubeflow({ sparkConfigMap: 'c' })),
+    'sparkConfigMap',
+    'spark-defaults.conf in spec.sparkConfigMap is not read',
+  ],
+  ['lost-setting', { 'a.yaml': `${stringify(kubeflow())}  type: Java\n` }, 'type: Java', 'also set on line 6'],
+  ['wrong-prefix', yaml(kubeflow({ hadoopConf: { 'spark.hadoop.fs.a': 'b' } })), 'fs.a', 'twice'],
+  ['unknown-setting', script('--conf spark.driverEnv.A=b'), 'driverEnv', 'spark.kubernetes.driverEnv.A?'],
+  ['unknown-setting', script('--conf spark.kubernetes.executorEnv.A=b'), 'executorEnv', 'spark.executorEnv.A?'],
+  ['placeholder', yaml(kubeflow({ hadoopConf: { 'fs.s3a.secret.key': 'YOUR_SECRET_KEY' } })), 'YOUR', 'placeholder'],
+  ['placeholder', yaml(kubeflow({ executor: { instances: '$COUNT' } })), 'COUNT', 'spec.executor.instances holds a placeholder'],
+  ['invalid-setting', script('--executor-memory "${HEAP:-4Gi}"'), 'HEAP', '--executor-memory'],
   ['unresolved-value', script('--executor-memory "$HEAP"'), 'HEAP', 'the variable HEAP'],
   [
     'not-for-kubernetes',
@@ -188,7 +208,11 @@ test.each(CASES)('%s: case %#', (rule, files, line, words) => {
 
 test('each rule for sources has a case, and an id of its own', () => {
   const ids = Object.keys(SOURCE_RULES);
-  expect(ids.filter((id) => !CASES.some(([rule]) => rule === id))).toEqual(['nothing-found']);
+  expect(ids.filter((id) => !CASES.some(([rule]) => rule === id))).toEqual([
+    'nothing-found',
+    'not-checked',
+    'invalid-suppression',
+  ]);
   expect(ids.filter((id) => RULES.some((rule) => rule.id === id))).toEqual([]);
 });
 
@@ -200,6 +224,9 @@ test.each<[string, Files]>([
   ['a local command', { 'a.sh': 'spark-submit --master "local[2]" job.py' }],
   ['a conf file', { 'a.conf': 'spark.executor.memory 4g\n' }],
   ['a template', { 'a.yaml': 'kind: Pod\napiVersion: v1\nmetadata:\n  labels:\n    count: 1\n' }],
+  ['a Role that suffices', yaml(kubeflow(), ...bound(['*']))],
+  ['a binding whose Role was not given', yaml(kubeflow(), bound([])[1]!)],
+  ['a narrow Role of another account', yaml(kubeflow({ driver: { serviceAccount: 'other' } }), ...bound(['get']))],
   ['one name in two files', { 'dev.json': kubeflow(), 'prod.json': kubeflow() }],
   ['a quota of another namespace', yaml(core('ResourceQuota', { hard: { pods: 1 } }), kubeflow())],
   ['a quota with scopes', yaml(core('ResourceQuota', { hard: { pods: 1 }, scopes: ['BestEffort'] }), inTeam())],
@@ -219,7 +246,7 @@ test("Kubeflow's one executor fits where Spark's two would not", () => {
 
 test('a name with a placeholder does not hide the other findings', () => {
   const findings = check(yaml(kubeflow({ driver: { memory: '4Gi' } }, { name: '${NAME}' })));
-  expect(findings.map(({ rule }) => rule)).toEqual(['invalid-field', 'invalid-setting']);
+  expect(findings.map(({ rule }) => rule)).toEqual(['placeholder', 'invalid-setting']);
 });
 
 test("a finding in a command's template names the template", () => {

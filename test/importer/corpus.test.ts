@@ -4,16 +4,13 @@ import { parseAllDocuments } from 'yaml';
 import { importSources } from '../../lib/importer/import';
 import { printModule } from '../../lib/importer/print';
 import { readSources } from '../../lib/importer/read';
-import { findingsOf } from '../support/synth';
 import { compare } from './support/compare';
-import { compileErrors, load, resourceOf } from './support/run';
+import { compileErrors, findingsBeyondPlaceholders, load, resourceOf } from './support/run';
 
 const folder = process.env.SPARK_CONSTRUCTS_CORPUS;
 
 /** The files that cannot run, by the end of their names, each with the reason that reading it gives. */
 const REFUSED: Record<string, RegExp> = {
-  'benchmark-gpu.yaml': /^Duplicate key/,
-  'tpcds-benchmark-1t-ssd.yaml': /^Duplicate key/,
   'healthy_dynamic_alloc_operator_api.yaml': /spec.mainApplicationFile is required/,
   'k8s-operator__test-app.yaml': /^spec.sparkVersion is required/,
   'spark-on-kf__spark-application.yaml': /^metadata.name is "spark-pi-\{epoch\}"/,
@@ -56,7 +53,7 @@ else {
     count(`${kind}: files ${reason ? 'refused' : 'imported'}`);
     if (reason) return;
 
-    const documents = parseAllDocuments(text, { version: '1.1' }).map((document) => document.toJS());
+    const documents = parseAllDocuments(text, { version: '1.1', uniqueKeys: false }).map((document) => document.toJS());
     const resources = documents.filter((document) => /Spark(Application|Connect)$/.test(document?.kind));
     const workloads = results.filter(({ construct }) => construct);
     expect(workloads).toHaveLength(resources.length);
@@ -70,10 +67,17 @@ else {
         operatorSpec: props.operatorSpec,
       }).flatMap(([hatch, value]) => (value ? [hatch] : []));
       for (const what of ['workloads', ...hatches, hatches.length > 0 ? 'any hatch' : 'no hatch']) count(`${kind}: ${what}`);
+      if (hatches.some((hatch) => hatch !== 'sparkConf')) count('pod or operatorSpec');
+      for (const prop of ['storage', 'connectors', 'catalogs', 'metrics']) if (props[prop]) count(`prop: ${prop}`);
+      if (props.hardening !== false) count('prop: hardening');
       if (props.suppress) count(`${kind}: suppress`);
       // It runs without the operator, so there is no resource to compare.
       if (type === 'SparkConnectServer') continue;
-      const { additions, unexplained } = compare(resources[index], synthesized);
+      const { additions, unexplained } = compare(
+        resources[index],
+        synthesized,
+        result.notes.map(({ message }) => message).join('\n'),
+      );
       expect(unexplained).toEqual([]);
       for (const what of [`${kind}: compared`, ...additions.map((addition) => `addition: ${addition}`)]) count(what);
     }
@@ -84,8 +88,13 @@ else {
     expect(reasons).toEqual([]);
     expect(constructs.map(({ type }) => type)).toEqual(['SparkDefaults']);
     modules[name] = printModule(results);
-    expect(findingsOf(load(modules[name]))).toEqual([]);
+    expect(findingsBeyondPlaceholders(load(modules[name]))).toEqual([]);
     count(`${name.split('/')[0]}: files imported`);
+  });
+
+  test('at most a quarter of the workloads need pod or operatorSpec', () => {
+    const workloads = counts['kubeflow: workloads']! + counts['apache: workloads']!;
+    expect(counts['pod or operatorSpec']).toBeLessThanOrEqual(workloads / 4);
   });
 
   test('all the generated code compiles', async () => {

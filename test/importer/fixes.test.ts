@@ -1,6 +1,6 @@
 // As test/rules/fixes.test.ts, for the faults that only a file can have.
 import { SOURCE_RULES } from '../../lib/rules/source-rules';
-import { check, type Files, kubeflow } from './support/run';
+import { bound, check, type Files, kubeflow } from './support/run';
 
 type Pick = (broken: any, fixed?: any) => any;
 
@@ -66,13 +66,19 @@ const CASES: Record<string, [advice: string, files: (pick: Pick) => Files]> = {
         hadoopConf: { 'fs.s3a.endpoint': 'http://minio:9000', 'fs.s3a.path.style.access': pick(undefined, 'true') },
       }),
   ],
+  'missing-permission': [
+    'add those verbs',
+    (pick) => ({ 'a.json': [kubeflow(), ...bound(['get', 'list', 'watch', 'create', 'delete', pick('', 'deletecollection')])] }),
+  ],
   'unresolved-value': ['set it in the script', (pick) => submit(`${CLUSTER} ${pick('$OPTIONS', '--executor-cores 2')}`)],
   'not-for-kubernetes': ['remove', (pick) => submit(`${CLUSTER} ${pick('--supervise', '')}`)],
 };
 
-// `nothing-found` is about the command's arguments: see test/cli/main.test.ts.
+// These are about the command's inputs: see test/cli/.
 test('every rule has a case', () =>
-  expect([...Object.keys(CASES), 'nothing-found'].sort()).toEqual(Object.keys(SOURCE_RULES).sort()));
+  expect([...Object.keys(CASES), 'nothing-found', 'not-checked', 'invalid-suppression'].sort()).toEqual(
+    Object.keys(SOURCE_RULES).sort(),
+  ));
 
 test.each(Object.entries(CASES))('%s goes when its fix is applied, and no other finding comes', (rule, [advice, files]) => {
   expect(check(files((broken) => broken))).toContainEqual(

@@ -1,14 +1,13 @@
 import fc from 'fast-check';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { parse } from 'yaml';
+import { parse, parseAllDocuments, stringify } from 'yaml';
 import { checkSources } from '../../lib/importer/check';
 import { importSources } from '../../lib/importer/import';
 import { printModule } from '../../lib/importer/print';
-import { readSources } from '../../lib/importer/read';
+import { buildOverlays, readSources } from '../../lib/importer/read';
 import { runs } from '../support/runs';
-import { findingsOf } from '../support/synth';
-import { load } from './support/run';
+import { findingsBeyondPlaceholders, load } from './support/run';
 
 const fixtures = ['kubeflow', 'apache'].map((name) =>
   parse(readFileSync(join(__dirname, `fixtures/${name}.yaml`), 'utf8'), { version: '1.1' }),
@@ -67,7 +66,37 @@ test('a resource with odd values gives findings or working code, and never an ex
       expect(line).toBeGreaterThan(0);
     }
     const results = importSources(read());
-    if (results.some(({ construct }) => construct)) expect(findingsOf(load(printModule(results)))).toEqual([]);
+    if (results.some(({ construct }) => construct)) expect(findingsBeyondPlaceholders(load(printModule(results)))).toEqual([]);
   });
   fc.assert(property, runs(100));
+});
+
+const HOLDERS = parseAllDocuments(readFileSync(join(__dirname, 'fixtures/inside.yaml'), 'utf8')).map((document) =>
+  document.toJS(),
+);
+const MORE_ODD = ['{{ a }}', '{% if a %}', '$(A)', "'", 'spark-submit', '../base', '/spec/a/-', 'hunter22 {{'];
+
+test('an object with Spark inside, a template or an overlay with odd values never gives an exception or a line that is not there', () => {
+  const edits = fc.array(fc.tuple(fc.noBias(fc.nat()), fc.constantFrom<unknown>(...ODD, ...MORE_ODD)), {
+    minLength: 1,
+    maxLength: 4,
+  });
+  const property = fc.property(edits, fc.boolean(), (changes, isUnquoted) => {
+    const documents = structuredClone(HOLDERS);
+    const all = places(documents);
+    for (const [index, value] of changes) all[index % all.length]![0][all[index % all.length]![1]] = structuredClone(value);
+    const texts = documents.map((document) => stringify(document ?? null));
+    const [kustomization = '', ...others] = isUnquoted ? texts.map((text) => text.replace(/"(\{[{%].*?)"/g, '$1')) : texts;
+    const files = { 'kustomization.yaml': kustomization, 'all.yaml': others.join('---\n') };
+    const read = () => {
+      const sources = Object.entries(files).flatMap(([name, text]) => readSources(name, Buffer.from(text)).sources);
+      return buildOverlays(sources, Object.keys(files)).sources;
+    };
+    for (const { file, line, message, fix } of checkSources(read())) {
+      expect(`${message} ${fix}`).not.toMatch(/undefined|\[object/);
+      expect(files[file as 'all.yaml'].split('\n')[line - 1]).toBeDefined();
+    }
+    expect(() => load(printModule(importSources(read(), { secret: 's' })))).not.toThrow();
+  });
+  fc.assert(property, runs(40));
 });

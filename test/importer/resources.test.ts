@@ -19,9 +19,9 @@ function lacking(resource: any, ...path: string[]): string[] {
 }
 
 function expectSame(source: any): any {
-  const { code, refusals, constructs } = imported({ 'app.json': source });
+  const { code, refusals, constructs, notes } = imported({ 'app.json': source });
   expect(refusals).toEqual([]);
-  expect(compare(source, resourceOf(code)).unexplained).toEqual([]);
+  expect(compare(source, resourceOf(code), notes).unexplained).toEqual([]);
   return constructs[0].props;
 }
 
@@ -143,7 +143,7 @@ describe("each source's own defaults", () => {
   test('Apache deletes the driver and keeps executors', () => {
     expect(expectSame(apache())).toMatchObject({
       sparkConf: { 'spark.kubernetes.executor.deleteOnTermination': false },
-      operatorSpec: { applicationTolerations: { resourceRetainPolicy: 'Never' } },
+      keepDriver: 'never',
     });
   });
 

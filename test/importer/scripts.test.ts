@@ -128,3 +128,14 @@ describe('defaults', () => {
     expect(await compileErrors(modules)).toEqual([]);
   });
 });
+
+test('each note is true and given once, and what is unknown is never suppressed', () => {
+  const script =
+    'spark-submit --master yarn --conf spark.driver.host=$HOST --jars $LIB/a.jar --executor-cores ${CORES:-2} hdfs:///a.jar';
+  const { notes, code, constructs } = imported({ 'run.sh': script });
+  const about = (words: string) => notes.split('\n').filter((note) => note.includes(words));
+  expect(about('spark.driver.host')).toEqual([expect.stringContaining('is left out')]);
+  expect(about('--jars')).toEqual([expect.stringContaining('Fill it in')]);
+  expect([about('CORES'), constructs[0].props.executor]).toEqual([[expect.stringContaining('default')], { cores: 2 }]);
+  expect(findingsOf(load(code)).map(({ rule }) => rule)).toEqual(['placeholder']);
+});

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
-import { plan, SparkJob, SparkPipeline, SparkRules } from 'spark-constructs';
+import type { SparkPipeline } from 'spark-constructs';
+import { plan, SparkJob, SparkRules } from 'spark-constructs';
 import { heaviestAntichain } from '../../lib/model/antichain';
 import { cli, project } from '../cli/plan-support';
 import { runs } from '../support/runs';

@@ -1,6 +1,9 @@
+import { observabilityShape } from '../../model/schema/observability';
 import { scheduler } from '../../model/schema/scheduling';
 import { atLeast } from '../../model/version';
 import { ROLES } from '../../model/workload';
+import { JMX_PORT } from '../../spark/features/metrics';
+import type { Fields } from '../read/types';
 import { isFields } from '../read/values';
 import { Pod, type Submission } from '../submission';
 import { fits } from './lifter';
@@ -13,8 +16,11 @@ const WEBHOOK_FIELDS =
 /** A batch scheduler with a queue, and with no options that the prop lacks. */
 export function liftScheduler({ props, root, pods }: Submission): void {
   const spec = props.value.operatorSpec;
-  if (!isFields(spec) || !isFields(spec.batchSchedulerOptions) || Object.keys(spec.batchSchedulerOptions).length !== 1) return;
-  const value = { type: spec.batchScheduler ?? null, queue: spec.batchSchedulerOptions.queue ?? null };
+  if (!isFields(spec)) return;
+  // Volcano puts a group without a queue into the one of this name.
+  const options = spec.batchSchedulerOptions ?? (spec.batchScheduler === 'volcano' ? { queue: 'default' } : undefined);
+  if (!isFields(options) || Object.keys(options).length !== 1) return;
+  const value = { type: spec.batchScheduler ?? null, queue: options.queue ?? null };
   // The prop would write over what the pods themselves tell the scheduler.
   const isTold = Object.values(pods).some(
     ({ labels, annotations, spec: { fields } }) =>
@@ -26,6 +32,32 @@ export function liftScheduler({ props, root, pods }: Submission): void {
   delete spec.batchScheduler;
   delete spec.batchSchedulerOptions;
   if (Object.keys(spec).length === 0) delete props.value.operatorSpec;
+}
+
+/** The operator's JMX exporter in both roles, with the annotations and the name space that the operator adds (monitoring_config.go). */
+export function liftMonitoring(submission: Submission): void {
+  const { props, pods } = submission;
+  const spec = props.value.operatorSpec;
+  const field = props.originOf(['operatorSpec', 'monitoring']);
+  if (!isFields(spec) || !isFields(spec.monitoring) || !field) return;
+  const { exposeDriverMetrics, exposeExecutorMetrics, prometheus, ...others } = spec.monitoring;
+  const { jmxExporterJar: jar = null, port = JMX_PORT, configuration, ...options } = isFields(prometheus) ? prometheus : {};
+  const metrics = { jmx: { jar, ...(port !== JMX_PORT && { port }), ...(configuration && { config: configuration }) } as Fields };
+  const isPlain = exposeDriverMetrics && exposeExecutorMetrics && Object.keys({ ...others, ...options }).length === 0;
+  const hasOwnSettings = submission.under('spark.metrics.').length > 0 || submission.conf.has('spark.ui.prometheus.enabled');
+  if (!isPlain || hasOwnSettings || !fits(observabilityShape.metrics, metrics)) return;
+
+  props.put(['metrics'], field.as(metrics));
+  for (const [name, value] of Object.entries({ scrape: 'true', port: String(port), path: '/metrics' }))
+    for (const role of ROLES) pods[role].annotations.set(`prometheus.io/${name}`, field.as(value));
+  if (configuration)
+    submission.set('spark.metrics.namespace', field.as(`${String(props.value.namespace ?? 'default')}.${submission.name.text}`));
+  delete spec.monitoring;
+  if (Object.keys(spec).length === 0) delete props.value.operatorSpec;
+  const names = configuration
+    ? ''
+    : " The exporter's metrics take the library's names: give metrics.jmx.config to keep the operator's.";
+  submission.note(field, `${field.name} becomes metrics, which also turns on Spark's own Prometheus endpoints.${names}`);
 }
 
 /** Below Spark 3 the Kubeflow operator refuses pod templates, so the pods stay in the fields that its webhook reads. */

@@ -1,5 +1,6 @@
 import { WORKLOAD_LABEL } from '../../model/manifest';
 import { podShape } from '../../model/schema/pods';
+import { durationOrZero } from '../../model/schema/values';
 import { MIB, quantity, toQuantity } from '../../model/units';
 import type { Role } from '../../model/workload';
 import type { Field } from '../field';
@@ -67,14 +68,21 @@ function volumeSourceOf(volume: Field): Fields | undefined {
   if (type === 'secret' && hasOnly(source, 'secretName', ...isDefaultMode)) return { secret: source.get('secretName').text };
   if (type === 'configMap' && hasOnly(source, 'name', ...isDefaultMode)) return { configMap: source.get('name').text };
   if (type === 'persistentVolumeClaim' && !source.get('readOnly').value) return { claim: source.get('claimName').text };
-  if (type === 'hostPath' && source.get('type').text === '') return { hostPath: source.get('path').text };
-  if (type !== 'emptyDir' || source.get('medium').text !== '') return undefined;
+  if (type === 'hostPath')
+    return {
+      hostPath:
+        source.get('type').text === ''
+          ? source.get('path').text
+          : { path: source.get('path').text, type: source.get('type').text },
+    };
+  if (type !== 'emptyDir' || !/^(Memory)?$/.test(source.get('medium').text)) return undefined;
+  const medium: Fields = source.get('medium').text === '' ? {} : { inMemory: true };
   const mib = quantity(source.get('sizeLimit').text) / MIB;
-  if (!source.get('sizeLimit').exists) return { emptyDir: {} };
-  return Number.isInteger(mib) ? { emptyDir: { size: toQuantity(mib) } } : undefined;
+  if (!source.get('sizeLimit').exists) return { emptyDir: medium };
+  return Number.isInteger(mib) ? { emptyDir: { size: toQuantity(mib), ...medium } } : undefined;
 }
 
-function liftVolumes(submission: Submission, role: Role): void {
+export function liftVolumes(submission: Submission, role: Role): void {
   const { spec, container } = submission.pods[role];
   const volumes = spec.list('volumes');
   const mounts = container.list('volumeMounts');
@@ -137,7 +145,11 @@ export function liftPod(submission: Submission, role: Role): void {
     pod[name].clear();
   }
   liftEnv(submission, role);
-  liftVolumes(submission, role);
+  const grace = pod.spec.fields.get('terminationGracePeriodSeconds');
+  if (grace && fits(durationOrZero, `${grace.text}s`)) {
+    props.put([role, 'gracePeriod'], grace.as(durationOf(Number(grace.value))));
+    pod.spec.fields.delete('terminationGracePeriodSeconds');
+  }
   for (const toleration of pod.spec.list('tolerations')) props.push([role, 'tolerations'], toleration);
   pod.spec.lists.delete('tolerations');
   for (const [name, prop] of Object.entries({ affinity: 'affinity', priorityClassName: 'priorityClass' })) {

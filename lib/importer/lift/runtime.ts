@@ -1,6 +1,6 @@
 import { list } from '../../model/schema/kit';
 import { dependencies } from '../../model/schema/program';
-import { flag, objectName, uri, word } from '../../model/schema/values';
+import { objectName, uri, word } from '../../model/schema/values';
 import { imagePullPolicy } from '../../model/schema/workloads';
 import { imageVersion } from '../../model/version';
 import { type Role, ROLES } from '../../model/workload';
@@ -10,6 +10,8 @@ import { DEPENDENCY_KEYS } from '../../spark/features/program';
 import { IMAGE_KEY, type Submission } from '../submission';
 import { hasAgent } from '../translate/kubeflow';
 import { fits, liftSetting, takeAll } from './lifter';
+import { liftS3 } from './storage';
+import { liftTables } from './tables';
 
 const OPTION = /(?:[^\s"'\\]|"[^"\\]*"|'[^']*')+/g;
 
@@ -68,7 +70,9 @@ function liftAccount(submission: Submission): void {
   if (own?.text === account.text) submission.take(EXECUTOR_ACCOUNT_KEY);
   if (isResource && !setting && !own && !fields.has('serviceAccountName'))
     fields.set('serviceAccountName', account.as('default'));
-  if (fields.get('serviceAccountName')?.text === (own ?? account).text) fields.delete('serviceAccountName');
+  const ofExecutors = fields.get('serviceAccountName');
+  fields.delete('serviceAccountName');
+  if (ofExecutors && ofExecutors.text !== (own ?? account).text) submission.set(EXECUTOR_ACCOUNT_KEY, ofExecutors);
 }
 
 function liftJavaOptions(submission: Submission, role: Role): void {
@@ -86,19 +90,6 @@ function liftJavaOptions(submission: Submission, role: Role): void {
     submission.props.put([role, 'javaOptions'], field.as(options));
   }
   submission.take(key);
-}
-
-function liftS3(submission: Submission): void {
-  const key = 'spark.hadoop.fs.s3a.';
-  const endpoint = submission.setting(`${key}endpoint`) ?? '';
-  const needed = ['endpoint.region', 'path.style.access', ...(endpoint.startsWith('http:') ? ['connection.ssl.enabled'] : [])];
-  // With an endpoint, the prop would fill in whichever of these is missing.
-  if (!/^https?:\/\/[^\s@]+$/.test(endpoint) || !needed.every((name) => submission.conf.has(key + name))) return;
-  liftSetting(submission, `${key}endpoint`, ['storage', 's3', 'endpoint'], word);
-  liftSetting(submission, `${key}endpoint.region`, ['storage', 's3', 'region'], word);
-  liftSetting(submission, `${key}path.style.access`, ['storage', 's3', 'pathStyle'], flag, (text) =>
-    /^(true|false)$/.test(text) ? text === 'true' : undefined,
-  );
 }
 
 function liftObservability(submission: Submission): void {
@@ -129,6 +120,8 @@ function liftObservability(submission: Submission): void {
 export function liftRuntime(submission: Submission): void {
   liftImage(submission);
   liftAccount(submission);
+  liftS3(submission);
+  liftTables(submission);
   for (const [name, key] of Object.entries(DEPENDENCY_KEYS)) {
     const field = submission.conf.get(key);
     const items = commaList(field?.text ?? '');
@@ -137,6 +130,5 @@ export function liftRuntime(submission: Submission): void {
     submission.props.put(['dependencies', name], field.as(items));
   }
   for (const role of ROLES) liftJavaOptions(submission, role);
-  liftS3(submission);
   liftObservability(submission);
 }

@@ -1,11 +1,11 @@
-export type Format = 'manifest' | 'properties' | 'script';
+import type { Format } from './types';
 
-const TEMPLATE_SUFFIX = /\.(j2|jinja2?|tpl|tmpl|gotmpl|template|example)$/i;
+const TEMPLATE_SUFFIX = /\.(j2|jinja2?|tpl|tftpl|tmpl|gotmpl|template|example)$/i;
 
 /** The format that a name promises, if any. It also tells which files of a folder are worth opening. */
 export function formatOfName(fileName: string): Format | undefined {
   const name = fileName.replace(TEMPLATE_SUFFIX, '');
-  if (/\.(ya?ml|json)$/i.test(name)) return 'manifest';
+  if (/\.(ya?ml|json)$|(^|[\\/])Kustomization$/i.test(name)) return 'manifest';
   if (/\.(conf|properties)$/i.test(name)) return 'properties';
   if (/\.(ba|k|z)?sh$/i.test(name)) return 'script';
   return undefined;

@@ -10,10 +10,12 @@ export const LIMITS = {
   yamlTokens: 4_000_000,
   /** Levels of YAML collections, or of shell blocks, substitutions and calls. */
   depth: 100,
+  /** Levels of text inside text, such as a manifest in a script in a manifest, and of kustomizations. */
+  passages: 10,
   /** Values that YAML aliases, or shell variables and functions, may produce. */
   expandedValues: 500_000,
   /** The text in those values. */
   expandedCharacters: 16 * 1024 * 1024,
-  /** Values in the `spec` of one resource or template, or settings and arguments in one conf file or command. */
+  /** Values in one resource or template, apart from its `status`, or settings and arguments in one conf file or command. */
   sourceValues: 10_000,
 } as const;

@@ -1,14 +1,15 @@
 import { Pair, parseLines } from 'dot-properties';
 import { lineFinder } from './lines';
-import { Refusal } from './refusal';
+import { emptyReading, Refusal } from './refusal';
 import { Settings } from './settings';
-import { refuseTemplateValue } from './templates';
-import type { ReadResult } from './types';
+import type { Masked } from './template/mask';
+import type { Passage, Reading } from './types';
 
 /** Reads Java properties as Spark does. A file with no Spark key belongs to another program and gives no source. */
-export function readProperties(file: string, text: string): ReadResult {
-  if (!text.includes('spark.')) return { sources: [], problems: [] };
-  const lineAt = lineFinder(text);
+export function readProperties(file: string, { text, line: firstLine, circumstances }: Passage, masked?: Masked): Reading {
+  if (!text.includes('spark.')) return emptyReading();
+  const lineAt = lineFinder(text, firstLine);
+  const restore = masked?.restore ?? String;
   const conf = new Settings<string>('conf');
   let start: number | undefined;
   for (const node of parseLines(text, true)) {
@@ -17,7 +18,6 @@ export function readProperties(file: string, text: string): ReadResult {
     const written = text.slice(node.range[0], node.range[3]);
     // To Java, an empty line or a comment is still one after a lone backslash.
     if (/^(\\\n[ \t\f]*)+($|[#!])/.test(written)) continue;
-    refuseTemplateValue(node.key, written, () => line);
     // The library lets this pass, but Java throws.
     if (/\\u(?![\da-fA-F]{4})/.test(written.replace(/\\(\\|\n[ \t\f]*)/g, (escape) => (escape === '\\\\' ? '/' : '')))) {
       throw new Refusal(
@@ -26,14 +26,17 @@ export function readProperties(file: string, text: string): ReadResult {
         'Double the backslash.',
       );
     }
-    conf.set(node.key, trimAsSpark(node.value), line);
-    if (node.key.startsWith('spark.')) start ??= line;
+    conf.set(restore(node.key), restore(trimAsSpark(node.value)), line);
+    // A list of bare keys, such as Livy's of those that users may not set, is no conf file.
+    if (node.key.startsWith('spark.') && node.value !== '') start ??= line;
   }
-  if (start === undefined) return { sources: [], problems: [] };
+  if (start === undefined) return emptyReading();
   const line = start;
   return {
+    ...emptyReading(),
     sources: [
       {
+        ...circumstances,
         type: 'spark-defaults',
         file,
         line,
@@ -42,7 +45,6 @@ export function readProperties(file: string, text: string): ReadResult {
         lineOf: (path) => conf.lineOf(path) ?? line,
       },
     ],
-    problems: [],
   };
 }
 

@@ -1,6 +1,6 @@
 import { TextFault } from '../../model/text';
 import { LIMITS } from './limits';
-import type { Problem } from './types';
+import type { Problem, Reading } from './types';
 
 /** Unwinds a reader to the place that turns it into a problem. It never leaves `readSources`. */
 export class Refusal extends TextFault {}
@@ -14,6 +14,10 @@ export function tooDeep(line: number): Refusal {
     `This is nested more than ${LIMITS.depth} levels deep, or contains itself.`,
     'Flatten it, or remove the reference to itself.',
   );
+}
+
+export function emptyReading(): Reading {
+  return { sources: [], problems: [], unchecked: [], inner: [] };
 }
 
 export function toProblem(file: string, error: unknown): Problem {

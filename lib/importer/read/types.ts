@@ -17,17 +17,49 @@ export interface Problem {
   readonly fix: string;
 }
 
-export interface Located {
+/** How a source came to be read, where that changes what can be said of it. */
+export interface Circumstances {
+  /** Why whole parts of it are unseen: a template writes them, it is only a part of a job, or a vendor's fork reads it. */
+  readonly gaps?: 'template' | 'fragment' | 'fork';
+  /** It was found in a folder, and counts only if another source names it. */
+  readonly isIncidental?: boolean;
+  /** It is a second reading of a template, through the `else` of each condition. */
+  readonly isAlternative?: boolean;
+  /** A shell or another tool fills in its `${NAME}`. */
+  readonly hasVariables?: boolean;
+  /** Variables that were taken at their defaults. */
+  readonly assumed?: readonly { readonly name: string; readonly line: number }[];
+  /** The object that it is inside, and for a command the container that runs it. */
+  readonly holder?: { readonly source: ManifestSource; readonly container?: Path };
+  /** What stands for its file's name, for text that is inside something else: a ConfigMap's key, or nothing. */
+  readonly alias?: string;
+  /** EMR completes this command with settings of its own. */
+  readonly emr?: { readonly release: string };
+  /** The kustomization that it is a result of. */
+  readonly builtBy?: string;
+}
+
+export interface Located extends Circumstances {
   readonly file: string;
   /** Where the source starts, counted from 1. */
   readonly line: number;
   /** The line of a field, or of its nearest ancestor that exists. */
   lineOf(path: Path): number;
+  readonly overridden?: readonly Overridden[];
+  /** The file of that line, for a source that is made of several. */
+  fileOf?(path: Path): string;
 }
 
 /** A resource of either operator. Paths start at `value`, which is not yet checked against the CRD. */
 export interface OperatorSource extends Located {
   readonly type: 'kubeflow-application' | 'kubeflow-scheduled' | 'kubeflow-connect' | 'apache-application' | 'apache-cluster';
+  readonly apiVersion: string;
+  readonly kind: string;
+  readonly value: Fields;
+}
+
+export interface StackableSource extends Located {
+  readonly type: 'stackable-application';
   readonly apiVersion: string;
   readonly kind: string;
   readonly value: Fields;
@@ -46,7 +78,7 @@ export interface OtherSource extends Located {
   readonly value: Fields;
 }
 
-/** A setting that has no effect because a later one has the same name. */
+/** A setting or a key that has no effect because a later one has the same name. */
 export interface Overridden {
   readonly path: Path;
   readonly line: number;
@@ -61,7 +93,7 @@ export interface SparkDefaultsSource extends Located {
 
 /** Something that only running the script would tell. */
 export interface Unresolved {
-  /** A variable, `COMMAND_<n>` for the output of a command, or `PATTERN` for a file name pattern. */
+  /** A variable, `COMMAND_<n>` for the output of a command, `MACRO` for a template's value, or `PATTERN` for a file name pattern. */
   readonly name: string;
   /** How it appears in the value, such as `${DAY}`. */
   readonly text: string;
@@ -83,11 +115,34 @@ export interface SparkSubmitSource extends Located {
   readonly overridden: readonly Overridden[];
 }
 
-export type ManifestSource = OperatorSource | PodTemplateSource | OtherSource;
+export type ManifestSource = OperatorSource | StackableSource | PodTemplateSource | OtherSource;
 export type Source = ManifestSource | SparkDefaultsSource | SparkSubmitSource;
 
 /** A document or command that has a problem gives no source; its neighbours in the file still do. */
 export interface ReadResult {
   readonly sources: Source[];
   readonly problems: Problem[];
+  /** What holds Spark, may well be sound, and cannot be read here. */
+  readonly unchecked: Problem[];
+}
+
+export type Format = 'manifest' | 'properties' | 'script';
+
+/** Text to read: a file, or what is inside an object or a script. */
+export interface Passage {
+  readonly format: Format;
+  readonly text: string;
+  readonly line: number;
+  /** Its lines are not those of the file, so all of it counts as being on the first. */
+  readonly isFolded?: boolean;
+  /** It only looks like its format, so a fault in it may be none. */
+  readonly isGuess?: boolean;
+  /** What the shells that it starts have in their environment. */
+  readonly variables?: ReadonlyMap<string, string>;
+  readonly circumstances?: Circumstances;
+}
+
+/** What one passage gives. */
+export interface Reading extends ReadResult {
+  readonly inner: Passage[];
 }

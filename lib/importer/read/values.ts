@@ -1,4 +1,4 @@
-import type { Fields, Value } from './types';
+import type { Fields, Path, Value } from './types';
 
 export function isFields(value: Value | undefined): value is Fields {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
@@ -12,4 +12,11 @@ export function setOwn<T>(target: Record<string, T>, key: string, value: T): voi
 
 export function getOwn<T>(source: Readonly<Record<string, T>>, key: string): T | undefined {
   return Object.hasOwn(source, key) ? source[key] : undefined;
+}
+
+export function valueAt(value: Value | undefined, path: Path): Value | undefined {
+  return path.reduce((parent, step) => {
+    if (Array.isArray(parent)) return parent[Number(step)];
+    return isFields(parent) ? getOwn(parent, String(step)) : undefined;
+  }, value);
 }

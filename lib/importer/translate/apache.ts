@@ -67,7 +67,8 @@ function readTolerations(submission: Submission, tolerations: Field): void {
   const retain = tolerations.get('resourceRetainPolicy').or('Never');
   isOneOf(submission, retain, ['Never', 'Always', 'OnFailure']);
   // The library's defaults differ from the operator's: it keeps the driver, and deletes executors that have ended.
-  if (retain.text !== 'Always') submission.props.put(['operatorSpec', 'applicationTolerations', 'resourceRetainPolicy'], retain);
+  if (retain.text !== 'Always')
+    submission.props.put(['keepDriver'], retain.as(retain.text === 'OnFailure' ? 'onFailure' : 'never'));
   if (submission.setting(DELETE_EXECUTORS) === 'true') submission.take(DELETE_EXECUTORS);
   else if (
     !submission.conf.has(DELETE_EXECUTORS) &&

@@ -3,8 +3,12 @@ import { unknownFields } from '../read';
 import type { Value } from '../read/types';
 import { isFields } from '../read/values';
 import type { Submission } from '../submission';
+import { reportOverridden } from './settings-file';
+import { readUnknowns } from './unknowns';
 
 export const FIELD_RULES = { unknown: 'unknown-field', 'wrong-type': 'invalid-field', missing: 'missing-field' } as const;
+
+const MAPS = /^(sparkConf|hadoopConf|labels|annotations|envVars|nodeSelector)$/;
 
 export function lowerFirst(text: string): string {
   return text.replace(/^[A-Z](?![A-Z])/, (letter) => letter.toLowerCase());
@@ -21,19 +25,44 @@ function dropNulls(value: Value | undefined): void {
   }
 }
 
+export function withoutNulls(value: Value): Value {
+  const copy = structuredClone(value);
+  dropNulls(copy);
+  return copy;
+}
+
+/** The API server drops an entry without a value, which often waits to be filled in. */
+function reportEmptyEntries(submission: Submission, field: Field, isMap = false): void {
+  if (!isFields(field.value)) return;
+  for (const [name, value] of Object.entries(field.value)) {
+    if (value === null && isMap)
+      submission.lose(field.get(name), 'it has no value', "give it one, write '' for empty text, or remove it.");
+    else if (typeof value === 'object') reportEmptyEntries(submission, field.get(name), MAPS.test(name));
+  }
+}
+
 /** Reports the fields that do not fit the CRD and removes them from the source, so that the rest can be judged. */
 export function checkFields(submission: Submission, root = submission.root): void {
+  readUnknowns(submission, root);
+  reportOverridden(submission, root);
   const problems = unknownFields(root.source);
+  const unknown = problems.filter(({ path }) => submission.isUnknown(root.at(path)));
+  if (root.source.gaps || unknown.some(({ reason, expected = '' }) => reason === 'unknown' || /map|list/.test(expected)))
+    submission.markGaps();
   for (const { reason, path, message, fix, ignored } of problems) {
-    submission.fault(FIELD_RULES[reason], root.at(path).as(undefined), {
-      message: ignored ? `${message} The job runs without it.` : message,
-      fix: lowerFirst(fix),
-      severity: ignored ? 'warning' : 'error',
-      outcome: reason === 'unknown' ? 'It is left out.' : undefined,
-    });
+    const field = root.at(path);
+    if (submission.isUnknown(field)) submission.unfitting.push(field);
+    else if (root.source.gaps !== 'fork' && (field.value !== null || !submission.hasGaps))
+      submission.fault(FIELD_RULES[reason], field.as(undefined), {
+        message: ignored ? `${message} The job runs without it.` : message,
+        fix: lowerFirst(fix),
+        severity: ignored ? 'warning' : 'error',
+        outcome: reason === 'unknown' ? 'It is left out.' : undefined,
+      });
     const parent = root.at(path.slice(0, -1)).value;
     if (typeof parent === 'object' && parent !== null) Reflect.deleteProperty(parent, path.at(-1) ?? '');
   }
+  if (!submission.hasGaps) reportEmptyEntries(submission, root.get('spec'));
   dropNulls(root.get('spec').value);
 }
 

@@ -1,3 +1,4 @@
+import { parseVersion } from '../../model/version';
 import { type Role, ROLES } from '../../model/workload';
 import { containerName } from '../../spark/draft';
 import { Field } from '../field';
@@ -8,13 +9,15 @@ import { checkFields } from './crd';
 import { readKubeflow } from './kubeflow';
 import { readConnect } from './kubeflow-connect';
 import { readSchedule } from './kubeflow-run';
-import { readMetadata, slug } from './metadata';
+import { baseNameOf, readMetadata, slug } from './metadata';
 import { hasImage } from './migrate';
 import { Neighbours, readRoleTemplate } from './neighbours';
 import { reportPitfalls } from './pitfalls';
 import { readConf } from './settings-file';
+import { readStackable } from './stackable';
 import { readMaster, readSubmit } from './submit';
 import { dropOverwritten, readTemplate } from './template';
+import { reportCircumstances } from './unknowns';
 
 export const STAND_IN_IMAGE = 'apache/spark:4.0.4';
 
@@ -31,7 +34,7 @@ export function rolesOfTemplate(root: Field): readonly Role[] {
       .map((container) => container.get('name').text)
       .join(' '),
     root.get('metadata').get('labels').get('spark-role').text,
-    root.source.file.split(/[\\/]/).at(-1) ?? '',
+    baseNameOf(root.source.alias ?? root.source.file),
     root.get('metadata').get('name').text,
   ];
   const named = clues.map((clue) => ROLES.filter((role) => clue.toLowerCase().includes(role.replace('utor', ''))));
@@ -42,14 +45,14 @@ function readResource(submission: Submission, neighbours: Neighbours): void {
   const { root } = submission;
   const version = root.get('apiVersion');
   const spec = root.get('spec');
-  if (!SERVED_VERSIONS.test(`${version.text} ${root.get('kind').text}`)) {
+  checkFields(submission);
+  if (root.source.gaps !== 'fork' && !SERVED_VERSIONS.test(`${version.text} ${root.get('kind').text}`)) {
     submission.fault('invalid-field', version, {
       message: 'apiVersion names a version that the operator does not serve.',
       fix: 'use v1beta2 for Kubeflow (v1alpha1 for SparkConnect), or v1 for Apache.',
       outcome: 'It is read as the current one.',
     });
   }
-  checkFields(submission);
   readMetadata(submission);
   submission.props.locate(['sparkConf'], spec.get('sparkConf'));
   if (root.source.type === 'kubeflow-application') readKubeflow(submission, spec);
@@ -63,7 +66,7 @@ function readResource(submission: Submission, neighbours: Neighbours): void {
 
 function readDefaults(submission: Submission, neighbours: Neighbours): void {
   const { root } = submission;
-  submission.name = submission.standIn(root, slug((root.source.file.split(/[\\/]/).at(-1) ?? '').replace(/\.\w+$/, '')));
+  submission.name = submission.standIn(root, slug(baseNameOf(root.source.alias || root.source.file)));
   if (root.source.type === 'spark-defaults') {
     readConf(submission, root);
     readMaster(submission);
@@ -77,17 +80,22 @@ function readDefaults(submission: Submission, neighbours: Neighbours): void {
   }
 }
 
+function standInImage({ props }: Submission): string {
+  const version = parseVersion(String(props.value.sparkVersion));
+  return version ? `apache/spark:${version.major}.${version.minor}.0` : STAND_IN_IMAGE;
+}
+
 /** A job needs an image. One that has not run on Kubernetes yet is given one to start from. */
 function requireImage(submission: Submission, image: string | undefined): void {
   if (submission.kind === 'defaults' || hasImage(submission)) return;
   const { root } = submission;
-  const mayBeElsewhere = root.source.type === 'spark-submit';
+  const mayBeElsewhere = root.source.type === 'spark-submit' || submission.isPartial;
   if (!mayBeElsewhere && image === undefined) {
     const fix = root.source.type === 'apache-application' ? `set ${IMAGE_KEY} in sparkConf.` : 'set image.';
     submission.fault('missing-field', root.get('spec'), { message: 'no image is given, and Spark has no default.', fix });
   } else if (image === undefined)
-    submission.note(root, `The command names no image. Replace ${STAND_IN_IMAGE} with one that holds the job.`);
-  submission.conf.set(IMAGE_KEY, submission.standIn(root, image ?? STAND_IN_IMAGE));
+    submission.note(root, `The command names no image. Replace ${standInImage(submission)} with one that holds the job.`);
+  submission.conf.set(IMAGE_KEY, submission.standIn(root, image ?? standInImage(submission)));
 }
 
 function translateOne(source: Source, neighbours: Neighbours, image: string | undefined): Submission {
@@ -96,7 +104,10 @@ function translateOne(source: Source, neighbours: Neighbours, image: string | un
   const submission = new Submission(Field.of(source), isDefaults ? 'defaults' : kind);
   if (isDefaults) readDefaults(submission, neighbours);
   else if (source.type === 'spark-submit') readSubmit(submission, source, neighbours);
-  else readResource(submission, neighbours);
+  else if (source.type === 'stackable-application') {
+    readStackable(submission, submission.root.get('spec'));
+  } else readResource(submission, neighbours);
+  reportCircumstances(submission);
   if (source.type === 'apache-cluster') return submission;
   reportPitfalls(submission);
   requireImage(submission, image);
@@ -108,5 +119,6 @@ export function* translate(sources: readonly Source[], image?: string): Generato
   const neighbours = new Neighbours(sources);
   const rank = ({ type }: Source): number => ['spark-defaults', 'pod-template'].indexOf(type);
   for (const source of sources.toSorted((a, b) => rank(a) - rank(b)))
-    if (source.type !== 'other' && !neighbours.used.has(source)) yield translateOne(source, neighbours, image);
+    if (source.type !== 'other' && !source.isIncidental && !neighbours.used.has(source))
+      yield translateOne(source, neighbours, image);
 }

@@ -86,6 +86,16 @@ function readMaps(submission: Submission, role: Role, own: Field): void {
   }
 }
 
+/** The operator copies the resource's labels onto the pods, and only the role's own `labels` beat them. */
+function yieldToResourceLabels(submission: Submission, role: Role, own: Field): void {
+  const { labels } = submission.pods[role];
+  for (const [key, field] of submission.root.at(['metadata', 'labels']).entries()) {
+    if (own.get('labels').get(key).exists || key.startsWith('kueue.x-k8s.io/') || RESERVED_LABELS.has(key)) continue;
+    submission.displace(`spark.kubernetes.${role}.label.${key}`, field);
+    if (labels.has(key)) submission.set(key, field, labels);
+  }
+}
+
 function readEnv(submission: Submission, role: Role, own: Field): void {
   const { container } = submission.pods[role];
   const isFromSpark = (name: string): boolean =>
@@ -158,7 +168,8 @@ function readVolumes(submission: Submission, role: Role, spec: Field): void {
       if (!added.has(name)) pod.spec.add('volumes', volume);
       added.add(name);
       pod.container.add('volumeMounts', mount);
-    } else if (isScratch) {
+    } else if (submission.hasGaps || submission.isUnknown(mount.get('name'))) continue;
+    else if (isScratch) {
       const message = `${mount.name} names no volume of ${spec.get('volumes').name}, so the submission fails.`;
       submission.fault('refused-by-operator', mount, { message, fix: 'add the volume, or remove the mount.' });
     } else
@@ -200,6 +211,7 @@ export function readRole(submission: Submission, role: Role, spec: Field): void 
   readTemplate(submission, role, own.get('template'), containerName(role));
   readSettings(submission, role, own);
   readMaps(submission, role, own);
+  yieldToResourceLabels(submission, role, own);
   readEnv(submission, role, own);
   readVolumes(submission, role, spec);
   readPodFields(submission, role, own);

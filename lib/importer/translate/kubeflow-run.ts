@@ -12,33 +12,35 @@ export function readRestartPolicy(submission: Submission, policy: Field): void {
   const type = policy.get('type');
   const retries = policy.get('onFailureRetries');
   isOneOf(submission, type, ['Never', 'OnFailure', 'Always']);
+  if (submission.isUnknown(type) || (submission.hasGaps && !type.exists))
+    return props.put(['operatorSpec', 'restartPolicy'], policy);
   if (type.text !== 'OnFailure' && type.text !== 'Always') {
     for (const [name, field] of policy.entries())
       if (name !== 'type' && field.value)
         submission.lose(field, 'the restart policy is Never', 'remove it, or set type: OnFailure.');
     return;
   }
-  if (type.text === 'OnFailure' && !retries.exists) {
+  if (type.text === 'OnFailure' && !retries.exists && !submission.isUnknown(retries)) {
     submission.fault('missing-retry-count', type, {
       message: `${type.name} is OnFailure with no onFailureRetries, so a failed driver is never started again.`,
       fix: 'set onFailureRetries, or use type: Always for a job that must stay up.',
     });
   }
   if (type.text === 'Always') submission.note(type, 'It restarts for ever. If it is a stream, consider SparkStream.');
-  if (type.text === 'Always' || !(Number(retries.value) > 0)) return props.put(['operatorSpec', 'restartPolicy'], policy);
+  const again = retries.or(0);
+  const submitAgain = policy.get('onSubmissionFailureRetries').or(0);
+  if (type.text === 'Always' || !(Number(again.value) > 0 || Number(submitAgain.value) > 0))
+    return props.put(['operatorSpec', 'restartPolicy'], policy);
 
-  props.put(['retries'], retries);
   const interval = policy.get('onFailureRetryInterval').or(RETRY_INTERVAL);
-  if (interval.value !== RETRY_INTERVAL) props.put(['retryInterval'], interval.as(durationOf(Number(interval.value))));
-  // The props set the same for failed submissions.
-  const ofSubmission = [
-    ['onSubmissionFailureRetries', 0, retries],
-    ['onSubmissionFailureRetryInterval', RETRY_INTERVAL, interval],
-  ] as const;
-  for (const [name, otherwise, implied] of ofSubmission) {
-    const field = policy.get(name).or(otherwise);
-    if (field.value !== implied.value) props.put(['operatorSpec', 'restartPolicy', name], field);
-  }
+  const submitInterval = policy.get('onSubmissionFailureRetryInterval').or(RETRY_INTERVAL);
+  const asDuration = (field: Field): Field => field.as(durationOf(Number(field.value)));
+  if (again.value !== 0) props.put(['retries'], again);
+  if (interval.value !== RETRY_INTERVAL) props.put(['retryInterval'], asDuration(interval));
+  // Unless told otherwise, the library treats a failed submission as it does a failed driver.
+  if (submitAgain.value !== again.value) props.put(['submissionRetries'], submitAgain);
+  if (submitInterval.value !== interval.value && submitAgain.value !== 0)
+    props.put(['submissionRetryInterval'], asDuration(submitInterval));
 }
 
 export function readSchedule(submission: Submission, spec: Field): void {

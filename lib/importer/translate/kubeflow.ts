@@ -121,7 +121,7 @@ function reportRefusals(submission: Submission, spec: Field): void {
     }
   }
   const selector = spec.get('nodeSelector');
-  if (selector.exists && ROLES.some((role) => spec.get(role).get('nodeSelector').exists))
+  if (selector.exists && !submission.hasGaps && ROLES.some((role) => spec.get(role).get('nodeSelector').exists))
     refuse(selector, "is refused beside a role's own nodeSelector", 'move it into both roles.', 'Both are now merged.');
   if (atLeast(submission.version, 3, 0)) return;
   for (const template of ROLES.map((role) => spec.get(role).get('template')))
@@ -131,6 +131,14 @@ function reportRefusals(submission: Submission, spec: Field): void {
 function reportUnused(submission: Submission, spec: Field): void {
   for (const name of ['failureRetries', 'retryInterval'])
     if (spec.get(name).exists) submission.lose(spec.get(name), 'the operator never reads it', 'use restartPolicy.');
+  const configMap = spec.get('sparkConfigMap');
+  if (configMap.exists) {
+    submission.fault('lost-setting', configMap, {
+      message: `a spark-defaults.conf in ${configMap.name} is not read: the driver starts with Spark's own properties file.`,
+      fix: `put such settings in ${spec.get('sparkConf').name}, and keep the ConfigMap for other files.`,
+    });
+  }
+  if (submission.hasGaps) return;
   const mounted = new Set(
     ROLES.flatMap((role) => spec.get(role).get('volumeMounts').items()).map((mount) => mount.get('name').text),
   );
@@ -160,6 +168,8 @@ export function readKubeflow(submission: Submission, spec: Field): void {
     submission.note(python, `${python.name} is left out: 3 is Spark's default.`);
   else props.put(['operatorSpec', 'pythonVersion'], python);
   passOn(submission, spec, [], HANDLED);
-  reportRefusals(submission, spec);
+  if (submission.root.source.gaps !== 'fork') reportRefusals(submission, spec);
   reportUnused(submission, spec);
+  if (atLeast(submission.version, 3, 0) && ROLES.every((role) => !spec.get(role).get('template').exists))
+    submission.note(submission.root, 'The pods are now described in templates, which needs Kubeflow operator 2.1 or later.');
 }

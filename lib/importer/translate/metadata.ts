@@ -1,4 +1,5 @@
 import { WORKLOAD_LABEL } from '../../model/manifest';
+import { MACRO, VARIABLE } from '../read/template/macros';
 import type { Submission } from '../submission';
 
 // What tools write on a live object. The first holds a copy of the whole manifest.
@@ -12,12 +13,21 @@ export function slug(text: string): string {
   return name.slice(0, 48).replace(/-$/, '') || 'spark';
 }
 
+export function baseNameOf(file: string): string {
+  return (file.split(/[\\/]/).at(-1) ?? '').replace(/\.\w+$/, '');
+}
+
 export function readMetadata(submission: Submission): void {
   const { props } = submission;
   const metadata = submission.root.get('metadata');
   const name = metadata.get('name');
   const prefix = metadata.get('generateName');
-  if (name.exists) submission.name = name.as(name.text);
+  const stated = name.exists ? name : prefix;
+  if (submission.isUnknown(stated)) {
+    const known = stated.text.replace(new RegExp(`${MACRO.source}|${VARIABLE.source}`, 'g'), '');
+    submission.name = stated.as(slug(/[a-z]/i.test(known) ? known : baseNameOf(stated.source.file)));
+    submission.hasChosenName = true;
+  } else if (name.exists) submission.name = name.as(name.text);
   else if (prefix.exists) {
     submission.name = prefix.as(prefix.text.replace(/[-.]+$/, ''));
     submission.note(prefix, `${prefix.name} becomes a fixed name. Change runId to ask for another run.`);

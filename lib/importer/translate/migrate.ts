@@ -64,7 +64,7 @@ export function dropSubmitterSettings(submission: Submission): void {
 
 /** Points files of the submitting machine at the image, where they must be put. */
 export function inImage(submission: Submission, field: Field, needsUploadPath: boolean): Field {
-  const isLocal = (file: string): boolean => /^(file:|(?![a-z][\w+.-]*:|\$|spark-internal$).)/i.test(file);
+  const isLocal = (file: string): boolean => /^(file:|(?![a-z][\w+.-]*:|\$|\{\{|spark-internal$).)/i.test(file);
   const files = field.text.split(',').map((file) => file.trim());
   if (!files.some(isLocal)) return field;
   const outcome = 'It now points into the image: put the file there, or give a URI.';

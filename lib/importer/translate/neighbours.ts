@@ -1,6 +1,7 @@
 import type { Role } from '../../model/workload';
 import { Field } from '../field';
 import type { Source } from '../read/types';
+import { valueAt } from '../read/values';
 import type { Submission } from '../submission';
 import { checkFields } from './crd';
 import { dropOverwritten, readTemplate } from './template';
@@ -14,24 +15,43 @@ export class Neighbours {
   /** Those that are now part of another source. */
   readonly used = new Set<Source>();
   private readonly byName = new Map<string, Source[]>();
+  private readonly ofRequests = new Map<unknown, Source>();
 
   constructor(sources: readonly Source[]) {
     for (const source of sources) {
-      if (source.type !== 'pod-template' && source.type !== 'spark-defaults') continue;
-      const key = `${source.type}/${partsOf(source.file)[0]}`;
-      this.byName.set(key, [...(this.byName.get(key) ?? []), source]);
+      if ((source.type !== 'pod-template' && source.type !== 'spark-defaults') || source.isAlternative) continue;
+      const key = `${source.type}/${source.alias ?? partsOf(source.file)[0]}`;
+      if (source.emr) this.ofRequests.set(source.emr, source);
+      else if (this.byName.has(key)) this.byName.get(key)?.push(source);
+      else this.byName.set(key, [source]);
     }
   }
 
   /** The one file with that name, or else the one beside the source that names it. */
   find(type: 'pod-template' | 'spark-defaults', path: string, from: Source): Field | undefined {
     const folderOf = ({ file }: Source): string => partsOf(file).slice(1).join('/');
-    const named = this.byName.get(`${type}/${partsOf(path)[0]}`) ?? [];
+    const all = withinReach(path === '' ? [] : (this.byName.get(`${type}/${partsOf(path)[0]}`) ?? []), from);
+    const named = all.some(({ holder }) => holder) ? all.filter(({ holder }) => holder) : all;
     const [found, another] = named.length > 1 ? named.filter((source) => folderOf(source) === folderOf(from)) : named;
-    if (found === undefined || another) return undefined;
-    this.used.add(found);
-    return Field.of(found);
+    return another ? undefined : this.use(found);
   }
+
+  /** The settings that a command starts from. */
+  defaultsOf(command: Source): Field | undefined {
+    return command.emr ? this.use(this.ofRequests.get(command.emr)) : this.find('spark-defaults', 'spark-defaults.conf', command);
+  }
+
+  private use(source: Source | undefined): Field | undefined {
+    if (source) this.used.add(source);
+    return source && Field.of(source);
+  }
+}
+
+/** A file in a ConfigMap reaches only the commands of a pod that names the ConfigMap. */
+function withinReach(sources: readonly Source[], from: Source): Source[] {
+  const pod = JSON.stringify(from.holder?.source.value.spec ?? null);
+  const names = new Set<unknown>(Array.from(pod.matchAll(/"name":"([^"]*)"/g), ([, name]) => name));
+  return sources.filter(({ holder }) => holder === undefined || names.has(valueAt(holder.source.value, ['metadata', 'name'])));
 }
 
 export function reportUnread(submission: Submission, field: Field): void {

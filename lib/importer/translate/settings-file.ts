@@ -1,9 +1,12 @@
 import type { Field } from '../field';
 import type { Submission } from '../submission';
+import { readUnknowns } from './unknowns';
 
 /** Reads the settings of a conf file or a command, over those that are there already. */
 export function readConf(submission: Submission, root: Field): void {
   const { source } = root;
+  if (source.type === 'spark-defaults') readUnknowns(submission, root.get('conf'));
+  if (source.gaps) submission.markGaps();
   for (const [key, field] of root.get('conf').entries()) {
     if (key.startsWith('spark.')) submission.conf.set(key, field);
     else {
@@ -14,7 +17,13 @@ export function readConf(submission: Submission, root: Field): void {
       submission.fault('lost-setting', field, { message, fix, outcome: 'It is left out.' });
     }
   }
-  for (const { path, line } of 'overridden' in source ? source.overridden : []) {
+  reportOverridden(submission, root);
+}
+
+/** Of two lines of a template, only one may be written. */
+export function reportOverridden(submission: Submission, root: Field): void {
+  const { overridden = [], gaps } = root.source;
+  for (const { path, line } of gaps === 'template' ? [] : overridden) {
     const field = root.at(path);
     submission.fault('lost-setting', field, {
       message: `${field.name} is also set on line ${line}, which has no effect.`,

@@ -1,14 +1,17 @@
 import { toSparkSize } from '../../model/units';
 import { type Role, ROLES } from '../../model/workload';
 import { memoryOf } from '../../spark/memory';
-import type { Field } from '../field';
+import { Field } from '../field';
 import type { SparkSubmitSource } from '../read/types';
 import type { Submission } from '../submission';
+import { readEmr } from './emr';
+import { readSurroundings } from './holder';
 import { slug } from './metadata';
 import { dropSubmitterSettings, inImage, migrateSettings, moveFilesIntoImage, notForKubernetes } from './migrate';
 import { type Neighbours, readRoleTemplate, reportUnread } from './neighbours';
 import { languageOfFile, readArguments, readMain, reportMissingClass, STAND_IN_CLASS } from './program';
 import { readConf } from './settings-file';
+import { readUnresolved } from './unknowns';
 
 /** The setting that each option stands for, and beats. */
 const OPTION_KEYS: Readonly<Record<string, string>> = {
@@ -41,7 +44,7 @@ function readOptions(submission: Submission, neighbours: Neighbours): void {
   const options = root.get('options');
   const file = options.get('properties-file');
   const readsDefaults = !file.exists || options.get('load-spark-defaults').exists;
-  const defaults = readsDefaults ? neighbours.find('spark-defaults', 'spark-defaults.conf', root.source) : undefined;
+  const defaults = readsDefaults ? neighbours.defaultsOf(root.source) : undefined;
   const own = file.exists ? neighbours.find('spark-defaults', file.text, root.source) : undefined;
   if (file.exists && !own) reportUnread(submission, file);
   for (const settings of [defaults, own, root]) if (settings) readConf(submission, settings);
@@ -57,32 +60,6 @@ function readOptions(submission: Submission, neighbours: Neighbours): void {
   }
 }
 
-function describeUnknown(name: string): string {
-  if (name.startsWith('COMMAND_')) return "a command's output";
-  return name === 'PATTERN' ? 'a file name pattern' : `the variable ${name}`;
-}
-
-function reportUnresolved(submission: Submission, { unresolved }: SparkSubmitSource): void {
-  const seen = new Set<string>();
-  for (const { name, path } of unresolved) {
-    const field = submission.root.at(path);
-    const isHiding = path.length === 1 && path[0] !== 'primaryResource';
-    const what = describeUnknown(name);
-    const message = isHiding
-      ? `the command takes options from ${what}, which are unknown here.`
-      : `${field.name} holds ${what}, which is unknown here.`;
-    if (seen.has(message)) continue;
-    seen.add(message);
-    submission.unknowns.push(field);
-    submission.isPartial ||= isHiding;
-    submission.fault('unresolved-value', field, {
-      message,
-      fix: 'to have it checked, set it in the script.',
-      outcome: isHiding ? 'Add them by hand.' : 'Fill it in.',
-    });
-  }
-}
-
 /** Reads where and how the job ran. What ran elsewhere than on Kubernetes is translated. */
 export function readMaster(submission: Submission): { master: string; isCluster: boolean } {
   const master = submission.take('spark.master');
@@ -94,7 +71,8 @@ export function readMaster(submission: Submission): { master: string; isCluster:
   submission.onKubernetes = url.startsWith('k8s:') || (!isElsewhere && isForKubernetes);
   const isCluster = mode?.text === 'cluster' || url === 'yarn-cluster';
 
-  if (master) submission.note(master, `${master.name} is left out: the job runs in the cluster that it is applied to.`);
+  if (master && master.path.length > 0)
+    submission.note(master, `${master.name} is left out: the job runs in the cluster that it is applied to.`);
   if (mode && !/^(client|cluster)$|\$/.test(mode.text))
     submission.fault('invalid-field', mode, {
       message: `${mode.name} is neither client nor cluster.`,
@@ -103,7 +81,7 @@ export function readMaster(submission: Submission): { master: string; isCluster:
   if (mode && isCluster && submission.onKubernetes) submission.props.put(['deployMode'], mode);
   else if (mode && isCluster)
     submission.note(mode, `${mode.name} is left out: the Job's pod is the driver, so it runs in the cluster.`);
-  if (namespace && (submission.kind === 'defaults' || namespace.text.includes('$')))
+  if (namespace && (submission.kind === 'defaults' || namespace.text.includes('$') || submission.isUnknown(namespace)))
     submission.note(namespace, `${namespace.name} is left out: set namespace on each workload, or use a SparkNamespace.`);
   else if (namespace) submission.props.put(['namespace'], namespace);
 
@@ -120,26 +98,33 @@ function keepSmallOverhead(submission: Submission, roles: readonly Role[]): void
       (language) => memoryOf(role, (name) => submission.setting(name), language, submission.version).overhead,
     );
     const heap = submission.conf.get(`spark.${role}.memory`) ?? submission.root;
-    if (small !== undefined && small !== large && !heap.text.includes('${')) submission.set(key, heap.as(toSparkSize(small)));
+    if (small === undefined || small === large || submission.isUnknown(heap)) continue;
+    submission.set(key, heap.as(toSparkSize(small)));
+    submission.note(heap, `The ${role}'s overhead is now written out, to stay as small as it was.`);
   }
 }
 
 function readName(submission: Submission, file: Field, mainClass: Field): void {
   const stated = submission.conf.get('spark.app.name');
-  const known = (text: string): string => text.replace(/\$\{[^}]*\}/g, '');
+  const known = (text: string): string => text.replace(/\$?\{[^}]*\}+/g, '');
   const implied = mainClass.text.split('.').at(-1) || (file.text.split('/').at(-1) ?? '').replace(/\.\w+$/, '');
-  const name = slug(known(stated?.text ?? '') || known(implied));
+  const holder = submission.root.source.holder?.source;
+  const ofHolder = holder?.value.spec === undefined ? '' : Field.of(holder).at(['metadata', 'name']).text;
+  const name = slug(known(stated?.text ?? '') || known(ofHolder) || known(implied));
   submission.name = submission.standIn(
     stated ?? file,
     /^[a-z]([-a-z\d]{0,61}[a-z\d])?$/.test(stated?.text ?? '') ? (stated?.text ?? '') : name,
   );
+  submission.hasChosenName = true;
   if (stated?.text === submission.name.text) submission.take('spark.app.name');
 }
 
 export function readSubmit(submission: Submission, source: SparkSubmitSource, neighbours: Neighbours): void {
   const { root, props } = submission;
-  reportUnresolved(submission, source);
+  readUnresolved(submission, source);
   readOptions(submission, neighbours);
+  readEmr(submission);
+  readSurroundings(submission);
   const { master, isCluster } = readMaster(submission);
   const isClusterMode = isCluster && submission.onKubernetes;
   for (const role of ROLES) readRoleTemplate(submission, role, neighbours);
@@ -147,8 +132,8 @@ export function readSubmit(submission: Submission, source: SparkSubmitSource, ne
   const needsUploadPath = isClusterMode && !submission.isPartial && !submission.conf.has('spark.kubernetes.file.upload.path');
   const given = root.get('primaryResource');
   const stated = root.get('options').get('class');
-  const mainClass = stated.text.includes('${') ? stated.as(undefined) : stated;
-  const language = languageOfFile(given.text) ?? (stated.exists || !given.text.includes('${') ? 'jvm' : 'python');
+  const mainClass = submission.isUnknown(stated) ? stated.as(undefined) : stated;
+  const language = languageOfFile(given.text) ?? (stated.exists || !submission.isUnknown(given) ? 'jvm' : 'python');
   moveFilesIntoImage(submission, needsUploadPath);
   readMain(submission, language, given.exists ? inImage(submission, given, needsUploadPath) : given, mainClass);
   readArguments(submission, root.get('args'), isClusterMode);

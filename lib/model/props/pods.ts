@@ -15,6 +15,22 @@ interface Mount {
   readonly readOnly?: boolean;
 }
 
+/** A folder or a file of the node. */
+export interface HostPath {
+  /** Where it is on the node. */
+  readonly path: string;
+  /**
+   * What must be there before the pod starts, or is made if it is missing.
+   * @default nothing is checked
+   */
+  readonly type?: 'Directory' | 'DirectoryOrCreate' | 'File' | 'FileOrCreate' | 'Socket' | 'CharDevice' | 'BlockDevice';
+  /**
+   * The id of the user, and of the group, that an init container hands it to. What is inside a folder keeps its owner.
+   * @default it keeps its owner, who is root if the kubelet made it
+   */
+  readonly owner?: number;
+}
+
 interface VolumeSources {
   /** A Secret, with a file for each key. */
   readonly secret: Reference;
@@ -23,9 +39,9 @@ interface VolumeSources {
   /** An existing PersistentVolumeClaim. */
   readonly claim: Reference;
   /** A folder of the node. Needs Pod Security `privileged`. */
-  readonly hostPath: string;
-  /** Scratch space that goes with the pod, bounded when given a size. */
-  readonly emptyDir: { readonly size?: SizeLike };
+  readonly hostPath: string | HostPath;
+  /** Scratch space that goes with the pod, bounded when given a size. In memory, its files count as the pod's memory. */
+  readonly emptyDir: { readonly size?: SizeLike; readonly inMemory?: boolean };
   /** Any volume of cdk8s-plus. Its own name is not used. */
   readonly volume: plus.Volume;
 }

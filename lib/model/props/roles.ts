@@ -54,6 +54,11 @@ export interface DriverProps extends PodProps {
    */
   readonly javaOptions?: readonly string[];
   /**
+   * How long a pod that is deleted has to stop before it is killed.
+   * @default '30s'
+   */
+  readonly gracePeriod?: DurationLike;
+  /**
    * An image for this role alone.
    * @default the workload's `image`
    */

@@ -218,6 +218,21 @@ export interface RunProps {
    */
   readonly retries?: number;
   /**
+   * How many times the Kubeflow operator tries again when it cannot submit the driver.
+   * @default `retries`
+   */
+  readonly submissionRetries?: number;
+  /**
+   * The wait before it does, which it multiplies by the number of attempts.
+   * @default `retryInterval`
+   */
+  readonly submissionRetryInterval?: DurationLike;
+  /**
+   * When the Apache operator keeps an ended driver's pod, and so its log.
+   * @default 'always'
+   */
+  readonly keepDriver?: 'always' | 'onFailure' | 'never';
+  /**
    * Fails a run that takes longer. The native backend counts all attempts together, the operators each alone.
    * @default none
    */

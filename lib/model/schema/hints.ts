@@ -17,10 +17,8 @@ const POD_HINTS = hints(
   ['priorityClassName', 'call it priorityClass.'],
   ['securityContext podSecurityContext', "use the workload's hardening, or put it in pod.spec."],
   ['template podTemplate podTemplateSpec podTemplateFile', "call it pod, and give the template's content."],
-  [
-    'hostNetwork hostAliases dnsConfig schedulerName shareProcessNamespace terminationGracePeriodSeconds',
-    'move it into pod.spec.',
-  ],
+  ['hostNetwork hostAliases dnsConfig schedulerName shareProcessNamespace', 'move it into pod.spec.'],
+  ['terminationGracePeriodSeconds', "give driver or executor a gracePeriod, such as '2m'."],
   ['lifecycle ports', "move it into the container named 'spark' in pod.spec.containers."],
 );
 
@@ -75,7 +73,8 @@ export const WORKLOAD_HINTS: Dictionary<string> = {
     ['executorSpec', 'write executor: { pod }.'],
     ['restartPolicy', 'give a SparkJob retries; a SparkStream is always restarted.'],
     ['backoffLimit failureRetries onFailureRetries', 'call it retries.'],
-    ['applicationTolerations', 'use retries, retryInterval and cleanupAfter.'],
+    ['onSubmissionFailureRetries', 'call it submissionRetries.'],
+    ['applicationTolerations', 'use retries, retryInterval, keepDriver and cleanupAfter.'],
     ['timeToLiveSeconds ttlSecondsAfterFinished ttl', "write cleanupAfter, with a unit, such as '1h'."],
     ['activeDeadlineSeconds timeout', "write deadline, with a unit, such as '2h'."],
     ['cron timeZone suspend', 'move it into schedule.'],

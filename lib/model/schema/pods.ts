@@ -1,15 +1,16 @@
 import { TAINT_EFFECTS } from '../choices';
 import { isPlusVolume } from '../foreign';
 import type { NodePoolFacts, Taint } from '../props/node-pool';
-import type { EnvSource, PlacementProps, PodProps, Volume } from '../props/pods';
+import type { EnvSource, HostPath, PlacementProps, PodProps, Volume } from '../props/pods';
 import type { Reference, SizeLike } from '../props/values';
 import { VOLUME_HINTS } from './hints';
-import { byKey, choice, custom, list, map, object, type Schema, type Shape } from './kit';
+import { byKey, choice, custom, list, map, object, type Schema, type Shape, shortOr } from './kit';
 import { kubernetesType, podTemplate } from './kubernetes';
 import {
   absolutePath,
   annotations,
   anyEnvValue,
+  count,
   dnsLabel,
   flag,
   having,
@@ -32,7 +33,12 @@ const mount = { path: absolutePath, subPath: relativePath, readOnly: flag };
 const hints = VOLUME_HINTS;
 type VolumeOf<Source extends string> = Extract<Volume, Record<Source, NonNullable<unknown>>>;
 
-const emptyDir = object<{ size?: SizeLike }>({ size }, { hints: { sizeLimit: 'call it size.' } });
+const emptyDir = object<{ size?: SizeLike; inMemory?: boolean }>(
+  { size, inMemory: flag },
+  { hints: { sizeLimit: 'call it size.', medium: 'write inMemory: true.' } },
+);
+const hostPathType = choice('Directory', 'DirectoryOrCreate', 'File', 'FileOrCreate', 'Socket', 'CharDevice', 'BlockDevice');
+const hostPath = object<HostPath>({ path: absolutePath, type: hostPathType, owner: count }, { required: { path: true } });
 const plusVolume = custom<VolumeOf<'volume'>['volume']>(
   'a Volume of cdk8s-plus',
   'make one with Volume.from...().',
@@ -47,7 +53,7 @@ const volume = byKey(
     ),
     claim: object<VolumeOf<'claim'>>({ ...mount, claim: reference }, { required: { path: true, claim: true }, hints }),
     hostPath: object<VolumeOf<'hostPath'>>(
-      { ...mount, hostPath: absolutePath },
+      { ...mount, hostPath: shortOr(absolutePath, hostPath) },
       { required: { path: true, hostPath: true }, hints },
     ),
     emptyDir: object<VolumeOf<'emptyDir'>>({ ...mount, emptyDir }, { required: { path: true, emptyDir: true }, hints }),

@@ -9,6 +9,7 @@ import {
   count,
   cpu,
   duration,
+  durationOrZero,
   flag,
   flagOr,
   freePattern,
@@ -77,6 +78,7 @@ const driverShape: Shape<DriverProps> = {
   memoryOverhead: sizeOrZero,
   gpu: shortOr(gpuCount, gpuOptions),
   javaOptions,
+  gracePeriod: durationOrZero,
   image: word,
 };
 

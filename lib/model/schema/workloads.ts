@@ -80,6 +80,9 @@ export const defaultsShape: Shape<Props.WorkloadDefaults> = {
   ...backendShape,
   parameters,
   retries: count,
+  submissionRetries: count,
+  submissionRetryInterval: duration,
+  keepDriver: choice('always', 'onFailure', 'never'),
   deadline: duration,
   cleanupAfter: values.durationOrZero,
 };

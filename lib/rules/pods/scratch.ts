@@ -1,5 +1,5 @@
 import { describeBytes, MIB, quantity } from '../../model/units';
-import { forProps, say } from '../../model/wording';
+import { forProps, roleProp, say } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../../spark/conf-volumes';
 import { MIN_OVERHEAD_MIB, NON_JVM_OVERHEAD_FACTOR } from '../../spark/memory';
@@ -87,7 +87,10 @@ function* interpreterRoom(workload: Workload): Generator<RuleProblem> {
   if (tight.length === 0) return;
   yield {
     message: `${workload.language === 'r' ? 'R' : 'Python'} runs outside the heap, and shares only ${listed(tight.map(({ text }) => text))}. The pods risk being OOMKilled.`,
-    fix: 'remove the setting, to get 40% of the heap.',
+    fix: forProps(
+      'remove the setting of the overhead, to get 40% of the heap.',
+      say`set ${roleProp('memoryOverhead')} to 40% of the heap.`,
+    ),
     at: originOf(workload, tight.at(-1)?.key ?? ''),
   };
 }

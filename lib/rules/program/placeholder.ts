@@ -1,7 +1,7 @@
 import { forProps, given, say } from '../../model/wording';
 import type { Rule } from '../rule';
 import { anyRunnable } from '../runnable';
-import { assignsSecret, isSecretName, secretByShape } from '../../model/secret-text';
+import { asksToBeFilledIn, assignsSecret, isSecretName, secretByShape } from '../../model/secret-text';
 import { isScript, type Text, textsOf } from './texts';
 
 const PLACEHOLDER = new RegExp(
@@ -32,7 +32,7 @@ export function hasPlaceholder(text: string): boolean {
 function isTemplate(item: Text): boolean {
   const { at, name } = item;
   const isCommand = at.includes('command') || (at[0] !== 'args' && at.includes('args'));
-  const isAgentTemplate = at.includes('annotations') && /\{\{|\n/.test(item.text);
+  const isAgentTemplate = (at.includes('annotations') || name.includes('.annotation.')) && /\{\{|\n/.test(item.text);
   const isRequirement = at[1] === 'pip';
   return isScript(item) || isRequirement || isCommand || isAgentTemplate || /\.log\.url$|regex$/i.test(name);
 }
@@ -40,11 +40,12 @@ function isTemplate(item: Text): boolean {
 export const placeholder: Rule = {
   id: 'placeholder',
   severity: 'warning',
-  summary: "A value still holds `${VAR}`, `<BUCKET>` or `{{ name }}`, which nothing fills in. Spark's own `${env:VAR}` is fine.",
+  summary:
+    "A value still holds `${VAR}`, `<BUCKET>` or `{{ name }}`, or a secret is `YOUR_KEY` or the like, which nothing fills in. Spark's own `${env:VAR}` is fine.",
   ...anyRunnable(function* (runnable) {
     for (const item of textsOf(runnable)) {
       const { text, at, name } = item;
-      const found = placeholderIn(text);
+      const found = placeholderIn(text) ?? (asksToBeFilledIn(text) && isSecretName(name) ? text : undefined);
       if (found === undefined || isTemplate(item)) continue;
       // What looks like a placeholder may be part of a password, and so may a default inside one.
       const isSafe = !isSecretName(name) && !secretByShape(text) && !assignsSecret(text) && !/^\$\{\w+:?-/.test(found);

@@ -38,11 +38,13 @@ export const wrongPrefix: Rule = {
   severity: 'error',
   stillRuns: true,
   summary:
-    'A key of `sparkConf` does not start with `spark.`, or a key of `hadoopConf` starts with `spark.hadoop.`. Nothing reads it.',
+    'A key of `sparkConf` does not start with `spark.`, or a key of `hadoopConf` starts with `spark.hadoop.`. Nothing reads it. A key of `sparkConf` with that prefix twice is a warning.',
   ...anyRunnable(function* (runnable) {
     for (const { key, at } of writtenSettings(runnable)) {
       if (at[0] === 'hadoopConf' && key.startsWith('spark.hadoop.spark.hadoop.'))
         yield { message: `${at[1]} is in hadoopConf, which adds "spark.hadoop." again.`, fix: 'remove that prefix.', at };
+      else if (key.startsWith('spark.hadoop.spark.hadoop.'))
+        yield { severity: 'warning', message: `${key} has "spark.hadoop." twice, so nothing reads it.`, fix: 'remove one.', at };
       if (key.startsWith('spark.')) continue;
       const verdict = classifyKey(key, runnable.version);
       const otherwise = /^(fs|dfs|hadoop|hive|mapred|mapreduce|parquet|orc|javax)\./.test(key)

@@ -1,20 +1,25 @@
 import { type Dictionary, sortedEntries, unlessEmpty } from '../../model/data';
-import { volumeSourceOf } from '../../model/foreign';
+import { durationText, volumeSourceOf } from '../../model/foreign';
 import type { PodVolume } from '../../model/props/kubernetes';
 import type { Volume } from '../../model/props/pods';
 import { nameOf } from '../../model/reference';
-import { sizeQuantity } from '../../model/units';
-import { ROLES } from '../../model/workload';
+import { seconds, sizeQuantity } from '../../model/units';
+import { type Intent, ROLES } from '../../model/workload';
 import type { Draft, Target } from '../draft';
+import { handOver } from '../hand-over';
 import { envVar } from '../pod-parts';
 
 function sourceOf(volume: Volume): Omit<PodVolume, 'name'> {
   if (volume.secret !== undefined) return { secret: { secretName: nameOf(volume.secret) } };
   if (volume.configMap !== undefined) return { configMap: { name: nameOf(volume.configMap) } };
   if (volume.claim !== undefined) return { persistentVolumeClaim: { claimName: nameOf(volume.claim) } };
-  if (volume.hostPath !== undefined) return { hostPath: { path: volume.hostPath } };
+  if (typeof volume.hostPath === 'string') return { hostPath: { path: volume.hostPath } };
+  if (volume.hostPath !== undefined) return { hostPath: { path: volume.hostPath.path, type: volume.hostPath.type } };
   if (volume.volume !== undefined) return volumeSourceOf(volume.volume);
-  return { emptyDir: { sizeLimit: volume.emptyDir.size === undefined ? undefined : sizeQuantity(volume.emptyDir.size) } };
+  const { size, inMemory } = volume.emptyDir;
+  return {
+    emptyDir: { medium: inMemory ? 'Memory' : undefined, sizeLimit: size === undefined ? undefined : sizeQuantity(size) },
+  };
 }
 
 export function mountVolume(draft: Draft, target: Target, name: string, volume: Volume): void {
@@ -39,16 +44,17 @@ export function mountProjected(
 }
 
 /** The image, labels, annotations, environment and volumes. */
-export function pods(draft: Draft): void {
+export function pods(draft: Draft, { policy }: Pick<Intent, 'policy'>): void {
   const { props, settings } = draft;
   settings.set('spark.kubernetes.container.image', props.image, ['image']);
   settings.set('spark.kubernetes.container.image.pullPolicy', props.imagePullPolicy, ['imagePullPolicy']);
   const imagePullSecrets = unlessEmpty(props.imagePullSecrets?.map((secret) => ({ name: nameOf(secret) })));
 
   for (const role of ROLES) {
-    const { image, labels, annotations, env, envFrom, volumes } = props[role];
+    const { image, labels, annotations, env, envFrom, volumes, gracePeriod } = props[role];
     settings.set(`spark.kubernetes.${role}.container.image`, image, [role, 'image']);
     draft.patchPod(role, { metadata: { labels, annotations }, spec: { imagePullSecrets } });
+    if (gracePeriod) draft.patchPod(role, { spec: { terminationGracePeriodSeconds: seconds(durationText(gracePeriod)) } });
     draft.patchContainer(role, {
       env: unlessEmpty(sortedEntries(env).map(([name, value]) => envVar(name, value))),
       envFrom: unlessEmpty(
@@ -59,6 +65,19 @@ export function pods(draft: Draft): void {
         ),
       ),
     });
-    for (const [name, volume] of sortedEntries(volumes)) mountVolume(draft, role, name, volume);
+    for (const [name, volume] of sortedEntries(volumes)) {
+      mountVolume(draft, role, name, volume);
+      const owner = typeof volume.hostPath === 'object' ? volume.hostPath.owner : undefined;
+      if (owner === undefined) continue;
+      const mount = { name, mountPath: volume.path, subPath: volume.subPath };
+      const container = handOver(
+        `own-${name}`.slice(0, 63).replace(/-+$/, ''),
+        `${owner}:${owner}`,
+        mount,
+        draft.imageOf(role),
+        policy,
+      );
+      draft.patchPod(role, { spec: { initContainers: [container] } });
+    }
   }
 }

@@ -1,13 +1,13 @@
 import { DEFAULT } from '../../model/choices';
-import type { Container, PodVolume } from '../../model/props/kubernetes';
+import type { PodVolume } from '../../model/props/kubernetes';
 import type { CelebornShuffle, ClaimShuffle, PluginShuffle, ServiceShuffle } from '../../model/props/shuffle';
 import { sizeQuantity } from '../../model/units';
 import { atLeast } from '../../model/version';
 import type { Intent, Role } from '../../model/workload';
 import { LOCAL_DIR_PREFIX } from '../conf-volumes';
 import type { Draft } from '../draft';
+import { handOver } from '../hand-over';
 import { SPARK_UID } from '../image';
-import { smallResources } from '../namespace-fit';
 import { fieldVar } from '../pod-parts';
 import { BLOCK_MANAGER_PORT } from '../ports';
 import { idsOf } from './hardening';
@@ -26,7 +26,7 @@ function mountScratch(draft: Draft, role: Role, source: Omit<PodVolume, 'name'>,
   draft.patchContainer(role, { volumeMounts: [{ name: VOLUME, mountPath }] });
 }
 
-/** Mounts a folder of the node as scratch space. The kubelet makes it root's, and `fsGroup` does not reach it. */
+/** Mounts a folder of the node as scratch space. */
 export function mountHostScratch(
   draft: Draft,
   role: Role,
@@ -35,17 +35,13 @@ export function mountHostScratch(
   { image, policy }: Pick<Intent, 'image' | 'policy'>,
 ): void {
   const user = draft.props[role].pod?.spec?.securityContext?.runAsUser ?? idsOf(draft.props.hardening).runAsUser ?? SPARK_UID;
-  const handOver: Container = {
-    name: HAND_OVER_CONTAINER,
+  const runtime = {
     image: draft.props[role].image ?? image,
     imagePullPolicy: draft.props.imagePullPolicy ?? DEFAULT.imagePullPolicy,
-    command: ['chown', String(user), MOUNT_PATH],
-    resources: smallResources(policy, 10, 32),
-    securityContext: { runAsUser: 0, runAsNonRoot: false, capabilities: { add: ['CHOWN'] } },
-    volumeMounts: [{ name: VOLUME, mountPath: MOUNT_PATH }],
   };
+  const container = handOver(HAND_OVER_CONTAINER, String(user), { name: VOLUME, mountPath: MOUNT_PATH }, runtime, policy);
   mountScratch(draft, role, { hostPath: { path, type: 'DirectoryOrCreate' } }, mountPath);
-  draft.patchPod(role, { spec: { initContainers: [handOver] } });
+  draft.patchPod(role, { spec: { initContainers: [container] } });
 }
 
 function claims(draft: Draft, { storageClass, size, reuse = true }: ClaimShuffle): void {

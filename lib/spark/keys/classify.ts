@@ -9,6 +9,12 @@ const FOREIGN: KeyVerdict = { status: 'foreign' };
 /** Well over Spark's longest key. It bounds the search for a near one. */
 const MAX_SEARCHED_LENGTH = 400;
 
+/** The prefixes of the two roles' variables are not alike, and people make one from the other. */
+const MISSHAPEN_PREFIXES: readonly [RegExp, string][] = [
+  [/^spark\.(driverEnv|(kubernetes\.)?driver\.env)\./, 'spark.kubernetes.driverEnv.'],
+  [/^spark\.(kubernetes\.executorEnv|(kubernetes\.)?executor\.env)\./, 'spark.executorEnv.'],
+];
+
 const classifierOf = memoize((lineText) => {
   const line = parseLine(lineText);
   return memoize((key) => {
@@ -34,6 +40,8 @@ function ofRealKey(record: KeyRecord, line: SparkLine): KeyVerdict {
 
 function ofOtherKey(key: string, line: SparkLine): KeyVerdict {
   if (key.length > MAX_SEARCHED_LENGTH) return FOREIGN;
+  const misshapen = MISSHAPEN_PREFIXES.find(([form]) => form.test(key));
+  if (misshapen) return { status: 'typo', suggestion: key.replace(...misshapen) };
   const suggestion = Object.hasOwn(catalogue().keys, `spark.${key}`) ? `spark.${key}` : correctTypo(key, line);
   if (suggestion !== undefined && (!isNewer(line) || isPlainSlip(key, suggestion))) return { status: 'typo', suggestion };
   // A line that the catalogue does not cover may have keys that it has never seen.

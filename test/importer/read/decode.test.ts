@@ -34,7 +34,7 @@ test.each([
   ['# spark-submit reads this\nspark.master=yarn', ['spark-defaults']],
   ['spark.master: yarn', ['spark-defaults']],
   ['other=1\nspark.master yarn', ['spark-defaults']],
-  ['kind: Job\ncommand: spark-submit app.py', ['other']],
+  ['kind: Job\ncommand: spark-submit app.py', ['other', 'spark-submit']],
   ['cat <<E\napiVersion: v1\nE\nspark-submit app.py', ['spark-submit']],
   ['[ -d x ] || exit\nspark-submit app.py', ['spark-submit']],
   ['#!/usr/bin/env bash\necho hello', []],
@@ -45,8 +45,14 @@ test.each([
   expect([sources.map(({ type }) => type), problems]).toEqual([types, []]);
 });
 
+test('a legacy letter is read in a comment, and refused where it may be a value', () => {
+  const latin = (text: string) => Buffer.from(text, 'latin1');
+  expect(only(latin('# résumé\r\nspark-submit app.py a # é\n'), 'a.sh')).toMatchObject({ line: 2, args: ['a'] });
+  expect(refusal(latin('spark-submit app.py "a #é"\n'), 'a.sh')).toMatchObject(at(1, 'not valid UTF-8'));
+});
+
 test('the name beats the content', () => {
-  expect(only('spark.master: yarn', 'values.yaml').type).toBe('other');
+  expect(read('spark.master: yarn', 'values.yaml').sources[0]!.type).toBe('other');
   expect(only('a: b\nspark.master: yarn', 'spark-defaults.conf.template').type).toBe('spark-defaults');
 });
 

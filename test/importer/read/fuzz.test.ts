@@ -45,6 +45,10 @@ const SHELL = [
   'shift',
   '&&',
   '{{ a }}',
+  '${a:-',
+  'kind: SparkApplication\n',
+  'start-job-run --job-driver ',
+  '{% if a %}',
   ...'\n\n  ;|&()<>{}\'"`\\#$*~=',
 ];
 const YAML = [
@@ -69,6 +73,14 @@ const YAML = [
   '\n  ',
   '0x1',
   '{{ a }}',
+  '{{- if a }}',
+  '{{ else }}',
+  '{{ end }}',
+  '${A}',
+  'command: ',
+  'manifest: |\n ',
+  'spark-submit ',
+  'spark.a: ',
   ': ',
   ...'\n\n \t[]{},"\'|>#\\!~',
 ];
@@ -85,11 +97,11 @@ test.each([
 ])('any %s gives sources and problems on real lines, quoting nothing', (name, input) => {
   fc.assert(
     fc.property(input, (bytes) => {
-      const { sources, problems } = readSources(name, bytes);
-      const lines = [...problems, ...sources, ...sources.flatMap(unknownFields)].map(({ line }) => line);
+      const { sources, problems, unchecked } = readSources(name, bytes);
+      const lines = [...problems, ...unchecked, ...sources, ...sources.flatMap(unknownFields)].map(({ line }) => line);
       lines.push(...sources.map((source) => source.lineOf(['spec', 'a', 0])));
       expect(lines.filter((line) => !(line >= 1 && line <= bytes.length + 1))).toEqual([]);
-      expect(JSON.stringify(problems)).not.toContain('hunter2');
+      expect(JSON.stringify([problems, unchecked])).not.toContain('hunter2');
     }),
     runs(500),
   );

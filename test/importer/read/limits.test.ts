@@ -1,6 +1,6 @@
 import { LIMITS } from '../../../lib/importer/read';
 import { parse } from '../../../lib/importer/read/manifest/parse';
-import { only, refusal } from './support';
+import { APP, only, refusal } from './support';
 
 const lines = (count: number, line: (index: number) => string): string =>
   Array.from({ length: count }, (_, index) => line(index)).join('\n');
@@ -27,6 +27,26 @@ test.each(
     ['eval of itself', 'a.sh', `a='eval "$a" # spark-submit'; eval "$a"`, 'nested'],
     ['doubling variables', 'a.sh', `a=x\n${lines(60, () => 'a=$a$a')}${SUBMIT}`, 'variables'],
     ['doubling calls', 'a.sh', `${lines(30, (i) => `f${i + 1}() { f${i}; f${i}; }`)}\nf30${SUBMIT}`, 'functions'],
+    ['a default in a default', 'a.sh', `a=${'${a:-'.repeat(200)}x${'}'.repeat(200)}${SUBMIT}`, 'nested'],
+    ['conditions of a template', 'a.yaml', `${'{{ if a }}\n'.repeat(50_000)}a: [`, 'nested'],
+    [
+      'manifests in manifests',
+      'a.yaml',
+      Array.from({ length: 12 }).reduce((inner: string) => `kind: A\nmanifest: |\n${inner.replace(/^/gm, ' ')}`, APP),
+      'text inside text',
+    ],
+    [
+      'one long script in many containers',
+      'a.yaml',
+      `a: &a {command: [sh, -c, "spark-submit a.py # ${'x'.repeat(100_000)}"]}\nb: [${'*a,'.repeat(200)}]`,
+      'expand to more',
+    ],
+    [
+      "a container's variables",
+      'a.yaml',
+      `env: [{name: A, value: ${'x'.repeat(100_000)}}]\ncommand: [spark-submit, "${'$(A)'.repeat(100_000)}"]`,
+      'expand to more',
+    ],
     ['a long script', 'a.sh', '#'.repeat(LIMITS.scriptCharacters) + SUBMIT, '1 MiB'],
   ].map(([what, name, text, words]) => ({ what, name, text, words })),
 )('refuses $what', ({ name, text, words }) => {

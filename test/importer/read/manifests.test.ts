@@ -29,9 +29,16 @@ test('a Spark resource with a wrong type is not passed over', () => {
 });
 
 test('a broken document does not hide its neighbours', () => {
-  const { sources, problems } = read(`---\n${APP}---\n# empty\n---\na: 1\na: 2\n---\n${APP}`);
+  const { sources, problems } = read(`---\n${APP}---\n# empty\n---\na: 1\nb: *c\n---\n${APP}`);
   expect(sources.map(({ line }) => line)).toEqual([2, 20]);
-  expect(problems).toMatchObject([at(18, 'already set on line 17')]);
+  expect(problems).toMatchObject([at(18, 'no anchor')]);
+});
+
+test('of two equal keys the last counts, as for kubectl', () => {
+  expect(only(`${APP}    instances: 3\n`)).toMatchObject({
+    value: { spec: { executor: { instances: 3 } } },
+    overridden: [{ path: ['spec', 'executor', 'instances'], line: 12 }],
+  });
 });
 
 test('unpacks lists, with lines', () => {
@@ -131,8 +138,6 @@ test.each([
   ['a: 1\nb: .inf', 2, 'infinity'],
   ['a: 1\n<<: hunter2', 2, 'merge'],
   ['a: 1\nb: \x1bhunter2', 2, 'control'],
-  ['hunter2: 1\n"hunter2": 2', 2, 'Duplicate'],
-  ['{"a": 1,\n"a": 2}', 2, 'Duplicate'],
   ['a: 1\nb: {{APP_ID}}', 2, 'key'],
   ['```yaml\na: hunter2\n```', 1, 'Markdown'],
   ['// hunter2\n{\n"a": 1\n}', 1, 'comments'],

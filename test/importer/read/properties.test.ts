@@ -5,7 +5,6 @@ test.each([
   ['spark.a = b=c', 'b=c'],
   ['spark.a:b', 'b'],
   ['  spark.a\t"b" # kept', '"b" # kept'],
-  ['spark.a', ''],
   ['spark.a b,\\\n    c', 'b,c'],
   ['spark.a \\u00e9\\\\u\\q', 'é\\uq'],
   ['spark.a \\t\\n\\ ', '\n'],
@@ -14,6 +13,8 @@ test.each([
 ])('%j is %j', (text, value) => {
   expect(only(text, 'a.conf').conf).toEqual({ 'spark.a': value });
 });
+
+test('a key alone has empty text', () => expect(only('spark.a\nspark.b c', 'a.conf').conf['spark.a']).toBe(''));
 
 test('the last setting wins, and the one it hides is reported', () => {
   const source = only('# c\nspark.a 1\n__proto__ x\nspark.a 2\n');
@@ -30,5 +31,6 @@ test('refuses the escape that Java refuses', () => {
 });
 
 test("another program's file gives nothing", () => {
-  expect(read('logger.name = org.apache.spark.Main', 'log4j2.properties')).toEqual({ sources: [], problems: [] });
+  expect(read('logger.name = org.apache.spark.Main', 'log4j2.properties')).toEqual({ sources: [], problems: [], unchecked: [] });
+  expect(read('spark.master\nspark.submit.deployMode', 'blacklist.conf').sources).toEqual([]);
 });

@@ -1,3 +1,4 @@
+import { isNoted, withNotedChanges } from './noted';
 import { asked } from './oracle';
 
 export interface Difference {
@@ -46,7 +47,7 @@ const ADDITIONS: Record<string, (difference: Difference, source: any) => boolean
     (source) => source.executor.scratchClaims.length > 0,
   ),
   'queue and gang': added(
-    /^(driver|executor) annotations (scheduling.volcano.sh|yunikorn.apache.org)\/|^operator batchSchedulerOptions (resources|priorityClassName)/,
+    /^(driver|executor) annotations (scheduling.volcano.sh|yunikorn.apache.org)\/|^operator batchSchedulerOptions (resources|priorityClassName|queue=default$)/,
     (source) => source.operator.batchScheduler,
   ),
   schedule: added(/^operator schedule (timeZone=UTC|concurrencyPolicy=Forbid)$/),
@@ -106,13 +107,17 @@ function withoutDelivery(source: any, imported: any): string[] {
   return JSON.stringify(imported) === original ? [] : ['delivery'];
 }
 
-/** How a synthesized resource differs from its source: by documented additions, and otherwise. */
-export function compare(source: any, synthesized: any): { additions: string[]; unexplained: Difference[] } {
-  const [before, after] = [asked(source), asked(synthesized)];
+/** How a synthesized resource differs from its source: by documented additions, by what the notes name, and otherwise. */
+export function compare(source: any, synthesized: any, notes = '') {
+  return compareAsked(asked(source), asked(synthesized), notes);
+}
+
+export function compareAsked(before: any, after: any, notes: string): { additions: string[]; unexplained: Difference[] } {
+  withNotedChanges(before, after, notes);
   const additions = new Set([...withMoves(before, after), ...withoutDelivery(before, after)]);
   const unexplained = differences(before, after).filter((difference) => {
     const name = Object.keys(ADDITIONS).find((candidate) => ADDITIONS[candidate]!(difference, before));
-    return !(name && additions.add(name));
+    return !(name && additions.add(name)) && !isNoted(difference, notes);
   });
   return { additions: [...additions], unexplained };
 }

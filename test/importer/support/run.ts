@@ -4,18 +4,19 @@ import * as library from 'spark-constructs';
 import { checkSources } from '../../../lib/importer/check';
 import { type Imported, type ImportOptions, importSources } from '../../../lib/importer/import';
 import { printModule } from '../../../lib/importer/print';
-import { readSources, type Source } from '../../../lib/importer/read';
+import { buildOverlays, readSources, type Source } from '../../../lib/importer/read';
 import { type Define, findingsOf, synth } from '../../support/synth';
 
 export type Files = Record<string, string | Buffer | object>;
 
 export function sourcesOf(files: Files): Source[] {
-  return Object.entries(files).flatMap(([name, content]) => {
+  const all = Object.entries(files).flatMap(([name, content]) => {
     const bytes = typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content, null, 1);
     const { sources, problems } = readSources(name, Buffer.from(bytes));
     expect(problems).toEqual([]);
     return sources;
   });
+  return buildOverlays(all, Object.keys(files)).sources;
 }
 
 export const check = (files: Files) => checkSources(sourcesOf(files));
@@ -49,10 +50,14 @@ export function load(code: string, modules: Record<string, unknown> = { 'spark-c
   return exported.workloads;
 }
 
-/** The main object that generated code synthesizes. It must do so without a finding. */
+export function findingsBeyondPlaceholders(workloads: Define) {
+  return findingsOf(workloads).filter(({ rule }) => rule !== 'placeholder');
+}
+
+/** The main object that generated code synthesizes. It must do so without a finding but for what is left to fill in. */
 export function resourceOf(code: string): any {
   const workloads = load(code);
-  expect(findingsOf(workloads)).toEqual([]);
+  expect(findingsBeyondPlaceholders(workloads)).toEqual([]);
   return synth(workloads).at(-1);
 }
 
@@ -110,3 +115,20 @@ export function apache(spec: object = {}): any {
     },
   };
 }
+
+/** A Role with these verbs on everything, bound to the account of the resources above. */
+export const bound = (verbs: string[]) => [
+  {
+    apiVersion: 'rbac.authorization.k8s.io/v1',
+    kind: 'Role',
+    metadata: { name: 'r' },
+    rules: [{ apiGroups: [''], resources: ['*'], verbs }],
+  },
+  {
+    apiVersion: 'rbac.authorization.k8s.io/v1',
+    kind: 'RoleBinding',
+    metadata: { name: 'r' },
+    roleRef: { kind: 'Role', name: 'r' },
+    subjects: [{ kind: 'ServiceAccount', name: 'spark' }],
+  },
+];

@@ -11,7 +11,7 @@ import { type Level, suggest } from './suggest';
  * in the order of their lines. Other sources have none. `status` is not judged.
  */
 export function unknownFields(source: Source): FieldProblem[] {
-  if (source.type === 'other' || source.type === 'spark-defaults' || source.type === 'spark-submit') return [];
+  if (source.type === 'other' || source.type === 'stackable-application' || !('value' in source)) return [];
   const walk = new Walk(source, TABLE);
   if (source.type === 'pod-template') walk.check(source.value, TABLE.pod, [], 'spark');
   else walk.check(source.value, rootOf(source, TABLE), [], 'api-server');

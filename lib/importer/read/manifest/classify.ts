@@ -1,5 +1,5 @@
 import { Refusal } from '../refusal';
-import type { Fields, Located, ManifestSource, OperatorSource, Path } from '../types';
+import type { Circumstances, Fields, Located, ManifestSource, OperatorSource, Path } from '../types';
 import { getOwn, isFields } from '../values';
 
 const OPERATORS: Record<string, Record<string, OperatorSource['type']>> = {
@@ -10,6 +10,9 @@ const OPERATORS: Record<string, Record<string, OperatorSource['type']>> = {
   },
   'spark.apache.org': { SparkApplication: 'apache-application', SparkCluster: 'apache-cluster' },
 };
+
+/** Kubeflow's operator under a vendor's domain. */
+const FORK = /^sparkoperator\.(?!k8|kube)[a-z\d-]+\.[a-z.]+\//;
 
 const POD_FIELDS =
   /^(containers|initContainers|volumes|nodeSelector|tolerations|affinity|securityContext|serviceAccount(Name)?|schedulerName|priorityClassName|imagePullSecrets|topologySpreadConstraints|terminationGracePeriodSeconds|host(Aliases|Network)|dns(Config|Policy)|runtimeClassName)$/;
@@ -23,11 +26,16 @@ const FIRST_LINE = {
 };
 
 /** Tells what kind of source an object is. */
-export function classify(file: string, value: Fields, lineOf: (path: Path) => number): ManifestSource {
+export function classify(
+  file: string,
+  value: Fields,
+  lineOf: (path: Path) => number,
+  circumstances?: Circumstances,
+): ManifestSource {
   const apiVersion = typeof value.apiVersion === 'string' ? value.apiVersion : undefined;
   const kind = typeof value.kind === 'string' ? value.kind : undefined;
   const located = <T extends object>(source: T): T & Located =>
-    Object.defineProperty(Object.assign(source, { file, lineOf }), 'line', FIRST_LINE) as T & Located;
+    Object.defineProperty(Object.assign(source, circumstances, { file, lineOf }), 'line', FIRST_LINE) as T & Located;
 
   const kinds = getOwn(OPERATORS, apiVersion?.split('/')[0] ?? '');
   if (kinds && apiVersion !== undefined) {
@@ -39,6 +47,12 @@ export function classify(file: string, value: Fields, lineOf: (path: Path) => nu
       `Set kind to one of: ${Object.keys(kinds).join(', ')}.`,
     );
   }
+  const forked = FORK.test(apiVersion ?? '') ? getOwn(OPERATORS['sparkoperator.k8s.io'] ?? {}, kind ?? '') : undefined;
+  if (forked && apiVersion && kind)
+    return Object.assign(located({ type: forked, apiVersion, kind, value }), { gaps: 'fork' as const });
+  // One with no spec is what a test expects to see, and no job.
+  if (apiVersion?.startsWith('spark.stackable.tech/') && kind === 'SparkApplication' && isFields(value.spec))
+    return located({ type: 'stackable-application' as const, apiVersion, kind, value });
   // Other operators have a SparkApplication too, so only a missing or nearly right group is a fault.
   const isSparkKind = Object.values(OPERATORS).some((known) => getOwn(known, kind ?? ''));
   if (isSparkKind && (!apiVersion?.includes('/') || /^spark-?operator|k8s\.io|apache/i.test(apiVersion))) {
@@ -48,9 +62,15 @@ export function classify(file: string, value: Fields, lineOf: (path: Path) => nu
       'Use sparkoperator.k8s.io/v1beta2 for the Kubeflow operator (v1alpha1 for SparkConnect), or spark.apache.org/v1 for the Apache one.',
     );
   }
-  if ((apiVersion ?? 'v1') === 'v1' && (kind === undefined ? looksLikePod(value) : kind === 'Pod'))
+  if ((apiVersion ?? 'v1') === 'v1' && (kind === undefined ? looksLikePod(value) : kind === 'Pod') && !submits(value))
     return located({ type: 'pod-template' as const, value });
   return located({ type: 'other' as const, apiVersion, kind, value });
+}
+
+/** A pod that runs spark-submit is no template for Spark's. */
+function submits({ spec }: Fields): boolean {
+  const containers = isFields(spec) && Array.isArray(spec.containers) ? spec.containers.filter(isFields) : [];
+  return containers.some(({ command, args }) => /spark\d?-submit/.test(JSON.stringify([command, args])));
 }
 
 function looksLikePod({ spec, metadata, apiVersion: _apiVersion, ...rest }: Fields): boolean {

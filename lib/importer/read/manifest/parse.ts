@@ -12,8 +12,8 @@ export interface Parsed {
 }
 
 /** Parses YAML or JSON. Every scalar stays text, and aliases and duplicate keys are left for `ValueReader`. */
-export function parse(text: string): Parsed {
-  const lineAt = lineFinder(text);
+export function parse(text: string, firstLine = 1): Parsed {
+  const lineAt = lineFinder(text, firstLine);
   const composer = new Composer({ schema: 'failsafe', resolveKnownTags: false, merge: false, uniqueKeys: false });
   // One fault can make an error of every later token, each with a costly stack trace. Only the first of a kind matters.
   const seen = new Set<string>();

@@ -1,16 +1,19 @@
+import { Budget } from '../budget';
+import { findInside } from '../inside/find-inside';
 import { lineFinder } from '../lines';
-import { attempt, Refusal } from '../refusal';
-import { mayHoldTemplate, refuseTemplateValue } from '../templates';
-import type { Located, Path, ReadResult, Value } from '../types';
+import { attempt, emptyReading, Refusal } from '../refusal';
+import type { Masked } from '../template/mask';
+import type { Passage, Path, Reading, Value } from '../types';
 import { isFields } from '../values';
-import { documentsOf, type ReadDocument } from './documents';
 import { classify } from './classify';
+import { documentsOf, type ReadDocument } from './documents';
 
-/** Reads every object in a YAML or JSON file. */
-export function readManifests(file: string, text: string): ReadResult {
-  refuseControlCharacters(text);
-  const result: ReadResult = { sources: [], problems: [] };
-  const hasBraces = mayHoldTemplate(text);
+/** Reads every object in YAML or JSON. */
+export function readManifests(file: string, { text, line, circumstances }: Passage, masked?: Masked): Reading {
+  refuseControlCharacters(text, line);
+  const reading = emptyReading();
+  const budget = new Budget('commands and variables');
+  const mayHoldSpark = /spark/i.test(text);
 
   const collect = (value: Value, path: Path, reader: ReadDocument): void => {
     if (value === null) return;
@@ -26,52 +29,41 @@ export function readManifests(file: string, text: string): ReadResult {
       // The API server leaves the type out of the items of some typed lists.
       const inherited = kind === 'List' ? {} : { apiVersion: value.apiVersion ?? null, kind: kind.slice(0, -'List'.length) };
       collectAll(
-        (items ?? []).map((item) => (isFields(item) ? Object.assign({ ...item }, item.kind ? {} : inherited) : item)),
+        (items ?? []).map((item) => (isFields(item) && !item.kind ? Object.assign(item, inherited) : item)),
         [...path, 'items'],
         reader,
       );
       return;
     }
-    const source = classify(file, value, (inner) => reader.lineOf([...path, ...inner]));
-    // Alerts and dashboards hold templates by design, so only Spark's objects are searched.
-    if (hasBraces && source.type !== 'other') refuseTemplatesIn(value, [], source);
-    result.sources.push(source);
+    const source = classify(file, value, (inner) => reader.lineOf([...path, ...inner]), circumstances);
+    const overridden =
+      source.type === 'other'
+        ? []
+        : reader.overriddenIn(value).map((twice) => ({ ...twice, path: twice.path.slice(path.length) }));
+    reading.sources.push(overridden.length > 0 ? Object.assign(source, { overridden }) : source);
+    if (source.type === 'other' && mayHoldSpark)
+      findInside({ source, circumstances, reading, budget, textAt: (inner) => reader.textAt([...path, ...inner]) });
   };
   const collectAll = (items: Value[], path: Path, reader: ReadDocument): void => {
-    items.forEach((item, index) => attempt(file, result.problems, () => collect(item, [...path, index], reader)));
+    items.forEach((item, index) => attempt(file, reading.problems, () => collect(item, [...path, index], reader)));
   };
 
-  for (const document of documentsOf(text)) {
-    attempt(file, result.problems, () => {
+  for (const document of documentsOf(text, line, masked)) {
+    attempt(file, reading.problems, () => {
       const value = document.value();
       if (Array.isArray(value)) collectAll(value, [], document);
       else collect(value, [], document);
     });
   }
-  return result;
+  return reading;
 }
 
-function refuseTemplatesIn(value: Value, path: Path, source: Located): void {
-  if (typeof value === 'string') {
-    if (mayHoldTemplate(value)) refuseTemplateValue(path.join('.'), value, () => source.lineOf(path));
-  } else if (Array.isArray(value)) {
-    value.forEach((item, index) => refuseTemplatesIn(item, [...path, index], source));
-  } else if (isFields(value)) {
-    for (const [name, field] of Object.entries(value)) {
-      // What the cluster wrote into a dump is not the author's.
-      if (path.length === 0 && name === 'status') continue;
-      refuseTemplateValue('', name, () => source.lineOf([...path, name]));
-      refuseTemplatesIn(field, [...path, name], source);
-    }
-  }
-}
-
-function refuseControlCharacters(text: string): void {
+function refuseControlCharacters(text: string, firstLine: number): void {
   // eslint-disable-next-line no-control-regex -- finding them is the point
   const offset = text.search(/[\x00-\x08\x0b-\x1f]/);
   if (offset < 0) return;
   throw new Refusal(
-    lineFinder(text)(offset),
+    lineFinder(text, firstLine)(offset),
     'This line has a control character, which YAML forbids.',
     'Remove it; colour codes copied from a terminal are a common cause.',
   );

@@ -10,8 +10,8 @@ const MAX_REPARSED_CHARACTERS = 500_000;
  * Accepts what kubectl accepts though YAML forbids it: JSON objects one after another, and lines inside brackets or
  * quotes that are not indented. Repairs keep every line's number. If they do not help, the first errors stand.
  */
-export function parseAsKubectl(text: string): Parsed {
-  const original = parse(text);
+export function parseAsKubectl(text: string, firstLine: number): Parsed {
+  const original = parse(text, firstLine);
   let parsed = original;
   for (let repairs = 0; ; repairs++) {
     const error = parsed.documents.map(firstError).find((found) => found !== undefined);
@@ -19,7 +19,7 @@ export function parseAsKubectl(text: string): Parsed {
     if (repairs === MAX_REPAIRS || repairs * text.length > MAX_REPARSED_CHARACTERS) return original;
     const repaired = indentContinuation(parsed.text, error) ?? separateJson(parsed.text);
     if (repaired === parsed.text) return original;
-    parsed = parse(repaired);
+    parsed = parse(repaired, firstLine);
   }
 }
 

@@ -4,7 +4,8 @@ import type { Budget } from '../budget';
 import { LIMITS } from '../limits';
 import type { LineAt } from '../lines';
 import { Refusal, tooDeep } from '../refusal';
-import type { Fields, Path, Value } from '../types';
+import type { Masked } from '../template/mask';
+import type { Fields, Overridden, Passage, Path, Value } from '../types';
 import { isFields, setOwn } from '../values';
 import { plainScalar, taggedScalar } from './scalars';
 import type { Scalar } from './scalars';
@@ -14,6 +15,10 @@ type Entry = Pair<ParsedNode, Node>;
 
 /** Turns one document's nodes into the data that kubectl would send, and finds the node behind a path afterwards. */
 export class ValueReader {
+  private readonly overridden: Overridden[] = [];
+  /** The part of `overridden` that is inside each map that has any. */
+  private readonly ranges = new Map<Fields, [from: number, to: number]>();
+  private readonly path: (string | number)[] = [];
   private readonly anchors = new Map<string, ParsedNode>();
   private readonly targets = new Map<Alias, ParsedNode>();
   private readonly indexes = new Map<Node, Map<string, Entry>>();
@@ -24,6 +29,7 @@ export class ValueReader {
     private readonly root: Node,
     private readonly lineAt: LineAt,
     private readonly budget: Budget,
+    private readonly masked?: Masked,
   ) {}
 
   value(): Value {
@@ -31,6 +37,22 @@ export class ValueReader {
   }
 
   lineOf(path: Path): number {
+    return this.lineAt(this.find(path).offset);
+  }
+
+  overriddenIn(map: Fields): Overridden[] {
+    return this.overridden.slice(...(this.ranges.get(map) ?? [0, 0]));
+  }
+
+  textAt(path: Path): Pick<Passage, 'line' | 'isFolded'> {
+    const node = this.follow(this.find(path).node);
+    if (!isScalar(node)) return { line: this.lineOf(path), isFolded: true };
+    const isBlock = node.type === 'BLOCK_LITERAL' || node.type === 'BLOCK_FOLDED';
+    return { line: this.line(node) + Number(isBlock && node.source !== ''), isFolded: node.type !== 'BLOCK_LITERAL' };
+  }
+
+  /** The node at a path, or its nearest ancestor, and where its key is. */
+  private find(path: Path): { node: Node; offset: number } {
     let node = this.root;
     let offset = node?.range[0] ?? 0;
     for (const step of path) {
@@ -42,7 +64,7 @@ export class ValueReader {
       offset = marker.range[0];
       node = entry ? entry.value : marker;
     }
-    return this.lineAt(offset);
+    return { node, offset };
   }
 
   private read(node: Node, depth: number): Value {
@@ -53,8 +75,15 @@ export class ValueReader {
 
     if (isScalar(node)) return this.scalar(node);
     if (isMap(node)) return this.fields(node, depth + 1);
-    if (isSeq(node)) return node.items.map((item) => this.read(item, depth + 1));
+    if (isSeq(node)) return node.items.map((item, index) => this.readAt(index, item, depth + 1));
     return this.expand(node, depth);
+  }
+
+  private readAt(step: string | number, node: Node, depth: number): Value {
+    this.path.push(step);
+    const value = this.read(node, depth);
+    this.path.pop();
+    return value;
   }
 
   // Each use gets its own copy, so that a change to one place does not show in another.
@@ -76,7 +105,7 @@ export class ValueReader {
   }
 
   private scalar(node: ScalarNode.Parsed): Scalar {
-    const text = node.source;
+    const text = this.masked?.restore(node.source) ?? node.source;
     if (node.tag === undefined && node.type !== 'PLAIN') return text;
     const value = node.tag === undefined ? plainScalar(text) : taggedScalar(node.tag, text);
     if (value === undefined)
@@ -93,6 +122,7 @@ export class ValueReader {
 
   private fields(map: YAMLMap.Parsed, depth: number): Fields {
     const fields: Fields = {};
+    const from = this.overridden.length;
     const written = new Map<string, ParsedNode>();
     for (const { key, value } of map.items) {
       if (isMerge(key)) {
@@ -101,15 +131,12 @@ export class ValueReader {
       }
       const name = this.name(key, depth);
       const first = written.get(name);
-      if (first)
-        throw new Refusal(
-          this.line(key),
-          `Duplicate key: it is already set on line ${this.line(first)}.`,
-          'Remove one of the two, or join them.',
-        );
+      // kubectl takes the last of two equal keys.
+      if (first) this.overridden.push({ path: [...this.path, name], line: this.line(first) });
       written.set(name, key);
-      setOwn(fields, name, this.read(value, depth));
+      setOwn(fields, name, this.readAt(name, value, depth));
     }
+    if (this.overridden.length > from) this.ranges.set(fields, [from, this.overridden.length]);
     return fields;
   }
 

@@ -8,6 +8,8 @@ export interface Context {
   readonly budget: Budget;
   /** Looks inside a substitution, and returns the name that stands for its output. */
   substitute(part: Substitution): string;
+  /** The value of the text after `:-`. */
+  fallback(text: string, line: number): Argument;
 }
 
 /** A word as one value, the way an assignment takes it. */
@@ -37,10 +39,10 @@ function expand(word: Word, context: Context, splits: boolean): Argument[] {
     if (!current) result.push((current = []));
     current.push(piece);
   };
-  const addSplit = ({ text, line }: Piece): void => {
+  const addSplit = ({ text, line, assumed }: Piece): void => {
     for (const [run] of text.matchAll(/[ \t]+|\n|[^ \t\n]+/g)) {
       if (/^[ \t\n]/.test(run)) current = undefined;
-      else add({ text: run, line });
+      else add({ text: run, line, assumed });
       if (run === '\n') line++;
     }
   };
@@ -49,7 +51,8 @@ function expand(word: Word, context: Context, splits: boolean): Argument[] {
     if (part.type === 'literal') add({ text: part.text, line: part.line });
     else if (part.type === 'substitution') add(placeholder(context.substitute(part), part.line));
     else {
-      const elements = lookUp(part, context.scope) ?? [[placeholder(part.name, part.line, part.written)]];
+      const elements = lookUp(part, context.scope) ??
+        defaultOf(part, context) ?? [[placeholder(part.name, part.line, part.written)]];
       const joins = part.quoted && /^\*$|\[\*\]$/.test(part.written);
       elements.forEach((element, index) => {
         if (index > 0 && joins) add(space(element));
@@ -71,6 +74,17 @@ function expand(word: Word, context: Context, splits: boolean): Argument[] {
 
 function space(before: Argument): Piece {
   return { text: ' ', line: before[0]?.line ?? 1 };
+}
+
+/** What `${NAME:-text}` is unless someone sets the variable, which is how the script usually runs. */
+function defaultOf({ name, written, line }: Parameter, context: Context): Variable | undefined {
+  const [, operator, text = ''] = /^:?([-=])([^]+)$/.exec(written.slice(name.length)) ?? [];
+  if (operator === undefined || !written.startsWith(name)) return undefined;
+  const pieces = context.fallback(text.replace(/^(["'])([^"']*)\1$/, '$2'), line);
+  if (pieces.every((piece) => piece.unresolved !== undefined)) return undefined;
+  const value = [pieces.map((piece) => ({ ...piece, assumed: name }))];
+  if (operator === '=') context.scope.set(name, value);
+  return value;
 }
 
 function lookUp({ name, written }: Parameter, scope: Scope): Variable | undefined {

@@ -3,6 +3,8 @@ export interface Piece {
   readonly text: string;
   readonly line: number;
   readonly unresolved?: string;
+  /** The variable whose default this is. */
+  readonly assumed?: string;
 }
 
 /** One argument of a command, or one element of a variable. */

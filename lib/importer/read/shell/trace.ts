@@ -1,6 +1,7 @@
 import { Budget } from '../budget';
 import { LIMITS } from '../limits';
 import { tooDeep } from '../refusal';
+import type { Passage } from '../types';
 import { assign, assignedNames } from './assign';
 import { literalText } from './commands';
 import { expandToArguments, expandToValue } from './expand';
@@ -8,7 +9,7 @@ import type { Context } from './expand';
 import { parseHereDocument, parseScript } from './parse';
 import { Scope, textOf } from './scope';
 import type { Argument, Variable } from './scope';
-import type { Block, Command, FunctionDefinition, Statement, Substitution } from './syntax';
+import type { Block, Command, FunctionDefinition, HereDocument, Statement, Substitution } from './syntax';
 import { inlineScript, readsScript } from './wrappers';
 
 const SETS_VARIABLES = new Set(['read', 'unset', 'getopts', 'mapfile', 'readarray', 'let']);
@@ -16,16 +17,18 @@ const SETS_VARIABLES = new Set(['read', 'unset', 'getopts', 'mapfile', 'readarra
 export interface TracedCommand {
   readonly line: number;
   readonly args: readonly Argument[];
+  /** A here-document that matches `wanted`. */
+  readonly input?: { readonly pieces: Argument; readonly line: number; readonly expands: boolean };
 }
 
 /**
  * The commands that a script could run, in order, with what is certain filled in. It follows every branch, the body of
  * each loop once, and functions at each call. Scripts inside it are followed only if they match `wanted`.
  */
-export function traceCommands(text: string, wanted: RegExp): TracedCommand[] {
-  const tracer = new Tracer(wanted);
+export function traceCommands({ text, line, variables = new Map() }: Passage, wanted: RegExp): TracedCommand[] {
+  const tracer = new Tracer(wanted, variables);
   const scope = new Scope();
-  tracer.follow(parseScript(text, 1, 0), scope);
+  tracer.follow(parseScript(text, line, 0), scope);
   tracer.followUncalled(scope);
   return tracer.commands;
 }
@@ -40,7 +43,10 @@ class Tracer {
   private depth = 0;
   private line = 1;
 
-  constructor(private readonly wanted: RegExp) {}
+  constructor(
+    private readonly wanted: RegExp,
+    private readonly environment: ReadonlyMap<string, string>,
+  ) {}
 
   follow(statements: readonly Statement[], scope: Scope): void {
     if (++this.depth > LIMITS.depth) throw tooDeep(this.line);
@@ -84,7 +90,15 @@ class Tracer {
   }
 
   private command({ assignments, words, input }: Command, scope: Scope): void {
-    const context: Context = { scope, budget: this.budget, substitute: (part) => this.substitute(part, scope) };
+    const context: Context = {
+      scope,
+      budget: this.budget,
+      substitute: (part) => this.substitute(part, scope),
+      fallback: (text, at) => {
+        this.budget.spend(text.length, at);
+        return expandToValue(parseHereDocument(text, at, this.depth), context);
+      },
+    };
     if (words.length === 0) return assignments.forEach((assignment) => assign(assignment, context));
     this.line = words[0]?.[0]?.line ?? this.line;
     const line = this.line;
@@ -100,17 +114,31 @@ class Tracer {
     }
     if (name === 'eval') return this.nestedScript(texts.slice(1).join(' '), line, scope);
 
-    // Another shell sees only what was exported to it, so it starts with nothing certain.
+    // Another shell sees only what was exported to it, so only a container's environment is certain in it.
     const inline: Argument | undefined = args[inlineScript(texts) ?? -1];
     if (inline && this.wanted.test(textOf(inline)))
-      return this.nestedScript(textOf(inline), inline[0]?.line ?? line, new Scope());
-    if (input && readsScript(texts) && this.wanted.test(input.text)) {
-      const text = input.expands
-        ? textOf(expandToValue(parseHereDocument(input.text, input.line, this.depth), context))
-        : input.text;
-      return this.nestedScript(text, input.line, new Scope());
+      return this.nestedScript(textOf(inline), inline[0]?.line ?? line, this.newShell(line));
+    const document = input && this.wanted.test(input.text) ? this.hereDocument(input, context) : undefined;
+    if (document && readsScript(texts)) return this.nestedScript(textOf(document.pieces), document.line, this.newShell(line));
+    if (args.length > 0) this.commands.push({ line, args, input: document });
+  }
+
+  private hereDocument({ text, line, expands }: HereDocument, context: Context): TracedCommand['input'] {
+    this.budget.spend(text.length, line);
+    return {
+      line,
+      expands,
+      pieces: expands ? expandToValue(parseHereDocument(text, line, this.depth), context) : [{ text, line }],
+    };
+  }
+
+  private newShell(line: number): Scope {
+    const scope = new Scope();
+    for (const [name, text] of this.environment) {
+      this.budget.spend(0, line);
+      scope.set(name, [[{ text, line }]]);
     }
-    if (args.length > 0) this.commands.push({ line, args });
+    return scope;
   }
 
   private nestedScript(text: string, line: number, scope: Scope): void {

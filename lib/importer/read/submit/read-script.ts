@@ -1,62 +1,79 @@
 import { LIMITS } from '../limits';
-import { attempt, FileRefusal, Refusal } from '../refusal';
+import { lineFinder } from '../lines';
+import { attempt, emptyReading, FileRefusal, Refusal } from '../refusal';
 import { textOf } from '../shell/scope';
 import type { Argument, Variable } from '../shell/scope';
 import { traceCommands } from '../shell/trace';
-import type { TracedCommand } from '../shell/trace';
 import { findProgram } from '../shell/wrappers';
-import { refuseTemplateText, refuseTemplateValue } from '../templates';
-import type { ReadResult } from '../types';
+import { isUnrendered, MACRO } from '../template/macros';
+import type { Masked } from '../template/mask';
+import type { Passage, Problem, Reading } from '../types';
+import { assumedIn, readOtherCommand } from './other-commands';
 import { readSubmission } from './submission';
 
-const MENTION = /spark\d?[-_]submit/i;
-// Also Cloudera's numbered names, and a variable that is named after the program or defaults to it.
-const PROGRAM = /^(\$\{\w+:?[-=])?spark\d?-submit(\.sh|\.cmd)?\}?$|^\$\{SPARK\d?_SUBMIT(_(BIN|CMD|PATH))?\}$/;
+const MENTION = /spark\d?[-_]?submit|kind\W{1,6}(Scheduled)?Spark|k8s:\/\/|^[ \t]*spark\.\w+\.\w/im;
+// Also Cloudera's numbered names, and a variable that is named after the program.
+const PROGRAM = /^spark\d?-submit(\.sh|\.cmd)?$|^\$\{SPARK\d?_SUBMIT(_(BIN|CMD|PATH))?\}$/;
+const KEPT_IN_VARIABLE =
+  /^[ \t]*(?:\w+ )?\w+=[("']\s{0,80}"?[\w/${}.-]{0,200}spark\d?-submit"?\s{1,80}(?:\\\n\s{0,80})?(?:--|"?\$)/gm;
+const AROUND_MACROS = new RegExp(`(${MACRO.source})`);
 
-/** Finds the spark-submit commands of a shell script. */
-export function readScript(file: string, text: string): ReadResult {
-  const result: ReadResult = { sources: [], problems: [] };
-  if (!MENTION.test(text)) return result;
+/** Puts a template's macros back into a word, as unknown pieces. */
+function withMacros(word: Argument, masked: Masked): Argument {
+  const whole = masked.restore(textOf(word));
+  const isUnknown = isUnrendered(whole.split('=')[0] ?? '', whole);
+  return word.flatMap((piece) => {
+    const text = masked.restore(piece.text);
+    if (text === piece.text || !isUnknown) return { ...piece, text };
+    const parts = text.split(AROUND_MACROS);
+    return parts.map((part, index) => ({ ...piece, text: part, unresolved: index % 2 ? 'MACRO' : piece.unresolved }));
+  });
+}
+
+/** A command that is put together in a variable, under a condition, is unknown by the time that it runs. */
+function lostCommands(file: string, { text, line }: Passage, { sources, problems, inner }: Reading): Problem[] {
+  const kept = [...text.matchAll(KEPT_IN_VARIABLE)];
+  if (kept.length <= sources.length + problems.length + inner.length) return [];
+  const message = 'This puts a spark-submit command together in a way that cannot be followed.';
+  return [
+    { file, line: lineFinder(text, line)(kept[0]?.index ?? 0), message, fix: 'Call spark-submit where its options are chosen.' },
+  ];
+}
+
+/** Finds the spark-submit commands of a shell script, and what else it has of Spark. */
+export function readScript(file: string, passage: Passage, masked?: Masked): Reading {
+  const { text, circumstances } = passage;
+  const reading = emptyReading();
+  if (!MENTION.test(text)) return reading;
   if (text.length > LIMITS.scriptCharacters) {
-    throw new Refusal(
-      1,
+    throw new FileRefusal(
+      passage.line,
       `The script is larger than the limit of ${LIMITS.scriptCharacters / 2 ** 20} MiB.`,
       'Put its spark-submit commands in a smaller file.',
     );
   }
-  const commands = trace(text);
-  commands.forEach(({ line, args }, index) => {
+  const restore = (word: Argument): Argument => (masked ? withMacros(word, masked) : word);
+  const commands = traceCommands(passage, MENTION);
+  commands.forEach((command, index) => {
+    const { line, input } = command;
+    const args = command.args.map(restore);
     const program = findProgram(args.map(textOf), PROGRAM);
-    if (program === undefined) return;
+    if (program === undefined)
+      return readOtherCommand(
+        file,
+        { line, args, input: input && { ...input, pieces: restore(input.pieces) } },
+        passage,
+        reading,
+      );
     const words = args.slice(program + 1);
-    attempt(file, result.problems, () => {
-      refuseTemplates(words);
+    attempt(file, reading.problems, () => {
       refuseBrokenContinuation(words, commands[index + 1]?.args[0]);
       const source = readSubmission(file, line, words);
-      if (source) result.sources.push(source);
+      if (source) reading.sources.push({ ...circumstances, ...source, ...assumedIn(words.flat()) });
     });
   });
-  return result;
-}
-
-function trace(text: string): TracedCommand[] {
-  // Scripts hold `{{` for many programs, such as docker, but a line that starts with it is never shell.
-  if (/^[ \t]*\{(%|\{-)/m.test(text)) refuseTemplateText(text, 1);
-  try {
-    return traceCommands(text, MENTION);
-  } catch (error) {
-    if (!(error instanceof FileRefusal)) refuseTemplateText(text, 1);
-    throw error;
-  }
-}
-
-function refuseTemplates(words: Variable): void {
-  const texts = words.map(textOf);
-  texts.forEach((text, index) => {
-    // Without quotes, the spaces in `{{ name }}` split it over several words.
-    const whole = /\{[{%]/.test(text) && !/[}%]\}/.test(text) ? texts.slice(index, index + 12).join(' ') : text;
-    refuseTemplateValue(text.split('=')[0] ?? '', whole, () => words[index]?.[0]?.line ?? 1);
-  });
+  reading.unchecked.push(...lostCommands(file, passage, reading));
+  return reading;
 }
 
 /** The shell accepts both of these slips, and then runs the job without the rest of its options. */

@@ -93,7 +93,7 @@ function isUnknown(word: Argument): boolean {
 function standsForOptions(word: Argument, next: Argument | undefined): boolean {
   if (!isUnknown(word)) return false;
   const text = textOf(word);
-  if (/OPT|ARG|CONF|FLAG|PARAM|EXTRA|[@*]|--/i.test(text)) return true;
+  if (/OPT|ARG|CONF|FLAG|PARAM|EXTRA|[@*]|--/i.test(text.replace(/\bparam(eter)?s\./g, ''))) return true;
   if (/JAR\b|APP|SCRIPT|MAIN|PY\b|FILE\b/i.test(text)) return false;
   const following = textOf(next ?? []);
   return ROLES.has(splitFlag(following).flag) || /^[^-].*\.(jar|py|R)$/.test(following);

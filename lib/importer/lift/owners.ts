@@ -1,0 +1,39 @@
+import type { Role } from '../../model/workload';
+import type { Field } from '../field';
+import { isFields } from '../read/values';
+import type { Submission } from '../submission';
+
+const PLAIN_FIELDS = /^(name|image|imagePullPolicy|command|args|resources|securityContext|volumeMounts)$/;
+
+/** The user that a container hands its one mount to, if that is all that it does. */
+function newOwnerOf(container: Field, path: string): number | undefined {
+  const words = [...container.get('command').items(), ...container.get('args').items()].map(({ text }) => text);
+  const isShell = words.length === 3 && /(^|\/)(ba)?sh$/.test(words[0] ?? '') && words[1] === '-c';
+  const commands = (isShell ? (words[2] ?? '') : words.join(' ')).split(/;|&&|\n/).map((command) => command.trim().split(/\s+/));
+  const acting = commands.filter(([name]) => name !== '');
+  if (acting.some((command) => command.at(-1) !== path) || container.entries().some(([name]) => !PLAIN_FIELDS.test(name)))
+    return undefined;
+  const [chown, another] = acting
+    .map((command) => command.slice(0, -1).join(' '))
+    .filter((text) => !/^(mkdir( -p)?|ls( -\w+)?)$/.test(text));
+  const owner = /^chown (?:-R )?(\d{1,9}):\1$/.exec(chown ?? '')?.[1];
+  return owner === undefined || another !== undefined ? undefined : Number(owner);
+}
+
+/** An init container that only hands a host path to a user becomes the volume's `owner`. Call it once volumes are props. */
+export function liftOwners(submission: Submission, role: Role): void {
+  const { spec } = submission.pods[role];
+  // The library's container comes first.
+  const [container] = spec.list('initContainers');
+  const [mount, another] = container?.get('volumeMounts').items() ?? [];
+  if (!container || !mount || another || mount.get('subPath').exists) return;
+  const volume = submission.props.get([role, 'volumes', mount.get('name').text]);
+  const owner = newOwnerOf(container, mount.get('mountPath').text);
+  if (!isFields(volume) || !volume.hostPath || volume.subPath || volume.readOnly || owner === undefined) return;
+  volume.hostPath = { ...(isFields(volume.hostPath) ? volume.hostPath : { path: volume.hostPath }), owner };
+  spec.takeFrom('initContainers', (other) => other === container);
+  submission.note(
+    container,
+    `${container.name} becomes the volume's owner: Spark's image now hands over the folder, and not the files in it.`,
+  );
+}

@@ -1,0 +1,75 @@
+import type { Permission } from '../model/manifest';
+import type { Workload } from '../model/workload';
+import { listed } from '../rules/runnable';
+import { driverPermissions, mergePermissions } from '../spark/permissions';
+import { Field } from './field';
+import type { SourceFinding } from './finding';
+import type { Source } from './read/types';
+
+const isUncertain = (object: Field): boolean =>
+  object.source.gaps !== undefined || object.get('aggregationRule').exists || /\{\{|\$/.test(JSON.stringify(object.value));
+
+const namespaceOf = (object: Field): string => object.at(['metadata', 'namespace']).text;
+
+/** An object without a namespace may be applied to any. */
+const mayMeet = (one: string, other: string): boolean => one === '' || other === '' || one === other;
+
+function grants(rule: Field, { apiGroup, resource }: Permission, verb: string): boolean {
+  const has = (list: string, wanted: string): boolean =>
+    rule
+      .get(list)
+      .items()
+      .some(({ text }) => text === wanted || text === '*');
+  return has('apiGroups', apiGroup) && has('resources', resource) && has('verbs', verb);
+}
+
+/** The Roles and the bindings among the sources. */
+export class Access {
+  private readonly roles = new Map<string, Field[]>();
+  private readonly bindings = new Map<string, { binding: Field; namespace: string }[]>();
+  /** Whether some binding may be for any account. */
+  private isOpen = false;
+
+  constructor(sources: readonly Source[]) {
+    const add = <T>(map: Map<string, T[]>, key: string, item: T): unknown => map.get(key)?.push(item) ?? map.set(key, [item]);
+    for (const source of sources) {
+      if (source.type !== 'other' || !source.apiVersion?.startsWith('rbac.authorization.k8s.io/')) continue;
+      const object = Field.of(source);
+      add(this.roles, `${source.kind}/${object.at(['metadata', 'name']).text}`, object);
+      for (const subject of object.get('subjects').items()) {
+        const name = subject.get('name').text;
+        this.isOpen ||= /^system:(serviceaccount|authenticated)|[{$]/.test(name);
+        if (subject.get('kind').text === 'ServiceAccount')
+          add(this.bindings, name, { binding: object, namespace: subject.get('namespace').text });
+      }
+    }
+  }
+
+  /** What a driver asks for and its account's Roles lack. Nothing is said unless all of them are known. */
+  findingsFor(workload: Workload): SourceFinding[] {
+    const { account, namespace = '' } = workload;
+    const bound = (this.bindings.get(account.name) ?? [])
+      .filter((each) => mayMeet(each.namespace, namespace) && mayMeet(namespaceOf(each.binding), namespace))
+      .map(({ binding }) => this.rolesOf(binding));
+    const roles = bound.flat();
+    const [first] = roles;
+    if (!first || this.isOpen || bound.some(({ length }) => length === 0) || roles.some(isUncertain)) return [];
+
+    const rules = roles.flatMap((role) => role.get('rules').items());
+    const lacking = mergePermissions(driverPermissions(workload)).flatMap((permission) => {
+      const verbs = permission.verbs.filter((verb) => !rules.some((rule) => grants(rule, permission, verb)));
+      return verbs.length === 0 ? [] : `${listed(verbs, Infinity)} on ${permission.resource}`;
+    });
+    if (lacking.length === 0) return [];
+    const { file, line } = first.get('rules');
+    const message = `a driver runs as an account that is bound to this, and lacks ${lacking.join('; ')}.`;
+    const fix =
+      'add those verbs, unless another binding gives them. Without deletecollection, a driver cannot clean up at its end.';
+    return [{ file, line, rule: 'missing-permission', severity: 'warning', message, fix }];
+  }
+
+  private rolesOf(binding: Field): Field[] {
+    const named = this.roles.get(`${binding.at(['roleRef', 'kind']).text}/${binding.at(['roleRef', 'name']).text}`) ?? [];
+    return named.filter((role) => mayMeet(namespaceOf(role), namespaceOf(binding)));
+  }
+}

@@ -1,0 +1,30 @@
+import { MACRO, VARIABLE } from '../template/macros';
+import type { Passage } from '../types';
+
+export interface Word extends Pick<Passage, 'line' | 'isFolded'> {
+  readonly text: string;
+}
+
+const QUOTED_PART = new RegExp(`(${MACRO.source})|(${VARIABLE.source})|'`, 'g');
+
+/** Macros and plain variables stay as they are, to be found unknown. */
+function quote(text: string): string {
+  const escaped = text.replace(QUOTED_PART, (part, macro?: string, variable?: string) => {
+    if (macro !== undefined) return part;
+    return variable !== undefined && /^\$\{\w+\}$/.test(part) ? `'"${part}"'` : part.replaceAll("'", `'\\''`);
+  });
+  return `'${escaped}'`;
+}
+
+/** A list of arguments as a script that runs them, with each word on its own line of the file. */
+export function commandLine(words: readonly Word[]): Passage {
+  const line = words.reduce((least, word) => Math.min(least, word.line), Infinity);
+  let reached = line;
+  const parts = words.map((word) => {
+    const padding = Math.max(0, word.line - reached);
+    reached += padding + word.text.split('\n').length - 1;
+    return '\\\n'.repeat(padding) + quote(word.text);
+  });
+  const isFolded = words.some((word) => word.isFolded && word.text.trimEnd().includes('\n'));
+  return { format: 'script', text: parts.join(' '), line, isFolded };
+}

@@ -1,0 +1,73 @@
+import { mergePatch } from '../../../model/data';
+import type { Fields, Located, ManifestSource, Path } from '../types';
+import { isFields, setOwn, valueAt } from '../values';
+
+/** Stops a build that this reader cannot do as Kustomize would. The message ends "it ...". */
+export class Unbuildable extends Error {}
+
+/** Tells where a change was written, if it wrote this path. */
+type Origin = (path: Path) => { readonly source: Located; readonly path: Path } | undefined;
+
+/** An object on its way through kustomizations. */
+export interface Built {
+  readonly base: ManifestSource;
+  value: Fields;
+  /** Every name that it has had. Patches may use any. */
+  readonly names: string[];
+  readonly origins: Origin[];
+}
+
+const copyOf = <T>(value: T): T => JSON.parse(JSON.stringify(value)) as T;
+
+export function startFrom(base: ManifestSource): Built {
+  return { base, value: copyOf(base.value), names: [String(valueAt(base.value, ['metadata', 'name']))], origins: [] };
+}
+
+/** Kustomize has no schema for a custom resource, so a list in a patch replaces the whole list. */
+export function applyMerge(built: Built, patch: ManifestSource): void {
+  if (JSON.stringify(patch.value).includes('"$patch"')) throw new Unbuildable('has a patch with $patch');
+  const { apiVersion: _apiVersion, kind: _kind, metadata, ...rest } = patch.value;
+  const { name: _name, namespace: _namespace, ...labels } = isFields(metadata) ? metadata : {};
+  const change = { ...rest, metadata: labels };
+  built.value = copyOf(mergePatch(built.value, change)) as Fields;
+  built.origins.push((path) => (path.length > 1 && valueAt(change, path) !== undefined ? { source: patch, path } : undefined));
+}
+
+/** One operation of a JSON patch. */
+export function applyOperation(built: Built, operation: ManifestSource): void {
+  const { op, path, value = null } = operation.value;
+  const steps = String(path)
+    .split('/')
+    .slice(1)
+    .map((step) => step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  const last = steps.pop() ?? '';
+  const parent = valueAt(built.value, steps);
+  if (op !== 'add' && op !== 'replace' && op !== 'remove') throw new Unbuildable('has a patch that moves, copies or tests');
+  if (typeof parent !== 'object' || parent === null || (op === 'remove' && valueAt(parent, [last]) === undefined))
+    throw new Unbuildable('has a patch whose path is not in its target');
+
+  const step = Array.isArray(parent) && last === '-' ? parent.length : last;
+  if (Array.isArray(parent)) parent.splice(Number(step), op === 'add' ? 0 : 1, ...(op === 'remove' ? [] : [copyOf(value)]));
+  else if (op === 'remove') Reflect.deleteProperty(parent, last);
+  else setOwn(parent, last, copyOf(value));
+
+  const changed = [...steps, String(step)];
+  built.origins.push((at) =>
+    changed.every((part, index) => part === String(at[index]))
+      ? { source: operation, path: ['value', ...at.slice(changed.length)] }
+      : undefined,
+  );
+}
+
+/** The result as a source, in which each field has the file and the line where it was last written. */
+export function finish({ base, value, origins }: Built, builtBy: string): ManifestSource {
+  const placeOf = (path: Path): NonNullable<ReturnType<Origin>> =>
+    origins.findLast((origin) => origin(path))?.(path) ?? { source: base, path };
+  return {
+    ...base,
+    value,
+    builtBy,
+    fileOf: (path) => placeOf(path).source.file,
+    lineOf: (path) => placeOf(path).source.lineOf(placeOf(path).path),
+  };
+}

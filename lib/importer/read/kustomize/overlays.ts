@@ -1,0 +1,88 @@
+import { dirname, join } from 'node:path';
+import { TextFault } from '../../../model/text';
+import { KUSTOMIZATION_FILE } from '../inside/find-inside';
+import { isWithinLimit } from '../read-sources';
+import type { ManifestSource, OtherSource, ReadResult, Source } from '../types';
+import { valueAt } from '../values';
+import { Builder, isManifest, patchesOf, pathsOf, type Tree } from './build';
+import { finish, Unbuildable } from './built';
+
+const JUDGED_AGAINST = /^(Namespace|ResourceQuota|LimitRange|(Cluster)?Role(Binding)?)$/;
+
+const isWorkload = ({ type }: Source): boolean => type !== 'other' && type !== 'pod-template';
+const matters = (source: ManifestSource): boolean => isWorkload(source) || JUDGED_AGAINST.test(String(source.value.kind));
+
+function treeOf(sources: readonly Source[], files: readonly string[]): Tree {
+  const documents = new Map(files.map((file): [string, ManifestSource[]] => [join(file), []]));
+  const kustomizations = new Map<string, OtherSource>();
+  for (const source of sources) {
+    if (!isManifest(source) || source.alias !== undefined) continue;
+    documents.get(join(source.file))?.push(source);
+    if (source.type === 'other' && KUSTOMIZATION_FILE.test(source.file)) kustomizations.set(join(dirname(source.file)), source);
+  }
+  return { documents, kustomizations };
+}
+
+/** The resources and the patches of a kustomization and of those that it is built on, as far as they were given. */
+function partsOf(top: OtherSource, tree: Tree): { resources: ManifestSource[]; patches: ManifestSource[]; targets: unknown[] } {
+  const all = new Set([top]);
+  const paths = new Set<string>();
+  for (const kustomization of all) {
+    for (const path of pathsOf(kustomization, 'resources', 'bases', 'components')) {
+      paths.add(path);
+      all.add(tree.kustomizations.get(path) ?? top);
+    }
+  }
+  const patches = [...all].flatMap((kustomization) => patchesOf(kustomization, tree));
+  const documents = patches.flatMap((patch) => patch.documents ?? []);
+  return {
+    resources: [...paths].flatMap((path) => tree.documents.get(path) ?? []),
+    patches: documents,
+    targets: [...patches.map(({ target }) => valueAt(target, ['kind'])), ...documents.map(({ value }) => value.kind)],
+  };
+}
+
+/**
+ * Puts what each outermost kustomization builds in the place of its resources and patches. Where it cannot be built here,
+ * they are judged as fragments, and the command that builds it is named.
+ */
+export function buildOverlays(given: readonly Source[], files: readonly string[]): ReadResult {
+  const tree = treeOf(given, files);
+  const result: ReadResult = { sources: [], problems: [], unchecked: [] };
+  const builder = new Builder(tree, matters);
+  const all = [...tree.kustomizations];
+  const inner = new Set(all.flatMap(([, each]) => pathsOf(each, 'resources', 'bases', 'components')));
+  const holders = new Set(given.flatMap((source) => source.holder?.source ?? []));
+  const replaced = new Map<Source, Source[]>();
+  const replace = (source: Source, ...by: Source[]): unknown => replaced.set(source, [...(replaced.get(source) ?? []), ...by]);
+  const allPatches = new Set<Source>();
+
+  for (const [folder, top] of all.filter(([path]) => !inner.has(path))) {
+    const { resources, patches, targets } = partsOf(top, tree);
+    const leaveUnchecked = (why: string): void => {
+      const fix = `Pipe it in: \`kubectl kustomize ${/^[\w./\\:-]+$/.test(folder) ? folder : 'FOLDER'} | spark-constructs check -\`.`;
+      result.unchecked.push({ file: top.file, line: top.line, message: `This overlay is not judged as built: it ${why}.`, fix });
+    };
+    for (const patch of patches) allPatches.add(patch);
+    try {
+      const built = builder.build(top).map((object) => [object.base, finish(object, top.file)] as const);
+      for (const source of [...resources, ...patches].filter(matters)) replace(source);
+      for (const [base, source] of built) if (isWithinLimit(source, result)) replace(base, source);
+      const patched = resources.find((source) => holders.has(source) && targets.includes(source.value.kind));
+      if (patched) leaveUnchecked('patches an object that has Spark inside it');
+    } catch (error) {
+      if (!(error instanceof Unbuildable || error instanceof TextFault)) throw error;
+      const parts = [...resources, ...patches];
+      for (const source of parts.filter(matters))
+        replace(source, ...(isWorkload(source) ? [{ ...source, gaps: 'fragment' as const }] : []));
+      const hasSpark =
+        parts.some((source) => isWorkload(source) || holders.has(source)) || targets.some((kind) => /Spark/.test(String(kind)));
+      if (hasSpark) leaveUnchecked(error instanceof Unbuildable ? error.message : 'is too large');
+    }
+  }
+  for (const source of given) {
+    const isInPatch = source.holder !== undefined && allPatches.has(source.holder.source);
+    for (const kept of replaced.get(source) ?? [source]) result.sources.push(isInPatch ? { ...kept, gaps: 'fragment' } : kept);
+  }
+  return result;
+}

@@ -1,0 +1,51 @@
+// How Spark shows in text that has not been read, or cannot be.
+import { lineFinder } from './lines';
+import type { Problem } from './types';
+
+const SPARK_KIND = /\bkind\\?["']?[ \t]*[:=][ \t]*\\?["']?((Scheduled)?SparkApplication|SparkConnect)\b/;
+const SUBMISSION =
+  /(?<!(--container|--name|-c) )\bspark\d?-submit(\.cmd)?(\\?["'],|["']?\s{1,80}(\\\n|\^\n|\$|\{\{|(- )?["']?--[a-z]|\S{1,300}\.(py|jar)\b))/;
+
+/** What starts a job, each with the words for it. */
+const SIGNS: readonly [RegExp, string][] = [
+  [/\bSpark(Submit|Sql|Jdbc)Operator(\.partial)?\(|\btemplate_spec ?=/, "one of Airflow's Spark operators"],
+  [/\bnew SparkLauncher\b/, 'a SparkLauncher'],
+  [/[sS]parkSubmitJobDriver/, 'a request to EMR'],
+  [SPARK_KIND, 'a Spark resource'],
+  [SUBMISSION, 'a spark-submit command'],
+  [/\bk8s:\/\/\S/, 'a Spark master on Kubernetes'],
+];
+
+const DOCSTRING = /(^|:)\s{0,200}r?"""[^]{0,20000}?"""/g;
+
+const CODE_NAME =
+  /\.(py|ipynb|scala|java|kt|groovy|go|[cm]?[jt]s|r|tf|hcl|jsonnet|libsonnet|cue|ps1|bat|cmd|mk|xml|toml|j2|jinja2?|tpl|tftpl|tmpl)$|(^|[\\/])(Dockerfile|Containerfile|Jenkinsfile|Makefile|justfile)[^\\/]*$/i;
+
+/** Whether a file is code or a template, which is only searched. */
+export function isCode(fileName: string): boolean {
+  return CODE_NAME.test(fileName);
+}
+
+export function holdsResource(text: string): boolean {
+  return SPARK_KIND.test(text);
+}
+
+export function holdsSubmission(text: string): boolean {
+  return SUBMISSION.test(text);
+}
+
+/** Whether text that is broken, or of another language, was about Spark. Helm charts and CI files lie beside manifests. */
+export function mentionsSpark(text: string): boolean {
+  return /spark-kubernetes-(driver|executor)|^[ \t]*spark\.\w/m.test(text) || SIGNS.some(([sign]) => sign.test(text));
+}
+
+/** Names the first job of each kind in text that is not read. */
+export function signsIn(file: string, text: string, firstLine: number, why: string, fix: string): Problem[] {
+  const code = text.replace(/^[ \t]*(#|\/\/|\*).*/gm, '').replace(DOCSTRING, (prose) => prose.replace(/[^\n]/g, ''));
+  const lineAt = lineFinder(code, firstLine);
+  const found = SIGNS.map(([sign, what]) => ({ offset: code.search(sign), what })).filter(({ offset }) => offset >= 0);
+  // A master is a part of whatever else there is.
+  return found
+    .filter(({ what }, index) => index === 0 || what !== SIGNS.at(-1)?.[1])
+    .map(({ offset, what }) => ({ file, line: lineAt(offset), message: `This holds ${what}, ${why}.`, fix }));
+}
