@@ -76,6 +76,17 @@ const PLACES: [what: string, file: string, text: (memory: string) => string][] =
         workflow({ script: { image: IMAGE, command: ['sh'], source: `${lines(memory).trim()} {{inputs.parameters.day}}\n` } }),
       ),
   ],
+  [
+    "a Connect server's start script",
+    'a.yaml',
+    (memory) => {
+      const args = [`exec /opt/spark/sbin/start-connect-server.sh --wait \\\n  --master $M \\\n  --executor-memory ${memory}\n`];
+      const template = podOf({ command: ['bash', '-c'], args, env: [{ name: 'M', value: 'k8s://https://api' }] });
+      return yaml(object('Deployment', { spec: { template } }));
+    },
+  ],
+  ["the Thrift server's start script", 'a.sh', (memory) => `start-thriftserver.sh --hiveconf a=b --executor-memory ${memory}\n`],
+  ['spark-sql', 'a.sh', (memory) => `docker exec spark-sql spark-sql -f a.sql --executor-memory ${memory}\n`],
   ['an object in an object', 'a.yaml', (memory) => yaml(object('Sensor', { spec: { triggers: [{ resource: app(memory) }] } }))],
   [
     "a ConfigMap's conf file",
@@ -137,6 +148,12 @@ describe.each(PLACES)('%s', (_, file, text) => {
   });
 });
 
+test('a master that was read is not also named as not checked', () => {
+  const container = { command: ['spark-submit', '--master', '$(M)', 'a.py'], env: [{ name: 'M', value: 'k8s://https://api' }] };
+  const text = yaml(object('Pod', podOf(container)), object('ConfigMap', { data: { 'spark.master': 'k8s://https://api' } }));
+  expect(readSources('a.yaml', Buffer.from(text)).unchecked).toEqual([]);
+});
+
 test("a container's variables are filled in as the kubelet and the shell would", () => {
   const env = [
     { name: 'A', value: "it's" },
@@ -177,7 +194,10 @@ test.each([
   ['dag.py', 'import a\n\nSparkSubmitOperator(task_id="a")\n', 3],
   ['dag.py', '"""Run it with spark-submit --master a."""\nrun(["spark-submit", "a.py"])\n', 2],
   ['main.tf', 'manifest = {\n  kind = "SparkApplication"\n}\n', 2],
-  ['a.sh', 'cd /\nspark-sql --master k8s://https://api -f a.sql\n', 2],
+  ['a.sh', 'cd /\nspark-shell --master k8s://https://api -i a.scala\n', 2],
+  ['a.yaml', 'kind: Job\nspec:\n  args:\n    - --master\n    - k8s://https://api\n', 5],
+  ['a.yaml', 'kind: Job\nspec:\n  env:\n    - name: MASTER\n      value: k8s://https://api\n', 5],
+  ['Dockerfile', 'FROM a\nCMD ["sbin/start-thriftserver.sh", "--name", "a"]\n', 2],
   ['a.sh', 'cat >run <<E\nspark-submit --master yarn a.py\nE\n', 2],
   ['a.sh', 'if a; then\n  C=(spark-submit --name a a.py)\nfi\n"${C[@]}"\n', 2],
   ['a.yaml', 'apiVersion: example.com/v1\nkind: SparkApplication\nspec: {}\n', 1],
@@ -197,6 +217,7 @@ test.each([
       }),
     ),
   ],
+  ['a.sh', 'docker compose up spark-sql -d\ncurl -O https://example.com/spark-sql-kafka.jar\n'],
   ['a.yaml', yaml(object('Service', { spec: { selector: { 'spark.apache.org/name': 'a' } } }))],
   ['a.yaml', yaml({ ...stackable({}), spec: undefined, status: { phase: 'Succeeded' } })],
 ])('%s only speaks of Spark: %j', (name, text) => {
@@ -205,6 +226,16 @@ test.each([
 });
 
 describe('import', () => {
+  test("a server's start script keeps its class and arguments, and names the construct for it", () => {
+    const { constructs, notes } = imported({ 'a.sh': 'start-connect-server.sh --wait --name a --executor-cores 2\n' });
+    expect(constructs[0].props).toMatchObject({
+      main: { class: 'org.apache.spark.sql.connect.service.SparkConnectServer' },
+      executor: { cores: 2 },
+    });
+    expect(constructs[0].props.args).toBeUndefined();
+    expect(JSON.stringify(notes)).toContain('Use SparkConnectServer');
+  });
+
   test("a CronJob in client mode becomes a scheduled job, whose driver has the pod's variables and volumes", () => {
     const container = {
       command: ['spark-submit', ...words('4g')],

@@ -1,3 +1,4 @@
+import { LAUNCHER } from './submit/launchers';
 import type { Format } from './types';
 
 const TEMPLATE_SUFFIX = /\.(j2|jinja2?|tpl|tftpl|tmpl|gotmpl|template|example)$/i;
@@ -18,7 +19,7 @@ export function formatOfText(text: string): Format | undefined {
   if (first === undefined) return 'manifest';
   if (first.startsWith('spark.')) return 'properties';
   if (/^(---|%YAML|- |\{\s*($|["}]|\w+:)|\[\s*($|[{\]])|["']?[\w-]+["']?:(\s|$))/.test(first)) return 'manifest';
-  if (/spark\d?[-_]submit/i.test(text)) return 'script';
+  if (LAUNCHER.test(text) || /spark\d?[-_]submit/i.test(text)) return 'script';
   if (/^(apiVersion|kind):/m.test(text)) return 'manifest';
   return /^[ \t]*spark\.[\w.-]+[ \t=:]/m.test(text) ? 'properties' : undefined;
 }

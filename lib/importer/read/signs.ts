@@ -4,7 +4,8 @@ import type { Problem } from './types';
 
 const SPARK_KIND = /\bkind\\?["']?[ \t]*[:=][ \t]*\\?["']?((Scheduled)?SparkApplication|SparkConnect)\b/;
 const SUBMISSION =
-  /(?<!(--container|--name|-c) )\bspark\d?-submit(\.cmd)?(\\?["'],|["']?\s{1,80}(\\\n|\^\n|\$|\{\{|(- )?["']?--[a-z]|\S{1,300}\.(py|jar)\b))/;
+  /(?<!(--container|--name|-c) )\b(spark\d?-submit(\.cmd)?|start-(thriftserver|connect-server)\.sh|spark-sql(?= +-))(\\?["'],|["']?\s{1,80}(\\\n|\^\n|\$|\{\{|(- )?["']?--[a-z]|\S{1,300}\.(py|jar)\b))/;
+const MASTER = /\bk8s:\/\/\S/;
 
 /** What starts a job, each with the words for it. */
 const SIGNS: readonly [RegExp, string][] = [
@@ -13,7 +14,7 @@ const SIGNS: readonly [RegExp, string][] = [
   [/[sS]parkSubmitJobDriver/, 'a request to EMR'],
   [SPARK_KIND, 'a Spark resource'],
   [SUBMISSION, 'a spark-submit command'],
-  [/\bk8s:\/\/\S/, 'a Spark master on Kubernetes'],
+  [MASTER, 'a Spark master on Kubernetes'],
 ];
 
 const DOCSTRING = /(^|:)\s{0,200}r?"""[^]{0,20000}?"""/g;
@@ -30,6 +31,10 @@ export function holdsResource(text: string): boolean {
   return SPARK_KIND.test(text);
 }
 
+export function holdsMaster(text: string): boolean {
+  return MASTER.test(text);
+}
+
 export function holdsSubmission(text: string): boolean {
   return SUBMISSION.test(text);
 }
@@ -43,9 +48,9 @@ export function mentionsSpark(text: string): boolean {
 export function signsIn(file: string, text: string, firstLine: number, why: string, fix: string): Problem[] {
   const code = text.replace(/^[ \t]*(#|\/\/|\*).*/gm, '').replace(DOCSTRING, (prose) => prose.replace(/[^\n]/g, ''));
   const lineAt = lineFinder(code, firstLine);
-  const found = SIGNS.map(([sign, what]) => ({ offset: code.search(sign), what })).filter(({ offset }) => offset >= 0);
+  const found = SIGNS.map(([sign, what]) => ({ offset: code.search(sign), sign, what })).filter(({ offset }) => offset >= 0);
   // A master is a part of whatever else there is.
   return found
-    .filter(({ what }, index) => index === 0 || what !== SIGNS.at(-1)?.[1])
+    .filter(({ sign }, index) => index === 0 || sign !== MASTER)
     .map(({ offset, what }) => ({ file, line: lineAt(offset), message: `This holds ${what}, ${why}.`, fix }));
 }

@@ -39,6 +39,12 @@ const OPTION_KEYS: Readonly<Record<string, string>> = {
   'total-executor-cores': 'spark.cores.max',
 };
 
+/** Spark's own servers by their class, each with the construct that suits it. */
+const SERVERS = new Map([
+  ['SparkConnectServer', 'Use SparkConnectServer in its place.'],
+  ['HiveThriftServer2', 'Use SparkStream to keep it running.'],
+]);
+
 function readOptions(submission: Submission, neighbours: Neighbours): void {
   const { root } = submission;
   const options = root.get('options');
@@ -141,6 +147,8 @@ export function readSubmit(submission: Submission, source: SparkSubmitSource, ne
     if (isClusterMode && !stated.exists && given.text.startsWith('local:')) reportMissingClass(submission, stated);
     else submission.note(stated, `The main class is not known. Replace ${STAND_IN_CLASS} with its name.`);
   }
+  const server = SERVERS.get(mainClass.text.split('.').at(-1) ?? '');
+  if (server) submission.note(stated, `This is a server, and a SparkJob is meant to end. ${server}`);
   if (language !== 'jvm' && !isClusterMode && (submission.onKubernetes || master.startsWith('yarn')))
     keepSmallOverhead(submission, isCluster ? ROLES : ['executor']);
   readName(submission, given, mainClass);

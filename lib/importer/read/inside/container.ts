@@ -1,3 +1,4 @@
+import { LAUNCHER } from '../submit/launchers';
 import type { Fields, Path, Value } from '../types';
 import { isFields } from '../values';
 import { commandLine, type Word } from './command-line';
@@ -25,9 +26,14 @@ function expand(search: Search, text: string, environment: ReadonlyMap<string, s
   });
 }
 
-/** Reads what a container runs, if that is spark-submit. False for any other object. */
+/** Whether a container's command names one of Spark's launchers. */
+export function launches(container: Value | undefined): boolean {
+  return isFields(container) && COMMAND_FIELDS.some((name) => LAUNCHER.test(JSON.stringify(container[name] ?? '')));
+}
+
+/** Reads what a container runs, if that launches Spark. False for any other object. */
 export function readContainer(search: Search, container: Fields, path: Path): boolean {
-  if (!COMMAND_FIELDS.some((name) => /spark\d?-submit/.test(JSON.stringify(container[name] ?? '')))) return false;
+  if (!launches(container)) return false;
   const environment = environmentOf(container);
   const wordAt = (value: Value | undefined, ...at: Path): Word => ({
     ...search.textAt([...path, ...at]),

@@ -1,10 +1,10 @@
 import { formatOfName } from '../format';
 import { classify } from '../manifest/classify';
 import { attempt } from '../refusal';
-import { holdsResource, holdsSubmission, isCode, signsIn } from '../signs';
+import { holdsMaster, holdsResource, holdsSubmission, isCode, signsIn } from '../signs';
 import type { Fields, Format, Path, Value } from '../types';
-import { isFields } from '../values';
-import { COMMAND_FIELDS, readContainer } from './container';
+import { isFields, valueAt } from '../values';
+import { COMMAND_FIELDS, launches, readContainer } from './container';
 import { readEmrRequest } from './emr';
 import { type Search, within } from './search';
 import { holdsSettings, readSettings } from './settings';
@@ -33,23 +33,22 @@ function formatOfValue(text: string): Format | undefined {
 }
 
 function readText(search: Search, text: string, path: Path): void {
-  if (readDataFile(search, text, path) || !/spark/i.test(text)) return;
+  if (readDataFile(search, text, path) || !/spark|k8s:/i.test(text)) return;
   const { source, reading } = search;
   const place = search.textAt(path);
   const name = String(path.at(-1));
-  if (isCode(name)) {
-    const found = signsIn(
-      source.file,
-      text,
-      place.line,
-      'in a language that is not read',
-      'Check what it submits in a file of its own.',
-    );
-    for (const sign of found) reading.unchecked.push(place.isFolded ? { ...sign, line: place.line } : sign);
+  const leaveUnchecked = (why: string): void => {
+    for (const sign of signsIn(source.file, text, place.line, why, 'Check what it submits in a file of its own.'))
+      reading.unchecked.push(place.isFolded ? { ...sign, line: place.line } : sign);
+  };
+  if (isCode(name)) return leaveUnchecked('in a language that is not read');
+  const format = formatOfValue(text);
+  if (format === undefined) {
+    // These have been read, as a setting or for the container's command.
+    const isRead = name === 'spark.master' || (path.at(-3) === 'env' && launches(valueAt(source.value, path.slice(0, -3))));
+    if (holdsMaster(text) && !isRead) leaveUnchecked('for a program that is not read');
     return;
   }
-  const format = formatOfValue(text);
-  if (format === undefined) return;
   const circumstances = within(search, format === 'properties' ? { gaps: 'fragment' } : {});
   reading.inner.push({ format, text, ...place, isGuess: name !== 'manifest', circumstances });
 }

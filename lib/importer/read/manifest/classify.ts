@@ -1,4 +1,5 @@
 import { Refusal } from '../refusal';
+import { LAUNCHER } from '../submit/launchers';
 import type { Circumstances, Fields, Located, ManifestSource, OperatorSource, Path } from '../types';
 import { getOwn, isFields } from '../values';
 
@@ -70,7 +71,7 @@ export function classify(
 /** A pod that runs spark-submit is no template for Spark's. */
 function submits({ spec }: Fields): boolean {
   const containers = isFields(spec) && Array.isArray(spec.containers) ? spec.containers.filter(isFields) : [];
-  return containers.some(({ command, args }) => /spark\d?-submit/.test(JSON.stringify([command, args])));
+  return containers.some(({ command, args }) => LAUNCHER.test(JSON.stringify([command, args])));
 }
 
 function looksLikePod({ spec, metadata, apiVersion: _apiVersion, ...rest }: Fields): boolean {

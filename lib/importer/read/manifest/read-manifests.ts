@@ -13,7 +13,7 @@ export function readManifests(file: string, { text, line, circumstances }: Passa
   refuseControlCharacters(text, line);
   const reading = emptyReading();
   const budget = new Budget('commands and variables');
-  const mayHoldSpark = /spark/i.test(text);
+  const mayHoldSpark = /spark|k8s:\/\//i.test(text);
 
   const collect = (value: Value, path: Path, reader: ReadDocument): void => {
     if (value === null) return;

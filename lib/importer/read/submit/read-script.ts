@@ -4,16 +4,17 @@ import { attempt, emptyReading, FileRefusal, Refusal } from '../refusal';
 import { textOf } from '../shell/scope';
 import type { Argument, Variable } from '../shell/scope';
 import { traceCommands } from '../shell/trace';
-import { findProgram } from '../shell/wrappers';
 import { isUnrendered, MACRO } from '../template/macros';
 import type { Masked } from '../template/mask';
 import type { Passage, Problem, Reading } from '../types';
+import { LAUNCHER, submittedBy } from './launchers';
 import { assumedIn, readOtherCommand } from './other-commands';
 import { readSubmission } from './submission';
 
-const MENTION = /spark\d?[-_]?submit|kind\W{1,6}(Scheduled)?Spark|k8s:\/\/|^[ \t]*spark\.\w+\.\w/im;
-// Also Cloudera's numbered names, and a variable that is named after the program.
-const PROGRAM = /^spark\d?-submit(\.sh|\.cmd)?$|^\$\{SPARK\d?_SUBMIT(_(BIN|CMD|PATH))?\}$/;
+const MENTION = new RegExp(
+  `${LAUNCHER.source}|${/spark\d?_?submit|kind\W{1,6}(Scheduled)?Spark|k8s:\/\/|^[ \t]*spark\.\w+\.\w/.source}`,
+  'im',
+);
 const KEPT_IN_VARIABLE =
   /^[ \t]*(?:\w+ )?\w+=[("']\s{0,80}"?[\w/${}.-]{0,200}spark\d?-submit"?\s{1,80}(?:\\\n\s{0,80})?(?:--|"?\$)/gm;
 const AROUND_MACROS = new RegExp(`(${MACRO.source})`);
@@ -57,15 +58,14 @@ export function readScript(file: string, passage: Passage, masked?: Masked): Rea
   commands.forEach((command, index) => {
     const { line, input } = command;
     const args = command.args.map(restore);
-    const program = findProgram(args.map(textOf), PROGRAM);
-    if (program === undefined)
+    const words = submittedBy(args, line);
+    if (words === undefined)
       return readOtherCommand(
         file,
         { line, args, input: input && { ...input, pieces: restore(input.pieces) } },
         passage,
         reading,
       );
-    const words = args.slice(program + 1);
     attempt(file, reading.problems, () => {
       refuseBrokenContinuation(words, commands[index + 1]?.args[0]);
       const source = readSubmission(file, line, words);

@@ -1,0 +1,32 @@
+import { type Argument, textOf } from '../shell/scope';
+import { findProgram } from '../shell/wrappers';
+
+// Also Cloudera's numbered names, and a variable that is named after the program.
+const SUBMIT = /^spark\d?-submit(\.sh|\.cmd)?$|^\$\{SPARK\d?_SUBMIT(_(BIN|CMD|PATH))?\}$/;
+
+/** Spark's scripts that pass their arguments on to spark-submit, each with the class that it adds. */
+const CLASSES = new Map([
+  ['spark-sql', 'org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver'],
+  ['start-thriftserver.sh', 'org.apache.spark.sql.hive.thriftserver.HiveThriftServer2'],
+  ['start-connect-server.sh', 'org.apache.spark.sql.connect.service.SparkConnectServer'],
+]);
+const NAMES = [...CLASSES.keys()].join('|');
+const SCRIPT = new RegExp(`^(${NAMES})$`);
+
+/** Text that may call one of them. */
+export const LAUNCHER = new RegExp(`spark\\d?-submit|(${NAMES})(?![-\\w./:])`);
+
+/** The arguments that a command gives to spark-submit. Undefined for any other command. */
+export function submittedBy(command: readonly Argument[], line: number): Argument[] | undefined {
+  const texts = command.map(textOf);
+  const submit = findProgram(texts, SUBMIT);
+  if (submit !== undefined) return command.slice(submit + 1);
+
+  const script = findProgram(texts, SCRIPT);
+  if (script === undefined) return undefined;
+  const [program = '', next = ''] = texts.slice(script);
+  // Behind a wrapper such as docker, the bare word may as well name a container.
+  if (script > 0 && program === 'spark-sql' && !/^(--|-[ef]$)/.test(next)) return undefined;
+  const mainClass = CLASSES.get(program.slice(program.lastIndexOf('/') + 1));
+  return [[{ text: `--class=${mainClass}`, line }], ...command.slice(script + (next === '--wait' ? 2 : 1))];
+}
