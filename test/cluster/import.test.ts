@@ -28,8 +28,8 @@ const PYTHON = { file: 'local:///opt/spark/examples/src/main/python/pi.py', answ
 
 /** The application with our image and program, at a size that fits, and without its cluster's nodes and buckets. */
 function adapted(text: string, namespace: string): any {
-  // 1001 is the user of one file's own image.
-  const own = text.replaceAll('1001:1001', '185:185').replaceAll('/mnt/k8s-disks', join(settings.hostFolder, namespace));
+  // These are the users of two files' own images. Ours lets only its own user write the working directory.
+  const own = text.replace(/\b(1001|65534)\b/g, '185').replaceAll('/mnt/k8s-disks', join(settings.hostFolder, namespace));
   const resource = parseAllDocuments(own)
     .map((document) => document.toJS())
     .find((object) => object?.spec);
@@ -82,8 +82,8 @@ function comparable({ metadata, spec }: any): any {
   const keys = (map: object = {}) => Object.fromEntries(Object.entries(map).filter(([key]) => !PLUMBING_LABEL.test(key)));
   const { nodeName: _node, hostname: _host, containers, initContainers = [], volumes, ...rest } = spec;
   const { args: _args, ports, env, volumeMounts, ...container } = containers[0];
-  const [scratch] = volumeMounts.filter(({ mountPath }: any) => mountPath.startsWith('/var/data/spark-'));
-  // Only Spark's own scratch space has a path that is new each time.
+  const [scratch] = volumeMounts.filter(({ mountPath }: any) => mountPath.startsWith('/var/data/spark'));
+  // Scratch space that nobody asked for is the backend's, at a path of its choosing.
   const plumbing = scratch ? PLUMBING_VOLUME : new RegExp(`^(?!spark-local-dir)(?:${PLUMBING_VOLUME.source})`);
   return normalPod({
     ...rest,

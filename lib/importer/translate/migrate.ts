@@ -1,6 +1,7 @@
 import { ROLES } from '../../model/workload';
 import { isNamedSecret } from '../../model/secret-text';
 import { DEPENDENCY_KEYS } from '../../spark/features/program';
+import { WORK_FOLDER } from '../../spark/image';
 import type { Field } from '../field';
 import type { Submission } from '../submission';
 
@@ -16,7 +17,6 @@ const OTHER_MANAGERS =
   /^spark\.(yarn\.|mesos\.|deploy\.|worker\.|standalone\.|cores\.max$|driver\.supervise$|shuffle\.service\.|shuffle\.push\.)/;
 const OF_THE_SUBMITTER =
   /^spark\.(driver\.(host|bindAddress)|kubernetes\.(context|driver\.pod\.name|submission\..*|authenticate\.(submission\..*|caCertFile|client\w+File|oauthToken\w*)))$/;
-const WORK_FOLDER = '/opt/spark/work-dir';
 
 export function notForKubernetes(
   submission: Submission,
