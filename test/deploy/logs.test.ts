@@ -44,6 +44,7 @@ test('the tail is bounded, and has the end', () => {
 test('a log that is cut off is taken up in the same second, with equal lines kept and none repeated', async () => {
   const lines = ['00.1Z a', '01.1Z same', '01.2Z same', '01.3Z same', '02.0Z end'].map((line) => `2026-06-01T00:00:${line}`);
   const podIn = (state: object): any => ({
+    metadata: { name: 'p' },
     spec: { containers: [{ name: 'a' }] },
     status: { containerStatuses: [{ name: 'a', state }] },
   });
