@@ -1,3 +1,4 @@
+import { append } from '../model/data';
 import type { Permission } from '../model/manifest';
 import type { Workload } from '../model/workload';
 import { listed } from '../rules/runnable';
@@ -31,16 +32,15 @@ export class Access {
   private isOpen = false;
 
   constructor(sources: readonly Source[]) {
-    const add = <T>(map: Map<string, T[]>, key: string, item: T): unknown => map.get(key)?.push(item) ?? map.set(key, [item]);
     for (const source of sources) {
       if (source.type !== 'other' || !source.apiVersion?.startsWith('rbac.authorization.k8s.io/')) continue;
       const object = Field.of(source);
-      add(this.roles, `${source.kind}/${object.at(['metadata', 'name']).text}`, object);
+      append(this.roles, `${source.kind}/${object.at(['metadata', 'name']).text}`, object);
       for (const subject of object.get('subjects').items()) {
         const name = subject.get('name').text;
         this.isOpen ||= /^system:(serviceaccount|authenticated)|[{$]/.test(name);
         if (subject.get('kind').text === 'ServiceAccount')
-          add(this.bindings, name, { binding: object, namespace: subject.get('namespace').text });
+          append(this.bindings, name, { binding: object, namespace: subject.get('namespace').text });
       }
     }
   }

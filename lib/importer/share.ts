@@ -1,4 +1,4 @@
-import { stableJson } from '../model/data';
+import { append, stableJson } from '../model/data';
 import { GROUPS, MAPS } from '../model/defaults';
 import { defaultsShape } from '../model/schema/workloads';
 import type { Imported } from './import';
@@ -49,10 +49,7 @@ export function sharedProps(results: readonly Imported[]): SharedProps[] {
     const groups = new Map<string, Imported[]>();
     for (const job of alone) {
       const id = JSON.stringify(keys.map((key) => job.construct?.props[key]));
-      groups
-        .set(id, groups.get(id) ?? [])
-        .get(id)
-        ?.push(job);
+      append(groups, id, job);
     }
     for (const jobs of groups.values()) {
       const { common, rests } = split(

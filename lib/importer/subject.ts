@@ -6,7 +6,7 @@ import { resolveWorkload } from '../spark/resolve';
 import { podResources } from '../spark/resources';
 import { placeOf } from './locate';
 import { valueAt } from './read/values';
-import { MACRO, VARIABLE } from './read/template/macros';
+import { UNKNOWN_PARTS } from './read/template/macros';
 import type { Fields, Path } from './read/types';
 import type { Submission } from './submission';
 import { isPlaceholder } from './translate/unknowns';
@@ -15,7 +15,6 @@ import { isPlaceholder } from './translate/unknowns';
 export const ANY_IMAGE = 'example.com/any-image:1';
 /** Nothing else depends on these. */
 const SEPARATE_PROPS = /^(name|namespace|metadata|schedule|sparkVersion|(submissionR|r)etr(ies|yInterval)|cleanupAfter)$/;
-const UNKNOWN_PART = new RegExp(`${MACRO.source}|${VARIABLE.source}`, 'g');
 // Each round mends all that is wrong, one level further up.
 const MOST_ROUNDS = 8;
 
@@ -36,7 +35,7 @@ function mend(props: Fields, at: Path): void {
   const parent = valueAt(props, at.slice(0, -1)) as Fields | undefined;
   const key = String(at.at(-1));
   const value = valueAt(props, at);
-  const plain = typeof value === 'string' ? value.replace(UNKNOWN_PART, 'unknown') : value;
+  const plain = typeof value === 'string' ? value.replace(UNKNOWN_PARTS, 'unknown') : value;
   if (parent && typeof plain === 'string' && plain !== value) parent[key] = plain;
   else if (parent && value !== undefined && !Array.isArray(parent)) Reflect.deleteProperty(parent, key);
   else if (at.length > 1) mend(props, at.slice(0, -1));

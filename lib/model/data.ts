@@ -46,3 +46,10 @@ export function mergePatch(base: unknown, patch: unknown): unknown {
 export function optionsOf<T extends object>(prop: boolean | T | undefined): Partial<T> | undefined {
   return prop === true ? {} : prop || undefined;
 }
+
+/** Adds an item to a key's list, which it starts if there is none. */
+export function append<Key, Item>(lists: Map<Key, Item[]>, key: Key, item: Item): void {
+  const list = lists.get(key);
+  if (list) list.push(item);
+  else lists.set(key, [item]);
+}

@@ -33,12 +33,12 @@ export function suppressionsIn(file: string, text: string): Suppression[] {
     const rangeOf = (): { first: number; last: number } => {
       let first = index;
       while (first + 1 < lines.length && (NOT_CODE.test(lines[first] ?? '') || lines[first] === '---')) first++;
-      return (range ??= { first: first + 1, last: endOf(lines, first) + 1 });
+      return { first: first + 1, last: endOf(lines, first) + 1 };
     };
     const covers = (other: string, at: number): boolean => {
       if (other !== file || isForFile) return other === file;
-      const { first, last } = range ?? rangeOf();
-      return at >= first && at <= last;
+      range ??= rangeOf();
+      return at >= range.first && at <= range.last;
     };
     const shared = { file, line: index + 1, kind: 'comment', reason: reason.join(' --').trim(), covers } as const;
     return rules

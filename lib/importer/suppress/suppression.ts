@@ -1,3 +1,4 @@
+import { append } from '../../model/data';
 import { nearest } from '../../model/nearest';
 import { RULES } from '../../rules/registry';
 import { SOURCE_RULES } from '../../rules/source-rules';
@@ -44,11 +45,7 @@ export function applySuppressions(
     const { file, line, rule } = suppression;
     const fault = faultOf(suppression);
     if (fault) findings.push({ file, line, rule: 'invalid-suppression', severity: 'error', ...fault });
-    else
-      byRule
-        .set(rule, byRule.get(rule) ?? [])
-        .get(rule)
-        ?.push(suppression);
+    else append(byRule, rule, suppression);
   }
 
   const unused = new Set([...byRule.values()].flat());

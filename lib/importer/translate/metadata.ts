@@ -1,5 +1,5 @@
 import { WORKLOAD_LABEL } from '../../model/manifest';
-import { MACRO, VARIABLE } from '../read/template/macros';
+import { UNKNOWN_PARTS } from '../read/template/macros';
 import type { Submission } from '../submission';
 
 // What tools write on a live object. The first holds a copy of the whole manifest.
@@ -24,7 +24,7 @@ export function readMetadata(submission: Submission): void {
   const prefix = metadata.get('generateName');
   const stated = name.exists ? name : prefix;
   if (submission.isUnknown(stated)) {
-    const known = stated.text.replace(new RegExp(`${MACRO.source}|${VARIABLE.source}`, 'g'), '');
+    const known = stated.text.replace(UNKNOWN_PARTS, '');
     submission.name = stated.as(slug(/[a-z]/i.test(known) ? known : baseNameOf(stated.source.file)));
     submission.hasChosenName = true;
   } else if (name.exists) submission.name = name.as(name.text);

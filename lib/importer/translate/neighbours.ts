@@ -1,3 +1,4 @@
+import { append } from '../../model/data';
 import type { Role } from '../../model/workload';
 import { Field } from '../field';
 import type { Source } from '../read/types';
@@ -22,8 +23,7 @@ export class Neighbours {
       if ((source.type !== 'pod-template' && source.type !== 'spark-defaults') || source.isAlternative) continue;
       const key = `${source.type}/${source.alias ?? partsOf(source.file)[0]}`;
       if (source.emr) this.ofRequests.set(source.emr, source);
-      else if (this.byName.has(key)) this.byName.get(key)?.push(source);
-      else this.byName.set(key, [source]);
+      else append(this.byName, key, source);
     }
   }
 

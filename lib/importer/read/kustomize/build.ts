@@ -28,9 +28,9 @@ function listAt({ value }: OtherSource, name: string): Value[] {
   return Array.isArray(list) ? list : [];
 }
 
-/** The paths of the files and folders that a kustomization lists under these fields. */
-export function pathsOf(kustomization: OtherSource, ...names: string[]): string[] {
-  const paths = names.flatMap((name) => listAt(kustomization, name));
+/** The paths of the files and folders that a kustomization is built from. */
+export function pathsOf(kustomization: OtherSource): string[] {
+  const paths = ['resources', 'bases', 'components'].flatMap((name) => listAt(kustomization, name));
   return paths.map((path) => join(dirname(kustomization.file), String(path), '.'));
 }
 
@@ -81,7 +81,7 @@ export class Builder {
     if (depth > LIMITS.passages) throw new Unbuildable('is nested too deep, or contains itself');
     this.budget.spend(0, kustomization.line);
 
-    for (const path of pathsOf(kustomization, 'resources', 'bases', 'components')) {
+    for (const path of pathsOf(kustomization)) {
       const inner = kustomizations.get(path);
       const sources = documents.get(path);
       if (inner?.kind === 'Component') this.build(inner, built, depth + 1);

@@ -28,7 +28,7 @@ function partsOf(top: OtherSource, tree: Tree): { resources: ManifestSource[]; p
   const all = new Set([top]);
   const paths = new Set<string>();
   for (const kustomization of all) {
-    for (const path of pathsOf(kustomization, 'resources', 'bases', 'components')) {
+    for (const path of pathsOf(kustomization)) {
       paths.add(path);
       all.add(tree.kustomizations.get(path) ?? top);
     }
@@ -51,7 +51,7 @@ export function buildOverlays(given: readonly Source[], files: readonly string[]
   const result: ReadResult = { sources: [], problems: [], unchecked: [] };
   const builder = new Builder(tree, matters);
   const all = [...tree.kustomizations];
-  const inner = new Set(all.flatMap(([, each]) => pathsOf(each, 'resources', 'bases', 'components')));
+  const inner = new Set(all.flatMap(([, each]) => pathsOf(each)));
   const holders = new Set(given.flatMap((source) => source.holder?.source ?? []));
   const replaced = new Map<Source, Source[]>();
   const replace = (source: Source, ...by: Source[]): unknown => replaced.set(source, [...(replaced.get(source) ?? []), ...by]);

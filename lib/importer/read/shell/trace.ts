@@ -18,7 +18,7 @@ export interface TracedCommand {
   readonly line: number;
   readonly args: readonly Argument[];
   /** A here-document that matches `wanted`. */
-  readonly input?: { readonly pieces: Argument; readonly line: number; readonly expands: boolean };
+  readonly input?: { readonly pieces: Argument; readonly line: number };
 }
 
 /**
@@ -127,7 +127,6 @@ class Tracer {
     this.budget.spend(text.length, line);
     return {
       line,
-      expands,
       pieces: expands ? expandToValue(parseHereDocument(text, line, this.depth), context) : [{ text, line }],
     };
   }

@@ -1,16 +1,11 @@
 import { type Argument, textOf } from '../shell/scope';
 import { findProgram } from '../shell/wrappers';
+import { SCRIPT_CLASSES } from './options';
 
 // Also Cloudera's numbered names, and a variable that is named after the program.
 const SUBMIT = /^spark\d?-submit(\.sh|\.cmd)?$|^\$\{SPARK\d?_SUBMIT(_(BIN|CMD|PATH))?\}$/;
 
-/** Spark's scripts that pass their arguments on to spark-submit, each with the class that it adds. */
-const CLASSES = new Map([
-  ['spark-sql', 'org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver'],
-  ['start-thriftserver.sh', 'org.apache.spark.sql.hive.thriftserver.HiveThriftServer2'],
-  ['start-connect-server.sh', 'org.apache.spark.sql.connect.service.SparkConnectServer'],
-]);
-const NAMES = [...CLASSES.keys()].join('|');
+const NAMES = [...SCRIPT_CLASSES.keys()].join('|');
 const SCRIPT = new RegExp(`^(${NAMES})$`);
 
 /** Text that may call one of them. */
@@ -27,6 +22,6 @@ export function submittedBy(command: readonly Argument[], line: number): Argumen
   const [program = '', next = ''] = texts.slice(script);
   // Behind a wrapper such as docker, the bare word may as well name a container.
   if (script > 0 && program === 'spark-sql' && !/^(--|-[ef]$)/.test(next)) return undefined;
-  const mainClass = CLASSES.get(program.slice(program.lastIndexOf('/') + 1));
+  const mainClass = SCRIPT_CLASSES.get(program.slice(program.lastIndexOf('/') + 1));
   return [[{ text: `--class=${mainClass}`, line }], ...command.slice(script + (next === '--wait' ? 2 : 1))];
 }

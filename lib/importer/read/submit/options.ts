@@ -51,13 +51,18 @@ const SHORT_FLAGS = new Map([
   ['-v', '--verbose'],
 ]);
 
+/** Spark's scripts that pass their arguments on to spark-submit, each with the class that it adds. */
+export const SCRIPT_CLASSES: ReadonlyMap<string, string> = new Map([
+  ['spark-sql', 'org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver'],
+  ['start-thriftserver.sh', 'org.apache.spark.sql.hive.thriftserver.HiveThriftServer2'],
+  ['start-connect-server.sh', 'org.apache.spark.sql.connect.service.SparkConnectServer'],
+]);
+
 /** Spark's own programs, which need no primary resource and take their arguments among spark-submit's. */
 export const BUILT_IN_CLASSES: ReadonlySet<unknown> = new Set([
   'org.apache.spark.repl.Main',
   'org.apache.spark.sql.application.ConnectRepl',
-  'org.apache.spark.sql.connect.service.SparkConnectServer',
-  'org.apache.spark.sql.hive.thriftserver.HiveThriftServer2',
-  'org.apache.spark.sql.hive.thriftserver.SparkSQLCLIDriver',
+  ...SCRIPT_CLASSES.values(),
 ]);
 
 /** A word as a long flag, with the value if it is written `--flag=value`. */

@@ -12,6 +12,9 @@ export const MACRO = new RegExp(`(?!${FILLED_IN_LATER.source})(?:${EXPRESSION.so
 /** What a shell or envsubst fills in. Not `${env:X}`, `${env.X}` or `${spark.x}`, which are Spark's and Hadoop's. */
 export const VARIABLE = /\$\{(?!(?:env|system|hiveconf|hivevar|sys):[A-Za-z_])(?:\w+|[@*])(?:[-:[%#/^,=?+][^{}]{0,200})?\}/;
 
+/** Each macro or variable in a value, for replacing. */
+export const UNKNOWN_PARTS = new RegExp(`${MACRO.source}|${VARIABLE.source}`, 'g');
+
 /** Also `{NAME}`, which YAML would take for a map. */
 export const UNFILLED = new RegExp(`${VARIABLE.source}|(?<![$\\{])\\{[A-Z][A-Z\\d_]{1,80}\\}`);
 

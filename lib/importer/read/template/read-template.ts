@@ -1,4 +1,4 @@
-import { FileRefusal, toProblem } from '../refusal';
+import { emptyReading, FileRefusal, toProblem } from '../refusal';
 import { signsIn } from '../signs';
 import type { Circumstances, Passage, Problem, Reading } from '../types';
 import { hasMacro, howToRender, UNFILLED } from './macros';
@@ -12,7 +12,7 @@ function attemptAll(read: Reader, file: string, passage: Passage, masked?: Maske
     return read(file, passage, masked);
   } catch (error) {
     if (error instanceof FileRefusal) throw error;
-    return { sources: [], problems: [toProblem(file, error)], unchecked: [], inner: [] };
+    return { ...emptyReading(), problems: [toProblem(file, error)] };
   }
 }
 
