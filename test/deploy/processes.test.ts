@@ -14,8 +14,8 @@ echo "$*" >>calls
 case "$*" in
   *'config view'*) [[ $NO_CONTEXT ]] && { echo 'error: current-context must exist in order to minify' >&2; exit 1; }
     echo '{"contexts": [{"name": "one", "context": {"namespace": "mine"}}], "clusters": null, "users": null}' ;;
-  *--raw*) [[ $FAILURE ]] && { echo "$FAILURE" >&2; exit 1; }
-    echo '{"items": [], "metadata": {"resourceVersion": "1"}}' ;;
+  *) if [[ $FAILURE ]]; then echo "$FAILURE" >&2; exit 1; fi ;;&
+  *--raw*) echo '{"items": [], "metadata": {"resourceVersion": "1"}}' ;;
 esac`;
 const SUBMIT = `#!/bin/bash
 printf '%s\\n' "$@" "TOKEN=$TOKEN" >calls

@@ -1,4 +1,5 @@
 // The commands in this process, with a definition as a function and a cluster in memory.
+import './clock';
 import { App, Chart } from 'cdk8s';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';

@@ -1,0 +1,42 @@
+import './support/clock';
+import { ApiError, UNREACHABLE } from '../../lib/deploy/kube/api';
+import { Kubectl } from '../../lib/deploy/kube/kubectl';
+import { callKubectl } from '../../lib/deploy/kube/process';
+
+jest.mock('../../lib/deploy/kube/process');
+
+const JOB = { apiVersion: 'batch/v1', kind: 'Job', metadata: { name: 'a', namespace: 'team' } };
+const SILENCE = new ApiError(UNREACHABLE, 'no route');
+
+/** A cluster that gives these answers in turn and then falls silent, and the second at which each call came. */
+function answering(...answers: (object | ApiError)[]) {
+  const start = Date.now();
+  const seconds: number[] = [];
+  jest.mocked(callKubectl).mockImplementation(async () => {
+    seconds.push((Date.now() - start) / 1000);
+    const answer = answers.shift() ?? SILENCE;
+    if (answer instanceof ApiError) throw answer;
+    return JSON.stringify(answer);
+  });
+  return { seconds, api: new Kubectl({ context: 'one', namespace: 'team', flags: [], prefix: '', onWarning: () => undefined }) };
+}
+
+test('a cluster that has never answered is asked once', async () => {
+  const { api, seconds } = answering();
+  await expect(api.get(JOB)).rejects.toBe(SILENCE);
+  expect(seconds).toEqual([0]);
+});
+
+test('one that falls silent is asked until it answers, for half a minute at most', async () => {
+  const { api, seconds } = answering(JOB, SILENCE, JOB);
+  expect([await api.get(JOB), await api.get(JOB)]).toEqual([JOB, JOB]);
+  await expect(api.get(JOB)).rejects.toBe(SILENCE);
+  expect(seconds).toEqual([0, 0, 1, 1, 2, 4, 8, 16, 31]);
+});
+
+test('a refusal is not tried again', async () => {
+  const { api, seconds } = answering(JOB, new ApiError('Forbidden', 'no'));
+  await api.get(JOB);
+  await expect(api.get(JOB)).rejects.toThrow('no');
+  expect(seconds).toEqual([0, 0]);
+});
