@@ -1,3 +1,7 @@
+// A global is slow to reach in Jest's sandbox. These become local variables of each module.
+const OFTEN_USED = 'Array Boolean Error JSON Map Math Number Object Promise Reflect RegExp Set String Symbol WeakMap';
+const LOADED_ONCE = '/(typescript/lib/typescript|yaml/dist/index|zod/index|support/crd-validators)\\.c?js$';
+
 const shared = {
   transform: { '\\.ts$': ['@swc/jest', { jsc: { target: 'es2022' } }] },
   moduleNameMapper: {
@@ -18,6 +22,10 @@ module.exports = {
     {
       ...shared,
       displayName: 'unit',
+      testEnvironment: '<rootDir>/test/support/environment.js',
+      transform: { ...shared.transform, [LOADED_ONCE]: '<rootDir>/test/support/load-once.js' },
+      transformIgnorePatterns: [],
+      sandboxInjectedGlobals: OFTEN_USED.split(' '),
       testMatch: ['**/*.test.ts'],
       testPathIgnorePatterns: ['<rootDir>/test/(cluster|install)/'],
     },

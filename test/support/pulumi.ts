@@ -9,6 +9,17 @@ export interface Registered {
   readonly provider?: string;
 }
 
+/** Pulumi takes a stack trace for each resource and promise, which Jest would look up in source maps. */
+async function withPlainStacks<T>(action: () => Promise<T>): Promise<T> {
+  const { prepareStackTrace } = Error;
+  Error.prepareStackTrace = (error, frames) => [error, ...frames].join('\n    at ');
+  try {
+    return await action();
+  } finally {
+    Error.prepareStackTrace = prepareStackTrace;
+  }
+}
+
 /** What Pulumi's engine would be sent for a definition, in the order of the component's resources. */
 export async function registered(
   define: Define,
@@ -21,8 +32,10 @@ export async function registered(
     return { id: preview ? undefined : args.name, state: args.inputs };
   };
   await pulumi.runtime.setMocks({ newResource, call: () => ({}) }, 'project', 'stack', preview);
-  const { resources } = quietly(() => new SparkComponent('spark', define, options()));
-  const urns = await Promise.all(resources.map(({ urn }) => new Promise<string>((resolve) => urn.apply(resolve))));
+  const urns = await withPlainStacks(() => {
+    const { resources } = quietly(() => new SparkComponent('spark', define, options()));
+    return Promise.all(resources.map(({ urn }) => new Promise<string>((resolve) => urn.apply(resolve))));
+  });
   return urns.map((urn) => {
     const { type, inputs, provider } = seen.get(urn.slice(urn.lastIndexOf('$') + 1))!;
     return { urn, type, inputs, provider };
