@@ -1,3 +1,10 @@
+const { execArgv, versions } = require('node:process');
+
+// Jest's workers inherit these. Every core has a worker, so none is free for helper threads, and what V8 optimizes
+// is thrown away with each test file. Node 22 no longer knows the last flag.
+execArgv.push('--single-threaded-gc', '--min-semi-space-size=64', '--max-semi-space-size=64');
+if (versions.node.startsWith('20.')) execArgv.push('--interrupt-budget=2000000');
+
 // A global is slow to reach in Jest's sandbox. These become local variables of each module.
 const OFTEN_USED = 'Array Boolean Error JSON Map Math Number Object Promise Reflect RegExp Set String Symbol WeakMap';
 const LOADED_ONCE = '/(typescript/lib/typescript|yaml/dist/index|zod/index|support/crd-validators)\\.c?js$';
