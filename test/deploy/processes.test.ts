@@ -11,10 +11,10 @@ import { chartOf, IMAGE, PYTHON_MAIN } from '../support/synth';
 
 const KUBECTL = `#!/bin/bash
 echo "$*" >>calls
+[[ $FAILURE && $* != *'config view'* ]] && { echo "$FAILURE" >&2; exit 1; }
 case "$*" in
   *'config view'*) [[ $NO_CONTEXT ]] && { echo 'error: current-context must exist in order to minify' >&2; exit 1; }
     echo '{"contexts": [{"name": "one", "context": {"namespace": "mine"}}], "clusters": null, "users": null}' ;;
-  *) if [[ $FAILURE ]]; then echo "$FAILURE" >&2; exit 1; fi ;;&
   *--raw*) echo '{"items": [], "metadata": {"resourceVersion": "1"}}' ;;
 esac`;
 const SUBMIT = `#!/bin/bash
