@@ -1,4 +1,4 @@
-// One-off jobs on both sides of each line that docs/upgrading.md draws. Their digests are in 66998c1/jobs.txt.
+// One-off jobs on both sides of each line that docs/upgrading.md draws. Their digests are in each release's jobs.txt.
 const JAR = { jar: 'local:///opt/jobs/etl.jar', class: 'a.B' };
 const PYTHON = { python: 'local:///opt/jobs/etl.py' };
 const SECRET = { secret: 'db', key: 'password' };
@@ -48,9 +48,13 @@ const KINDS: Record<string, object> = {
 
 const WAYS = { client: {}, cluster: { deployMode: 'cluster' }, kubeflow: { backend: 'kubeflow' }, apache: { backend: 'apache' } };
 
-export const JOBS: [name: string, props: object][] = Object.entries(KINDS).flatMap(([kind, props]) =>
-  Object.entries(WAYS).map(([way, backend]): [string, object] => [
-    `${kind}/${way}`,
-    { image: 'apache/spark:4.0.4', main: JAR, ...props, ...backend },
-  ]),
-);
+export function onEveryBackend(kinds: Record<string, object>): [name: string, props: object][] {
+  return Object.entries(kinds).flatMap(([kind, props]) =>
+    Object.entries(WAYS).map(([way, backend]): [string, object] => [
+      `${kind}/${way}`,
+      { image: 'apache/spark:4.0.4', main: JAR, ...props, ...backend },
+    ]),
+  );
+}
+
+export const JOBS = onEveryBackend(KINDS);

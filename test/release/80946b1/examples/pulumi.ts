@@ -1,0 +1,4 @@
+import { SparkComponent } from 'spark-constructs/pulumi';
+import { pi } from './pi';
+
+new SparkComponent('spark', pi);
