@@ -5,7 +5,7 @@ import { SparkJob, SparkNamespace } from 'spark-constructs';
 export function analytics(scope: Construct): void {
   const team = new SparkNamespace(scope, 'analytics', {
     quota: { cpu: 200, memory: '800Gi', pods: 100, storage: '10Ti' },
-    defaults: { image: 'example.com/etl:2.3', sparkVersion: '4.0.4' },
+    defaults: { edition: 2, image: 'example.com/etl:2.3', sparkVersion: '4.0.4' },
   });
 
   new SparkJob(team, 'daily-sales', {

@@ -5,6 +5,7 @@ import { SparkJob, type SparkJobProps, SparkNamespace } from 'spark-constructs';
 export function backends(scope: Construct): void {
   const team = new SparkNamespace(scope, 'backends');
   const job: SparkJobProps = {
+    edition: 2,
     image: 'apache/spark:4.0.4',
     main: { python: 'local:///opt/spark/examples/src/main/python/pi.py' },
     retries: 2,

@@ -4,7 +4,13 @@ import { SparkDashboard, SparkJob, SparkLogShipper, SparkMonitoring, SparkNamesp
 export function monitoring(scope: Construct): void {
   const shop = new SparkNamespace(scope, 'shop', {
     quota: { cpu: 40, memory: '160Gi' },
-    defaults: { image: 'example.com/shop:2.3', sparkVersion: '4.0.4', metrics: true, logging: { level: 'warn', format: 'json' } },
+    defaults: {
+      edition: 2,
+      image: 'example.com/shop:2.3',
+      sparkVersion: '4.0.4',
+      metrics: true,
+      logging: { level: 'warn', format: 'json' },
+    },
   });
 
   new SparkJob(shop, 'daily-sales', {

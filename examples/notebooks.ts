@@ -3,7 +3,7 @@ import { SparkConnectServer, SparkHistoryServer, SparkNamespace } from 'spark-co
 
 /** A Connect server for notebooks, and a history server that shows what it ran. */
 export function notebooks(scope: Construct): void {
-  const team = new SparkNamespace(scope, 'science', { defaults: { image: 'apache/spark:4.0.4' } });
+  const team = new SparkNamespace(scope, 'science', { defaults: { edition: 2, image: 'apache/spark:4.0.4' } });
   const history = new SparkHistoryServer(team, 'history', { eventLog: { claim: 'spark-events' }, retention: '14d' });
 
   new SparkConnectServer(team, 'notebooks', {

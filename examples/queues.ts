@@ -3,7 +3,7 @@ import { SparkJob, SparkNamespace } from 'spark-constructs';
 
 /** One job for each batch scheduler. The schedulers and their queues are in the cluster already. */
 export function queues(scope: Construct): void {
-  const batch = new SparkNamespace(scope, 'batch', { defaults: { image: 'apache/spark:4.0.4' } });
+  const batch = new SparkNamespace(scope, 'batch', { defaults: { edition: 2, image: 'apache/spark:4.0.4' } });
   const main = { python: 'local:///opt/spark/examples/src/main/python/pi.py' };
 
   // Waits until the driver and four executors all have a node, and may then grow.

@@ -5,7 +5,7 @@ import { SparkJob, SparkNamespace, SparkShuffleService } from 'spark-constructs'
 export function shuffle(scope: Construct): void {
   const team = new SparkNamespace(scope, 'elastic', {
     podSecurity: 'privileged',
-    defaults: { image: 'example.com/etl:2.3', sparkVersion: '4.0.4', executor: { instances: { min: 1, max: 50 } } },
+    defaults: { edition: 2, image: 'example.com/etl:2.3', sparkVersion: '4.0.4', executor: { instances: { min: 1, max: 50 } } },
   });
   const main = { jar: 'local:///opt/jobs/etl.jar', class: 'com.example.Join' };
 

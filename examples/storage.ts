@@ -3,7 +3,9 @@ import { SparkJob, SparkNamespace } from 'spark-constructs';
 
 /** One job for each kind of object store. The image holds the stores' Hadoop connectors. */
 export function storage(scope: Construct): void {
-  const lake = new SparkNamespace(scope, 'lake', { defaults: { image: 'example.com/etl:2.3', sparkVersion: '4.0.4' } });
+  const lake = new SparkNamespace(scope, 'lake', {
+    defaults: { edition: 2, image: 'example.com/etl:2.3', sparkVersion: '4.0.4' },
+  });
   const main = { jar: 'local:///opt/jobs/etl.jar', class: 'com.example.Compact' };
 
   new SparkJob(lake, 'on-s3', {

@@ -4,6 +4,7 @@ import { SparkNamespace, SparkStream } from 'spark-constructs';
 /** A stream that is always restarted, with its UI behind an Ingress. */
 export function stream(scope: Construct): void {
   new SparkStream(new SparkNamespace(scope, 'streams'), 'clicks', {
+    edition: 2,
     image: 'example.com/clicks:1.8',
     sparkVersion: '4.0.4',
     main: { python: 'local:///opt/jobs/clicks.py' },

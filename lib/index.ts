@@ -59,6 +59,7 @@ export type {
 export type {
   BackendName,
   DeployMode,
+  Edition,
   SparkConnectServerProps,
   SparkJobProps,
   SparkStreamProps,

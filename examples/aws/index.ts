@@ -46,6 +46,7 @@ const spark = new SparkComponent(
   (scope) => {
     const team = new SparkNamespace(scope, 'analytics', { existing: true });
     const orders = new SparkJob(team, 'orders', {
+      edition: 2,
       image: 'apache/spark:4.0.4',
       main: { python: { inline: EXPORT } },
       args: [`s3a://${deferred(bucket.bucket)}/orders`],

@@ -2,7 +2,7 @@ import type { Construct } from 'constructs';
 import { type CustomRule, type Preset, SparkJob, type SparkJobProps, SparkRules } from 'spark-constructs';
 
 const COMPANY: Preset = {
-  defaults: { image: 'apache/spark:4.0.4', deadline: '6h', executor: { memory: '4g' } },
+  defaults: { edition: 2, image: 'apache/spark:4.0.4', deadline: '6h', executor: { memory: '4g' } },
   add: { driver: { javaOptions: ['-Duser.timezone=UTC'] }, executor: { javaOptions: ['-Duser.timezone=UTC'] } },
 };
 

@@ -22,6 +22,7 @@ export function lakehouse(scope: Construct): void {
   const team = new SparkNamespace(scope, 'lakehouse', {
     quota: { cpu: 8, memory: '16Gi' },
     defaults: {
+      edition: 2,
       image: 'apache/spark:4.0.4',
       identity: { type: 'eks', roleArn: 'arn:aws:iam::111122223333:role/lakehouse' },
       catalogs: { lake: { type: 'iceberg-rest', uri: 'https://catalog.example.com', warehouse: 's3://lake' } },

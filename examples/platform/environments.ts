@@ -25,6 +25,7 @@ export const environment = defineEnvironments({ settings, overrides }, (cluster,
   });
 
   const workloads = new SparkDefaults(cluster, 'workloads', {
+    edition: 2,
     image: settings.image,
     sparkVersion: '4.0.4',
     driver: { memory: '4g', nodePool: steady },

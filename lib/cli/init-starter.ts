@@ -8,6 +8,7 @@ export function workloads(scope: Construct): void {
   const demo = new SparkNamespace(scope, 'demo', { quota: { cpu: 2, memory: '4Gi' } });
 
   new SparkJob(demo, 'orders', {
+    edition: 2,
     image: 'apache/spark:4.0.4',
     main: { python: { dir: './etl', entry: 'orders.py' } },
     parameters: { region: 'eu' },

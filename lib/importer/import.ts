@@ -1,3 +1,4 @@
+import { NEWEST_EDITION } from '../model/editions';
 import { inPropWords } from '../model/wording';
 import { judge } from '../rules/judge';
 import { carry } from './carry';
@@ -179,7 +180,7 @@ function importOne(submission: Submission, names: Names, secrets: SecretKeys | u
     source,
     notes,
     refusals,
-    construct: { type: CONSTRUCTS[kind], id, props: tidy({ ...props.value, ...name, suppress }) },
+    construct: { type: CONSTRUCTS[kind], id, props: tidy({ ...props.value, ...name, edition: NEWEST_EDITION, suppress }) },
   };
 }
 

@@ -5,8 +5,8 @@ import type { Imported } from './import';
 import type { Fields, Value } from './read/types';
 import { getOwn, isFields, setOwn } from './read/values';
 
-/** Fewer are not worth a scope. */
-const LEAST_SHARED = 3;
+/** Fewer are not worth a scope. One of them is `edition`, which all jobs have. */
+const LEAST_SHARED = 4;
 
 // A reason belongs beside the job that it excuses.
 const isShareable = (key: string): boolean => key in defaultsShape && key !== 'suppress';

@@ -7,7 +7,7 @@ const MAPS = ['labels', 'annotations', 'env', 'volumes', 'nodeSelector'];
 const WHOLES = ['envFrom', 'tolerations', 'affinity', 'priorityClass', 'pod'];
 const ZONE_LABEL = 'topology.kubernetes.io/zone';
 const ORDER =
-  `name namespace backend deployMode image sparkVersion imagePullPolicy imagePullSecrets main args schedule retries retryInterval
+  `name namespace edition backend deployMode image sparkVersion imagePullPolicy imagePullSecrets main args schedule retries retryInterval
   submissionRetries submissionRetryInterval deadline keepDriver cleanupAfter runId serviceAccount createRole hardening instances cores cpuRequest cpuLimit memory memoryOverhead offHeapMemory
   pythonMemory gpu spot javaOptions maxFailures gracePeriod driver executor shuffle dependencies connectors catalogs
   scheduler eventLog metrics storage expose zone labels

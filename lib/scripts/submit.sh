@@ -4,19 +4,18 @@
 # is the lock: it cannot be made again until the last one has gone.
 driver="pods?pretty=false&fieldSelector=metadata.name=$DRIVER_NAME"
 mine="&labelSelector=spark-constructs/submitter=$SUBMITTER_UID"
+# Inside a trap, a bare `return` would give the status from before the signal.
 exists() {
   local found try
   # shellcheck disable=SC2034
   for try in {1..60}; do
-    found=$(api GET "$driver$1") && { [[ $found != *'"items":[]'* ]]; return; }
+    found=$(api GET "$driver$1") && { [[ $found != *'"items":[]'* ]]; return $?; }
     sleep 2
   done
   echo "The API server does not answer about $DRIVER_NAME." >&2; exit 1
 }
 remove() { while exists "$1"; do api DELETE "$driver$1" >/dev/null; sleep 1; done; }
-# Inside a trap, bash gives the bare `return` above the status from before the signal. So after a failed or interrupted command this
-# deletes nothing, which leaves the driver to its owner reference; after any other it deletes, and goes on until the pod is
-# killed. `return $?` would mend both, and would change the template of every finished job in cluster mode.
+# A foreground deletion of the Job waits for this pod and not for the driver, so this pod has to outlast the driver.
 trap 'remove "$mine"; exit 143' TERM
 remove ""
 template=$(<"$1")

@@ -14,7 +14,7 @@ export const TOPICS: Readonly<Record<string, string>> = {
   Security: 'serviceAccount createRole hardening networkPolicy',
   'The network': 'ipFamily mirrors proxy trust kerberos hadoopFiles',
   'Watching it': 'onFailure onSuccess ui eventLog logging metrics',
-  Rules: 'suppress',
+  'Editions and rules': 'edition suppress',
 };
 
 /** Up to this many props are one table. */

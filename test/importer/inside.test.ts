@@ -251,6 +251,7 @@ describe('import', () => {
     const spec = { schedule: '0 3 * * *', timeZone: 'Asia/Tokyo', concurrencyPolicy: 'Forbid', jobTemplate };
     const files = { 'a.yaml': yaml({ ...object('CronJob', { spec }), metadata: { name: 'nightly', namespace: 'sales' } }) };
     expect(propsOf(files)).toEqual({
+      edition: 2,
       namespace: 'sales',
       image: IMAGE,
       main: { jar: 'local:///a.jar', class: 'a.B' },

@@ -26,6 +26,7 @@ test('a YARN command becomes a native job, and every change is noted', () => {
       type: 'SparkJob',
       id: 'daily-sales',
       props: {
+        edition: 2,
         image: IMAGE,
         main: { python: 'local:///opt/spark/work-dir/jobs/sales.py' },
         args: ['--day', 'to$(day)'],
@@ -115,7 +116,12 @@ describe('defaults', () => {
   });
 
   test('a template that names no role is for both', () => {
-    expect(propsOf({ 'pod.yaml': TEMPLATE })).toEqual({ hardening: false, env: { SHARD: '7' }, nodeSelector: { pool: 'etl' } });
+    expect(propsOf({ 'pod.yaml': TEMPLATE })).toEqual({
+      edition: 2,
+      hardening: false,
+      env: { SHARD: '7' },
+      nodeSelector: { pool: 'etl' },
+    });
   });
 
   test('the code compiles, also for files that compete', async () => {

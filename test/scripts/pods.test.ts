@@ -26,7 +26,7 @@ function pod(answer = ':') {
   return { shell, run, requests: () => shell.read('requests').split('\n').slice(0, -1) };
 }
 
-describe('submit.sh', () => {
+describe.each(['submit.sh', 'submit-edition-1.sh'] as const)('%s', (script) => {
   // The file `phase` stands for the driver's pod.
   const DRIVER = `case "$method $path" in
     DELETE*) rm phase ;;
@@ -42,7 +42,7 @@ describe('submit.sh', () => {
     shell.write('template.json', '@SUBMITTER_NAME@ @SUBMITTER_UID@ @SUBMITTER_UID@');
     shell.standIn('spark-submit', `${PRINT_WORDS} >submitted\n${sparkSubmit}`);
     const env = { SPARK_HOME: shell.folder, DRIVER_NAME: 'etl-driver', SUBMITTER_NAME: 'etl-x', SUBMITTER_UID: 'u1' };
-    return { ...run('submit.sh', ['template.json', '--conf', 'a b'], env), shell, requests: requests() };
+    return { ...run(script, ['template.json', '--conf', 'a b'], env), shell, requests: requests() };
   }
 
   test('submits with its own name and id as the owner, and shows the log', () => {
@@ -63,7 +63,7 @@ describe('submit.sh', () => {
   });
 
   test('deletes its own driver when it is told to stop while it submits', () => {
-    // As the kubelet does after the grace period: the script says why it may not end by itself.
+    // As the kubelet does after the grace period: edition 1's script says why it may not end by itself.
     const killedOnceDone = `[[ $method != DELETE ]] || kill -KILL "$(<submitter)"\n${DRIVER}`;
     const { requests } = submit('echo Running >phase; echo $PPID >submitter; kill -TERM $PPID', false, killedOnceDone);
     expect(requests).toContain(
@@ -71,8 +71,14 @@ describe('submit.sh', () => {
     );
   });
 
+  test('that is told to stop while it shows the log deletes its driver, unless it is that of edition 1', () => {
+    const stoppedInLog = `[[ $path != */log\\?* ]] || { /bin/sleep 0.2; kill -TERM "$(<submitter)"; /bin/sleep 0.2; }\n${DRIVER}`;
+    const { status, requests } = submit('echo Running >phase; echo $PPID >submitter', false, stoppedInLog);
+    expect([status, requests.some((request) => request.startsWith('DELETE'))]).toEqual([143, script === 'submit.sh']);
+  });
+
   test('gives up when the API server never answers', () => {
-    expect(pod('exit 7').run('submit.sh', [], { DRIVER_NAME: 'a' })).toMatchObject({
+    expect(pod('exit 7').run(script, [], { DRIVER_NAME: 'a' })).toMatchObject({
       status: 1,
       stderr: expect.stringContaining('does not answer'),
     });

@@ -1,5 +1,6 @@
 import { type Dictionary, stableJson, unlessEmpty } from '../../model/data';
 import { markEscaped } from '../../model/deferred';
+import { editionOf } from '../../model/editions';
 import { embedJson, escapeExpansion } from '../../model/escape';
 import { ROLE_LABEL } from '../../model/manifest';
 import { mergePod } from '../../model/pod-merge';
@@ -93,12 +94,13 @@ export function submitter(workload: Workload): PodTemplate {
     'spark.kubernetes.submission.waitAppCompletion': 'false',
   };
   const { image, imagePullPolicy, securityContext } = sparkContainer(driver.pod);
+  const script = editionOf(props).submitterAwaitsDriver ? 'submit.sh' : 'submit-edition-1.sh';
   const container: Container = {
     ...submitterContainer(workload),
     image,
     imagePullPolicy,
     securityContext,
-    command: bashCommand(NAME, SCRIPTS['api.sh'] + SCRIPTS['submit.sh']),
+    command: bashCommand(NAME, SCRIPTS['api.sh'] + SCRIPTS[script]),
     args: [
       driverFile.path,
       ...['--master', IN_CLUSTER_MASTER, '--deploy-mode', 'cluster'],

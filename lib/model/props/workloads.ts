@@ -14,6 +14,7 @@ import type { DurationLike, Location, NamespaceLike, Reference, SecretKey, Setti
 
 export type BackendName = 'native' | 'kubeflow' | 'apache';
 export type DeployMode = 'client' | 'cluster';
+export type Edition = 1 | 2;
 
 export interface NamedProps {
   /**
@@ -30,6 +31,12 @@ export interface NamedProps {
 
 /** What every pod that runs Spark's image needs, servers included. */
 export interface RuntimeProps extends PodProps {
+  /**
+   * Edition 2 has improvements that change a workload's pods, or what `run` does. Use it for new workloads. Moving a finished
+   * one-off job to it may run that job again.
+   * @default 1, whose output stays the same from release to release
+   */
+  readonly edition?: Edition;
   /**
    * An image laid out like the official `apache/spark`. Required, here or in `defaults`.
    * @default from `defaults`

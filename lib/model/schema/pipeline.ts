@@ -73,7 +73,7 @@ export const containerStepSchema = object<Props.ContainerStep>(
 /** What a container step takes from `defaults`. The rest is about Spark. */
 export const CONTAINER_DEFAULTS: ReadonlySet<string> = new Set([
   ...Object.keys(containerShape),
-  ...['image', 'driver', 'identity', 'zone', 'proxy', 'trust', 'createRole'],
+  ...['edition', 'image', 'driver', 'identity', 'zone', 'proxy', 'trust', 'createRole'],
 ]);
 
 const stepName = values.pattern(

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { BACKEND_NAMES, DEPLOY_MODES } from '../choices';
+import { isEdition } from '../editions';
 import type { ServerProps, SparkHistoryServerProps, SparkShuffleServiceProps } from '../props/servers';
 import type { Location } from '../props/values';
 import { parseVersion } from '../version';
@@ -8,7 +9,7 @@ import { identity, storage } from './cloud';
 import { companyShape } from './company';
 import { hardening } from './hardening';
 import { WORKLOAD_HINTS } from './hints';
-import { choice, either, list, object, type ObjectOptions, type Shape } from './kit';
+import { choice, custom, either, list, object, type ObjectOptions, type Shape } from './kit';
 import { metadata } from './kubernetes';
 import { exposure, ingress, networkPolicy, ui } from './network';
 import { observabilityShape } from './observability';
@@ -31,6 +32,7 @@ export const namedShape: Shape<Props.NamedProps> = { name: values.objectName, na
 
 const runtimeShape: Shape<Props.RuntimeProps> = {
   ...podShape,
+  edition: custom<Props.Edition>('1 or 2', 'write edition: 2, without quotes.', isEdition),
   image: values.word,
   sparkVersion: values.textThat((value) => parseVersion(value) !== undefined, 'a version of Spark', "write it like '4.0.4'."),
   imagePullPolicy,
