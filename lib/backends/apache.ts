@@ -9,10 +9,11 @@ import { forProps } from '../model/wording';
 import type { Workload } from '../model/workload';
 import { type Delivery, deliveryOf } from '../spark/delivery';
 import { containerName, sparkContainer } from '../spark/draft';
+import { settingsInArguments } from '../spark/driver-settings';
 import { NO_RESOURCE } from '../spark/features/program';
 import { fieldVar } from '../spark/pod-parts';
 import { isOn } from '../spark/settings';
-import { type Backend, refuse } from './backend';
+import { type Backend, refuse, type SpecReader } from './backend';
 import { clusterDriverTemplate, mainMetadata } from './common';
 import { apacheGangOptions, apacheSchedulerSpec } from './scheduler-fields';
 
@@ -76,6 +77,18 @@ function application(workload: Workload): Manifest {
     spec: mergePatch(mergePatch(spec, apacheSchedulerSpec(workload)), props.operatorSpec),
   };
 }
+
+interface Spec {
+  readonly sparkConf?: Dictionary<string>;
+  readonly driverSpec?: { readonly podTemplateSpec?: PodTemplate };
+  readonly executorSpec?: { readonly podTemplateSpec?: PodTemplate };
+}
+
+export const apacheReader: SpecReader<Spec> = {
+  settings: ({ sparkConf, driverSpec }) => ({ ...sparkConf, ...settingsInArguments(driverSpec?.podTemplateSpec) }),
+  pods: ({ driverSpec, executorSpec }) => [driverSpec, executorSpec].flatMap((role) => role?.podTemplateSpec ?? []),
+  withDriver: (spec, change) => ({ ...spec, driverSpec: { podTemplateSpec: change(spec.driverSpec?.podTemplateSpec ?? {}) } }),
+};
 
 export const apache: Backend = {
   manifests: (workload) => [application(workload)],

@@ -1,4 +1,6 @@
+import type { Dictionary } from '../model/data';
 import type { Manifest, Permission } from '../model/manifest';
+import type { PodTemplate } from '../model/props/kubernetes';
 import { given, say, type WordedProblem, type Wording } from '../model/wording';
 import type { Amounts, PodResources, Workload } from '../model/workload';
 
@@ -23,6 +25,16 @@ export interface Backend {
   /** Rights that the workload's account needs beyond those of any driver. */
   permissions(workload: Workload): Permission[];
   overhead(workload: Workload): RunOverhead;
+}
+
+/** Reads back the spec of a run as a backend has written it, for the commands that have only the object in a cluster. */
+export interface SpecReader<Spec = object> {
+  /** Spark's settings, wherever the backend has put them. */
+  settings(spec: Spec): Dictionary<string>;
+  /** Every pod template, also one that another carries in an annotation. */
+  pods(spec: Spec): PodTemplate[];
+  /** The spec with a change to the driver's template. */
+  withDriver(spec: Spec, change: (driver: PodTemplate) => PodTemplate): Spec;
 }
 
 /** Refuses a prop by name, if the condition holds. */

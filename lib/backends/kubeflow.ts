@@ -8,10 +8,11 @@ import { forProps } from '../model/wording';
 import type { Role, Workload } from '../model/workload';
 import { type Delivery, deliveryOf } from '../spark/delivery';
 import { sparkContainer } from '../spark/draft';
+import { settingsInArguments } from '../spark/driver-settings';
 import { DRIVER_ACCOUNT_KEY, EXECUTOR_ACCOUNT_KEY } from '../spark/features/membership';
 import { isOn } from '../spark/settings';
 import { runFirst, SCRIPTS } from '../spark/shell';
-import { type Backend, refuse } from './backend';
+import { type Backend, refuse, type SpecReader } from './backend';
 import {
   clusterDriverTemplate,
   KEEP_FAILED,
@@ -28,6 +29,9 @@ const API_VERSION = 'sparkoperator.k8s.io/v1beta2';
 const TYPES = { jvm: 'Scala', python: 'Python', r: 'R' };
 // The operator's webhook sets this, and without the webhook nothing is retried until it is stated.
 const RETRY_INTERVAL_SECONDS = 5;
+const TOP_KEYS = { image: 'spark.kubernetes.container.image', imagePullPolicy: 'spark.kubernetes.container.image.pullPolicy' };
+const INSTANCES = 'spark.executor.instances';
+const DYNAMIC = 'spark.dynamicAllocation';
 
 /** Moves settings into the fields of the resource, which the operator would otherwise default over them or refuse. */
 class Fields {
@@ -61,23 +65,30 @@ function driverTemplate(workload: Workload, delivery: Delivery): PodTemplate {
   return mergePod(template, { spec: { containers: [sweep] } });
 }
 
+/** For a role's fields in the resource, the setting that each stands for. */
+function roleKeys(role: Role): { readonly cores: string } & Dictionary<string> {
+  return {
+    cores: `spark.${role}.cores`,
+    coreRequest: `spark.kubernetes.${role}.request.cores`,
+    coreLimit: `spark.kubernetes.${role}.limit.cores`,
+    memory: `spark.${role}.memory`,
+    memoryOverhead: `spark.${role}.memoryOverhead`,
+    image: `spark.kubernetes.${role}.container.image`,
+    serviceAccount: role === 'driver' ? DRIVER_ACCOUNT_KEY : EXECUTOR_ACCOUNT_KEY,
+  };
+}
+
 // Everything about pods is in the templates. The resource's own pod fields need the webhook, and vanish without it.
 function roleSpec(role: Role, fields: Fields): Dictionary {
-  return {
-    cores: fields.integer(`spark.${role}.cores`, 1),
-    coreRequest: fields.text(`spark.kubernetes.${role}.request.cores`),
-    coreLimit: fields.text(`spark.kubernetes.${role}.limit.cores`),
-    memory: fields.text(`spark.${role}.memory`),
-    memoryOverhead: fields.text(`spark.${role}.memoryOverhead`),
-    image: fields.text(`spark.kubernetes.${role}.container.image`),
-    serviceAccount: fields.text(role === 'driver' ? DRIVER_ACCOUNT_KEY : EXECUTOR_ACCOUNT_KEY),
-  };
+  const { cores, ...texts } = roleKeys(role);
+  const stated = Object.entries(texts).map(([field, key]) => [field, fields.text(key)]);
+  return { cores: fields.integer(cores, 1), ...(Object.fromEntries(stated) as Dictionary) };
 }
 
 // Without this field the webhook takes the application for a static one, and starts an executor more.
 function dynamicAllocation({ executors, conf }: Workload, fields: Fields): Dictionary | undefined {
   if (!executors.dynamic) return undefined;
-  const key = 'spark.dynamicAllocation';
+  const key = DYNAMIC;
   fields.taken.push(`${key}.enabled`, `${key}.shuffleTracking.enabled`);
   return {
     enabled: true,
@@ -119,8 +130,8 @@ function applicationSpec(workload: Workload): unknown {
     type: TYPES[workload.language],
     mode: 'cluster',
     sparkVersion: workload.version.text,
-    image: fields.text('spark.kubernetes.container.image'),
-    imagePullPolicy: fields.text('spark.kubernetes.container.image.pullPolicy'),
+    image: fields.text(TOP_KEYS.image),
+    imagePullPolicy: fields.text(TOP_KEYS.imagePullPolicy),
     mainApplicationFile: delivery.resource,
     mainClass: program?.class,
     arguments: unlessEmpty(program?.args),
@@ -133,7 +144,7 @@ function applicationSpec(workload: Workload): unknown {
       ...roleSpec('executor', fields),
       labels: contestedLabels(workload, 'executor'),
       template: workload.executor.template,
-      instances: fields.integer('spark.executor.instances', 1),
+      instances: fields.integer(INSTANCES, 1),
     },
     dynamicAllocation: dynamicAllocation(workload, fields),
     restartPolicy: restartPolicy(workload),
@@ -160,6 +171,36 @@ function application(workload: Workload): Manifest {
     },
   };
 }
+
+type RoleSpec = Dictionary & { readonly template?: PodTemplate };
+type Spec = Partial<Record<Role, RoleSpec>> & {
+  readonly sparkConf?: Dictionary<string>;
+  readonly dynamicAllocation?: Dictionary;
+};
+
+/** The settings that `applicationSpec` has moved into fields, under their own keys again. */
+function settingsInFields(spec: Spec): Dictionary<string> {
+  const read = (fields: object | undefined, keys: Dictionary<string>): [string, string][] =>
+    sortedEntries<unknown>({ ...fields }).flatMap(([field, value]) => (keys[field] ? [[keys[field], String(value)]] : []));
+  const dynamicKeys = {
+    ...Object.fromEntries(
+      ['enabled', 'minExecutors', 'maxExecutors', 'initialExecutors'].map((key) => [key, `${DYNAMIC}.${key}`]),
+    ),
+    shuffleTrackingEnabled: `${DYNAMIC}.shuffleTracking.enabled`,
+  };
+  return Object.fromEntries([
+    ...read(spec, TOP_KEYS),
+    ...read(spec.driver, roleKeys('driver')),
+    ...read(spec.executor, { ...roleKeys('executor'), instances: INSTANCES }),
+    ...read(spec.dynamicAllocation, dynamicKeys),
+  ]);
+}
+
+export const kubeflowReader: SpecReader<Spec> = {
+  settings: (spec) => ({ ...settingsInFields(spec), ...spec.sparkConf, ...settingsInArguments(spec.driver?.template) }),
+  pods: ({ driver, executor }) => [driver, executor].flatMap((role) => role?.template ?? []),
+  withDriver: (spec, change) => ({ ...spec, driver: { ...spec.driver, template: change(spec.driver?.template ?? {}) } }),
+};
 
 export const kubeflow: Backend = {
   manifests: (workload) => [application(workload)],

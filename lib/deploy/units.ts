@@ -4,8 +4,8 @@ import type { Unit } from './bundle';
 import type { Api } from './kube/api';
 import { CRD, isNamespacePolicy, NAMESPACE } from './kube/kinds';
 import { describeObject, distinct, groupOf, isKind, keyOf, type KubeObject, placeOf, valueAt } from './kube/objects';
+import { usedBy } from './references';
 import { natureOf, runKindUnder } from './runs/kinds';
-import { usedBy } from './uses';
 
 /** What is outside any SparkEnvironment. */
 export const DEFAULT_ENVIRONMENT = 'default';
@@ -85,17 +85,9 @@ export function needsOf(main: Wanted, all: readonly Wanted[]): Wanted[] {
     (isNamespacePolicy(object) && object.metadata.namespace === namespace) ||
     (!unit.workload && dependencies.some((path) => `${unit.path}/`.startsWith(`${path}/`)));
   const stated = support.filter(isStated).map(({ object }) => object);
-  // Of another workload only its account can be meant. Its name may be any common word.
-  const account = accountsIn(main.unit.objects);
-  const isShared = ({ object, unit }: Wanted): boolean =>
-    !unit.workload || (/^(ServiceAccount|Role|RoleBinding)$/.test(object.kind) && account.has(unit.name));
-  const candidates = support.filter(isShared).map(({ object }) => object);
+  const candidates = support.map(({ object }) => object);
   const needed = new Set([...stated, ...usedBy([main.object, ...stated], candidates).keys()]);
   return [...support.filter(({ object }) => needed.has(object)), main];
-}
-
-function accountsIn(objects: readonly KubeObject[]): Set<string | undefined> {
-  return new Set([...JSON.stringify(objects).matchAll(/"serviceAccountName":"([^"]+)"/g)].map(([, name]) => name));
 }
 
 /** The props that differ, as the user wrote them. What is set for both roles is named once. */

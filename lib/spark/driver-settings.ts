@@ -1,6 +1,7 @@
 import { type Dictionary, sortedEntries } from '../model/data';
 import { isDeferred } from '../model/deferred';
 import { escapeExpansion, secretStandIn } from '../model/escape';
+import type { PodTemplate } from '../model/props/kubernetes';
 import type { DriverSetting } from '../model/workload';
 import type { Draft } from './draft';
 import { envVar } from './pod-parts';
@@ -22,6 +23,18 @@ export function confArguments(settings: Dictionary<DriverSetting>, escapeCode: '
       ? escapeExpansion(`${key}=${value}`, escapeCode)
       : `${escapeExpansion(key)}=${secretStandIn(variableOf(key, settings))}`,
   ]);
+}
+
+/** The settings that `confArguments` has put in the arguments of a pod's first container. */
+export function settingsInArguments({ spec }: PodTemplate = {}): Dictionary<string> {
+  const args = spec?.containers?.[0]?.args ?? [];
+  const settings: Record<string, string> = {};
+  // Every option has a value. The first word that is no option is the program, and its own arguments follow.
+  for (let index = args.indexOf('--conf'); args[index]?.startsWith('--'); index += 2) {
+    const [key = '', ...value] = (args[index + 1] ?? '').replaceAll('$$', '$').split('=');
+    if (args[index] === '--conf') settings[key] = value.join('=');
+  }
+  return settings;
 }
 
 /** Gives the driver the variables behind settings that come from Secrets, and hides those settings in the UI and logs. */

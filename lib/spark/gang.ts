@@ -9,6 +9,7 @@ import { type Amounts, type Role, type RolePlan, ROLES, type Workload } from '..
 import { addAmounts, quantitiesOf } from './resources';
 import { conflict } from './settings';
 
+export const VOLCANO_QUEUE = 'scheduling.volcano.sh/queue-name';
 export const KUEUE_QUEUE_LABEL = 'kueue.x-k8s.io/queue-name';
 export const VOLCANO_GROUP = 'scheduling.k8s.io/group-name';
 const DRIVER_PLACEHOLDER_LABEL = 'spark-constructs/driver-placeholder';
@@ -66,7 +67,7 @@ function taskGroups(workload: Workload): string {
 function volcano(workload: Workload, queue: string): PodTemplate {
   const group = hasPodGroup(workload) ? { [VOLCANO_GROUP]: workload.name } : undefined;
   return {
-    metadata: { annotations: { 'scheduling.volcano.sh/queue-name': queue, ...group } },
+    metadata: { annotations: { [VOLCANO_QUEUE]: queue, ...group } },
     spec: { schedulerName: 'volcano' },
   };
 }

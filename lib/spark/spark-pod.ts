@@ -3,7 +3,7 @@ import { type Dictionary, unlessEmpty, withPrefix } from '../model/data';
 import type { Container, EnvVar, PodTemplate } from '../model/props/kubernetes';
 import { toQuantity } from '../model/units';
 import type { WordedProblem } from '../model/wording';
-import type { MemoryParts, Role } from '../model/workload';
+import { type MemoryParts, type Role, ROLES } from '../model/workload';
 import { confVolumes, defaultLocalDirs, LOCAL_DIR_PREFIX } from './conf-volumes';
 import { sparkContainer } from './draft';
 import { conflict } from './settings';
@@ -20,6 +20,25 @@ function confEnv(role: Role, conf: Dictionary<string>): EnvVar[] {
     return { name, valueFrom: { secretKeyRef: { name: secret, key } } };
   });
   return [...Object.entries(plain).map(([name, value]) => ({ name, value })), ...secrets];
+}
+
+function pullSecretsOf(conf: Dictionary<string>): { name: string }[] {
+  return conf['spark.kubernetes.container.image.pullSecrets']?.split(',').map((name) => ({ name: name.trim() })) ?? [];
+}
+
+/** For each role, the parts of a pod that Spark makes from settings and that may name other objects. */
+export function podPartsOf(conf: Dictionary<string>): PodTemplate[] {
+  return ROLES.map((role) => ({
+    metadata: {
+      labels: withPrefix(conf, `spark.kubernetes.${role}.label.`),
+      annotations: withPrefix(conf, `spark.kubernetes.${role}.annotation.`),
+    },
+    spec: {
+      imagePullSecrets: pullSecretsOf(conf),
+      volumes: confVolumes(role, conf).map(({ volume }) => volume),
+      containers: [{ name: role, env: confEnv(role, conf) }],
+    },
+  }));
 }
 
 function resourcesOf(
@@ -59,8 +78,6 @@ export function sparkPod(role: Role, template: PodTemplate, conf: Dictionary<str
   const volumeMounts = [...(container.volumeMounts ?? []), ...added.map(({ mount }) => mount)];
   const localDirs = volumeMounts.filter(({ name }) => isLocalDir(name)).map(({ mountPath }) => mountPath);
   const addedEnv = [...confEnv(role, conf), { name: 'SPARK_LOCAL_DIRS', value: localDirs.join(',') }];
-  const pullSecrets =
-    conf['spark.kubernetes.container.image.pullSecrets']?.split(',').map((name) => ({ name: name.trim() })) ?? [];
 
   return {
     metadata: {
@@ -75,7 +92,7 @@ export function sparkPod(role: Role, template: PodTemplate, conf: Dictionary<str
         ...withPrefix(own, 'node.selector.'),
       }),
       schedulerName: own['scheduler.name'] ?? conf['spark.kubernetes.scheduler.name'] ?? spec.schedulerName,
-      imagePullSecrets: unlessEmpty([...(spec.imagePullSecrets ?? []), ...pullSecrets]),
+      imagePullSecrets: unlessEmpty([...(spec.imagePullSecrets ?? []), ...pullSecretsOf(conf)]),
       volumes: [...(spec.volumes ?? []), ...added.map(({ volume }) => volume)],
       containers: [
         {

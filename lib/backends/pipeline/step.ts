@@ -88,6 +88,26 @@ export function stepTemplate({ step, props, account }: Workload, pod: PodTemplat
   };
 }
 
+/** The fields of a step's template that hold its pod. */
+export interface StepTemplate {
+  readonly metadata?: PodTemplate['metadata'];
+  readonly serviceAccountName?: string;
+  readonly podSpecPatch?: string;
+}
+
+/** The pod that `stepTemplate` has written. Undefined for a template that is no step. */
+export function podOfStep({ metadata, serviceAccountName, podSpecPatch }: StepTemplate): PodTemplate | undefined {
+  return podSpecPatch
+    ? { metadata, spec: { serviceAccountName, ...(JSON.parse(podSpecPatch) as PodTemplate['spec']) } }
+    : undefined;
+}
+
+/** A step's template with a change to the spec of its pod. */
+export function withPodOfStep<T extends StepTemplate>(template: T, change: (pod: PodTemplate) => PodTemplate): T {
+  const pod = podOfStep(template);
+  return pod ? { ...template, podSpecPatch: withoutTags(embedJson(change(pod).spec)) } : template;
+}
+
 // See validate.go and util/variables in Argo. It leaves other tags as they are, such as those of Vault's agent.
 const ARGO_TAG = /\{\{\s*(=|(workflows?|inputs|outputs|steps|tasks|item|pod|node|retries|lastRetry|cronworkflow)\b)/;
 const OPEN_TAG = /\{\{(?![^]*\}\})/;

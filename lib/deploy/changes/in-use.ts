@@ -3,8 +3,8 @@ import type { Dictionary } from '../../model/data';
 import { CONFIG_MAP, ROLE } from '../kube/kinds';
 import { annotationOf, isKind, type KubeObject, valueAt } from '../kube/objects';
 import { PAUSED } from '../marks';
+import { referencesOf } from '../references';
 import { isManual } from '../runs/activity';
-import { templateSpecOf } from '../runs/workflow';
 
 interface Rule {
   readonly apiGroups?: readonly string[];
@@ -25,8 +25,9 @@ function withOldRights(role: KubeObject, live: KubeObject): KubeObject {
 
 /** Each version of the code has a key of its own. */
 function withOldCode(configMap: KubeObject, live: KubeObject, runs: readonly KubeObject[]): KubeObject {
-  const specs = JSON.stringify(runs.map(templateSpecOf));
-  const used = Object.entries(valueAt<Dictionary>(live, ['data']) ?? {}).filter(([key]) => specs.includes(key));
+  const references = runs.flatMap(referencesOf).filter(({ kind, name }) => kind === live.kind && name === live.metadata.name);
+  const keys = new Set(references.flatMap((reference) => reference.keys ?? []));
+  const used = Object.entries(valueAt<Dictionary>(live, ['data']) ?? {}).filter(([key]) => keys.has(key));
   return used.length === 0
     ? configMap
     : { ...configMap, data: { ...Object.fromEntries(used), ...valueAt<Dictionary>(configMap, ['data']) } };

@@ -4,11 +4,11 @@ import { CRD, isNamespacePolicy, NAMESPACE } from '../kube/kinds';
 import { describeObject, isKind, keyOf, type KubeObject, workloadOf } from '../kube/objects';
 import { isOwn, strangerOf } from '../ownership';
 import { type Entry, entryKey, objectOf } from '../record';
+import { usedBy } from '../references';
 import { liveRuns, runsUnder } from '../runs/activity';
 import { historyObject } from '../runs/history';
 import { natureOf, runKindUnder } from '../runs/kinds';
 import type { Wanted } from '../units';
-import { usedBy } from '../uses';
 import { type Consent, type Situation, type Step, stopRefusal } from './step';
 
 /** What cannot be made again from a definition. */

@@ -7,7 +7,6 @@ import { heed, sayingOnce, type Session } from '../session';
 import { listPods } from './activity';
 import { finishRun, type RunResult } from './finish';
 import { readHistory } from './history';
-import { scheduleKindOf } from './kinds';
 import { parametersDigest } from './parameters';
 import type { RunRequest, Target } from './request';
 import { demandOf, quotaAmountsOf, useOf } from './settings';
@@ -34,13 +33,13 @@ export async function succeededDates({ api }: Session, target: Target, given: Di
 }
 
 /** How many runs fit whole beside the namespace's other work. More would start drivers that wait for each other's room. */
-async function roomFor({ api }: Session, { name, namespace, main, demand }: Target): Promise<number> {
+async function roomFor({ api }: Session, { name, namespace, main, template, demand }: Target): Promise<number> {
   const [quotas, pods] = await Promise.all([
     unless(['Forbidden'], api.list({ ...QUOTA, namespace })),
     listPods(api, namespace, name, [main]),
   ]);
   const own = useOf(pods);
-  const one = demand ?? demandOf({ ...main, spec: scheduleKindOf(main)?.runOf(main).spec ?? main.spec });
+  const one = demand ?? demandOf(template ?? main);
   const unscoped = (quotas?.items ?? []).filter(
     (quota) => !valueAt(quota, ['spec', 'scopes']) && !valueAt(quota, ['spec', 'scopeSelector']),
   );

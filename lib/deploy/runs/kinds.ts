@@ -1,4 +1,8 @@
 // What differs between the objects that run Spark. Everything else in this folder treats them alike.
+import { apacheReader } from '../../backends/apache';
+import type { SpecReader } from '../../backends/backend';
+import { kubeflowReader } from '../../backends/kubeflow';
+import { nativeReader } from '../../backends/native/reader';
 import type { Dictionary } from '../../model/data';
 import { BACKEND } from '../../model/traits';
 import { JOB_NAME_LABEL, RUN_LABEL } from '../../spark/features/parameters';
@@ -21,6 +25,8 @@ export interface RunKind extends Kind {
   readonly ignoresDeletion?: boolean;
   /** The seconds after which a run that has no status is taken to be unwatched. */
   readonly answersWithin?: number;
+  /** For a pipeline, it reads each step. */
+  readonly reader: SpecReader;
   /** The template of the pod that holds the parameters. */
   readonly template: FieldPath;
   readonly cleanupAfter: FieldPath;
@@ -50,6 +56,7 @@ function conditionOf(job: KubeObject, type: string): Condition | undefined {
 
 const NATIVE_RUN: RunKind = {
   ...JOB,
+  reader: nativeReader,
   template: ['spec', 'template'],
   cleanupAfter: ['spec', 'ttlSecondsAfterFinished'],
   editable: ['backoffLimit', 'activeDeadlineSeconds', 'podReplacementPolicy', 'suspend'].map((field) => ['spec', field]),
@@ -77,6 +84,7 @@ export const KUBEFLOW_RUN: RunKind = {
   reusesDriverName: true,
   // It writes none until its spark-submit has ended.
   answersWithin: 120,
+  reader: kubeflowReader,
   template: ['spec', 'driver', 'template'],
   cleanupAfter: ['spec', 'timeToLiveSeconds'],
   // See event_filter.go in the operator.
@@ -105,6 +113,7 @@ const APACHE_RUN: RunKind = {
   operator: BACKEND.apache.title,
   reusesDriverName: true,
   answersWithin: 40,
+  reader: apacheReader,
   template: ['spec', 'driverSpec', 'podTemplateSpec'],
   cleanupAfter: ['spec', 'applicationTolerations', 'ttlAfterStopMillis'],
   editable: [],
@@ -128,6 +137,7 @@ const PIPELINE_RUN: RunKind = {
     'install Argo Workflows, with a controller that watches this namespace: `helm install argo-workflows argo-workflows --repo https://argoproj.github.io/argo-helm --namespace argo --create-namespace`. See docs/write/pipelines.md.',
   ignoresDeletion: true,
   answersWithin: 40,
+  reader: nativeReader,
   // Only a step has one: see `stepsOf`.
   template: ['spec', 'template'],
   cleanupAfter: ['spec', 'ttlStrategy', 'secondsAfterCompletion'],

@@ -1,37 +1,51 @@
-// A run's sizes as its object states them, which holds for whichever tool deployed it.
-import { withPrefix } from '../../model/data';
+// A workload's pods, settings and sizes as its object states them, which holds for whichever tool deployed it.
+import type { SpecReader } from '../../backends/backend';
+import { prefixed } from '../../backends/namespace';
+import { nativeReader } from '../../backends/native/reader';
+import { type Dictionary, withPrefix } from '../../model/data';
+import { ROLE_LABEL } from '../../model/manifest';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import { MIB, millicores, sparkMebibytes } from '../../model/units';
 import { type Amounts, type PodResources, type Role } from '../../model/workload';
-import { prefixed } from '../../backends/namespace';
+import { runsTasksInDriver } from '../../spark/features/single-pod';
 import { addAmounts, amountsOf, podResources } from '../../spark/resources';
-import { type FieldPath, type KubeObject, valueAt } from '../kube/objects';
+import type { KubeObject } from '../kube/objects';
 import { hasEnded, type Pod } from '../kube/pods';
+import { natureOf, runKindUnder, scheduleKindOf } from './kinds';
 import { stepSpecsOf } from './workflow';
 
-/** Where the Kubeflow operator's resource has a setting in a field. */
-function fieldOf(key: string): FieldPath {
-  const name = key
-    .replace(/^spark\.(kubernetes\.)?/, '')
-    .replace('request.cores', 'coreRequest')
-    .replace('limit.cores', 'coreLimit');
-  return ['spec', ...name.split('.')];
+function readerOf(object: KubeObject): SpecReader {
+  return runKindUnder(object)?.reader ?? nativeReader;
 }
 
-export function settingOf(run: KubeObject, key: string): string | undefined {
-  const stated = valueAt<string | number>(run, ['spec', 'sparkConf', key]) ?? valueAt<string | number>(run, fieldOf(key));
-  if (stated !== undefined) return String(stated);
-  const words = valueAt<PodTemplate>(run, ['spec', 'template'])?.spec?.containers?.flatMap(({ args = [] }) => args);
-  return words?.find((word) => word.startsWith(`${key}=`))?.slice(key.length + 1);
+/** One for each step of a pipeline, one for any other workload, and none for an object that starts no pod. */
+function specsOf(object: KubeObject): object[] {
+  if (natureOf(object) === 'support') return [];
+  const steps = [...stepSpecsOf(object).values()];
+  const run = scheduleKindOf(object)?.runOf(object) ?? object;
+  return steps.length > 0 ? steps : [(run.spec ?? object.spec ?? {}) as object];
+}
+
+export function podTemplatesOf(object: KubeObject): PodTemplate[] {
+  return specsOf(object).flatMap((spec) => readerOf(object).pods(spec));
+}
+
+/** Spark's settings for each step. A workload that is no pipeline has one step. */
+export function settingsOfSteps(object: KubeObject): Dictionary<string>[] {
+  return specsOf(object).map((spec) => readerOf(object).settings(spec));
+}
+
+export function settingsOf(run: KubeObject): Dictionary<string> {
+  return settingsOfSteps(run)[0] ?? {};
 }
 
 /** In MiB. Undefined if it is not stated. */
 export function sizeOf(run: KubeObject, key: string): number | undefined {
-  return sparkMebibytes(settingOf(run, key) ?? '') || undefined;
+  return sparkMebibytes(settingsOf(run)[key] ?? '') || undefined;
 }
 
 export function isSinglePod(run: KubeObject): boolean {
-  return /spark\.master=local/.test(JSON.stringify(run.spec));
+  return runsTasksInDriver(settingsOf(run));
 }
 
 function quotaUse({ requests, limits }: PodResources): Amounts {
@@ -43,27 +57,29 @@ export function useOf(pods: readonly Pod[]): Amounts {
   return pods.filter((pod) => !hasEnded(pod)).reduce((sum, { spec }) => addAmounts(sum, quotaUse(podResources({ spec }))), {});
 }
 
-function roleUse(run: KubeObject, role: Role): Amounts {
+function roleUse(conf: Dictionary<string>, role: Role): Amounts {
   const ofExecutor = role === 'executor' ? ['spark.executor.pyspark.memory', 'spark.memory.offHeap.size'] : [];
   const keys = [`spark.${role}.memory`, `spark.${role}.memoryOverhead`, ...ofExecutor];
-  const memory = keys.reduce((sum, key) => sum + (sizeOf(run, key) ?? 0), 0) * MIB;
-  const cpu = millicores(settingOf(run, `spark.kubernetes.${role}.request.cores`) ?? settingOf(run, `spark.${role}.cores`) ?? 1);
-  const cpuLimit = settingOf(run, `spark.kubernetes.${role}.limit.cores`);
+  const memory = keys.reduce((sum, key) => sum + (sparkMebibytes(conf[key] ?? '') || 0), 0) * MIB;
+  const cpu = millicores(conf[`spark.kubernetes.${role}.request.cores`] ?? conf[`spark.${role}.cores`] ?? 1);
+  const cpuLimit = conf[`spark.kubernetes.${role}.limit.cores`];
   return quotaUse({ requests: { memory, cpu }, limits: { memory, ...(cpuLimit && { cpu: millicores(cpuLimit) }) } });
 }
 
-/** The CPU, memory and pods of one run with its fewest executors. Sidecars and claims are not in it. */
-export function demandOf(run: KubeObject): Amounts {
-  const count = settingOf(run, 'spark.dynamicAllocation.minExecutors') ?? settingOf(run, 'spark.executor.instances');
-  const template = valueAt<PodTemplate>(run, ['spec', 'template']);
-  const submitter = template?.metadata?.labels?.['spark-role'] === 'submitter' ? quotaUse(podResources(template)) : {};
-  const executors = isSinglePod(run) ? 0 : Math.max(Number(count ?? 1), 1);
-  return addAmounts(addAmounts(roleUse(run, 'driver'), submitter), roleUse(run, 'executor'), executors);
+function demandOfSpec(reader: SpecReader, spec: object): Amounts {
+  const conf = reader.settings(spec);
+  const [first] = reader.pods(spec);
+  // A step that is a plain container has no settings.
+  if (Object.keys(conf).length === 0) return quotaUse(podResources(first ?? {}));
+  const submitter = first?.metadata?.labels?.[ROLE_LABEL] === 'submitter' ? quotaUse(podResources(first)) : {};
+  const count = conf['spark.dynamicAllocation.minExecutors'] ?? conf['spark.executor.instances'];
+  const executors = runsTasksInDriver(conf) ? 0 : Math.max(Number(count ?? 1), 1);
+  return addAmounts(addAmounts(roleUse(conf, 'driver'), submitter), roleUse(conf, 'executor'), executors);
 }
 
-/** The same for a pipeline as it is deployed, by its largest step. */
-export function largestDemandOf(template: KubeObject): Amounts {
-  const demands = [...stepSpecsOf(template).values()].map((spec) => demandOf({ ...template, spec }));
+/** The CPU, memory and pods of one run with its fewest executors, or of a pipeline's largest step. Sidecars and claims are not in it. */
+export function demandOf(object: KubeObject): Amounts {
+  const demands = specsOf(object).map((spec) => demandOfSpec(readerOf(object), spec));
   return demands.reduce((most, next) => ((next['requests.memory'] ?? 0) > (most['requests.memory'] ?? 0) ? next : most), {});
 }
 

@@ -1,9 +1,9 @@
 // Reads a pipeline's objects as Argo Workflows keeps them.
 import { gunzipSync } from 'node:zlib';
 import { ARGO_API, CONTROL, ENTRYPOINT_TEMPLATE } from '../../backends/pipeline/argo';
+import { podOfStep, type StepTemplate } from '../../backends/pipeline/step';
 import type { Dictionary } from '../../model/data';
 import { MESSAGE_STEPS, STEP_LABEL } from '../../model/pipeline';
-import type { PodSpec } from '../../model/props/kubernetes';
 import { annotationOf, isKind, type Kind, type KubeObject, valueAt } from '../kube/objects';
 import type { Pod } from '../kube/pods';
 
@@ -15,9 +15,8 @@ export function isOfPipeline(object: Kind): boolean {
   return [WORKFLOW, WORKFLOW_TEMPLATE, CRON_WORKFLOW].some((kind) => isKind(object, kind));
 }
 
-interface Template {
+export interface Template extends StepTemplate {
   readonly name: string;
-  readonly podSpecPatch?: string;
   readonly activeDeadlineSeconds?: number;
   readonly dag?: { readonly tasks: readonly { readonly name: string }[] };
 }
@@ -30,9 +29,9 @@ interface Node {
   readonly startedAt?: string;
 }
 
-/** The spec that says what an object's pods are. For a Workflow that is the copy which it keeps of its template's. */
+/** The spec that says what an object's pods are. A Workflow that refers to a template keeps a copy of that one's. */
 export function templateSpecOf(object: KubeObject): unknown {
-  return isKind(object, WORKFLOW) ? valueAt(object, ['status', 'storedWorkflowTemplateSpec']) : object.spec;
+  return valueAt(object, ['status', 'storedWorkflowTemplateSpec']) ?? object.spec;
 }
 
 function templatesOf(object: KubeObject): Map<string, Template> {
@@ -95,9 +94,10 @@ export interface StepRun {
 
 /** A step's pod and deadline, under the names that a Job has for them. */
 export function stepSpecsOf(object: KubeObject): Map<string, Dictionary> {
-  const specs = [...templatesOf(object)].flatMap(([name, { podSpecPatch, activeDeadlineSeconds }]): [string, Dictionary][] =>
-    podSpecPatch ? [[name, { activeDeadlineSeconds, template: { spec: JSON.parse(podSpecPatch) as PodSpec } }]] : [],
-  );
+  const specs = [...templatesOf(object)].flatMap(([name, step]): [string, Dictionary][] => {
+    const template = podOfStep(step);
+    return template ? [[name, { activeDeadlineSeconds: step.activeDeadlineSeconds, template }]] : [];
+  });
   return new Map(specs);
 }
 

@@ -12,6 +12,8 @@ export const TOKENS_SECRET = 'spark.kubernetes.kerberos.tokenSecret.name';
 export const TOKENS_KEY = 'spark.kubernetes.kerberos.tokenSecret.itemKey';
 /** Settings that Spark acts on only when it builds the driver's pod. */
 export const HADOOP_FILE_KEYS = [HADOOP_FILES, KRB5_FILE, TOKENS_SECRET, TOKENS_KEY];
+/** The kind of the object that each of those names. */
+export const HADOOP_OBJECT_KINDS = { [HADOOP_FILES]: 'ConfigMap', [KRB5_FILE]: 'ConfigMap', [TOKENS_SECRET]: 'Secret' };
 
 const HADOOP_FOLDER = '/opt/hadoop/conf';
 const KEYTAB_FOLDER = `${FILES_FOLDER}/kerberos`;

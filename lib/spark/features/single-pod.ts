@@ -1,3 +1,4 @@
+import type { Dictionary } from '../../model/data';
 import type { Draft } from '../draft';
 
 export const DRIVER_MASTER = 'spark.kubernetes.driver.master';
@@ -11,4 +12,9 @@ export function singlePod({ settings, props }: Draft): void {
   settings.set(DRIVER_MASTER, `local[${settings.get('spark.driver.cores')}]`, ['singlePod']);
   // The Kubeflow operator refuses it in its resource.
   settings.keepForDriver(DRIVER_MASTER);
+}
+
+/** Whether a driver's settings are those that `singlePod` writes. */
+export function runsTasksInDriver(conf: Dictionary<string>): boolean {
+  return conf[DRIVER_MASTER]?.startsWith('local') === true;
 }

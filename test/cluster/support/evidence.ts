@@ -15,7 +15,10 @@ const READ_INFO = /SparkContext|Registered executor/;
 
 function trimmed(key: string, value: any): unknown {
   if (UNREAD.test(key)) return undefined;
-  if (key === 'args') return value.filter((word: string) => READ_ARGUMENTS.test(word));
+  if (key === 'args')
+    return value.flatMap((word: string) =>
+      READ_ARGUMENTS.test(word) ? [...(word.startsWith('--') ? [] : ['--conf']), word] : [],
+    );
   if (key === 'env') return value.filter(({ name }: any) => !name.startsWith('SPARK_'));
   // One INFO line stands for each run of them.
   if (key === 'log')

@@ -10,7 +10,6 @@ import { entryKey, objectOf, type Owner } from '../../../deploy/record';
 import { natureOf, runKindUnder, scheduleKindOf } from '../../../deploy/runs/kinds';
 import { declaredIn } from '../../../deploy/runs/parameters';
 import type { Target } from '../../../deploy/runs/request';
-import { largestDemandOf } from '../../../deploy/runs/settings';
 import { guardOf } from '../../../deploy/runs/turn';
 import { isOfPipeline, WORKFLOW_TEMPLATE } from '../../../deploy/runs/workflow';
 import type { Session } from '../../../deploy/session';
@@ -77,7 +76,7 @@ async function asDeployed(
     template,
     parameters: declaredIn(template ?? schedule),
     guard: await guardOf(api, schedule, isParallel),
-    demand: unit?.workload?.demand ?? (template && largestDemandOf(template)),
+    demand: unit?.workload?.demand,
     predecessors: [],
   };
   const tool = toolOf(schedule);
