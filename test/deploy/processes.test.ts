@@ -11,6 +11,7 @@ import { chartOf, IMAGE, PYTHON_MAIN } from '../support/synth';
 
 const KUBECTL = `#!/bin/bash
 echo "$*" >>calls
+if [[ $KUBERC == off ]]; then echo off; else cat "$KUBERC"; fi >kuberc-seen
 [[ $FAILURE && $* != *'config view'* ]] && { echo "$FAILURE" >&2; exit 1; }
 case "$*" in
   *'config view'*) [[ $NO_CONTEXT ]] && { echo 'error: current-context must exist in order to minify' >&2; exit 1; }
@@ -29,7 +30,7 @@ function app(props: object = {}, end = 'app.synth();'): string {
     new (require('spark-constructs').SparkJob)(new Chart(app, 'spark'), 'orders', ${job}); ${end}`;
 }
 
-function call(program: string, args: string[], env: object = {}) {
+function call(program: string, args: string[], env: object = {}, more: Record<string, string> = {}) {
   const files = {
     'package.json': '{"name": "shop"}',
     'cdk8s.yaml': JSON.stringify({ app: `"${process.execPath}" main.js` }),
@@ -37,6 +38,7 @@ function call(program: string, args: string[], env: object = {}) {
   };
   const cwd = project({
     ...files,
+    ...more,
     'bin/kubectl': KUBECTL,
     'bin/spark-submit': SUBMIT,
     'conf/spark-defaults.conf': 'spark.own 1',
@@ -53,6 +55,7 @@ function call(program: string, args: string[], env: object = {}) {
     ...result,
     calls: read('calls').trim().split('\n'),
     properties: read('properties'),
+    kuberc: read('kuberc-seen').trim(),
     hasDist: existsSync(join(cwd, 'dist')),
   };
 }
@@ -91,6 +94,16 @@ test.each([
   ['The Job "a" is invalid: spec.template: unexpected EOF', 'Invalid'],
   ['error: something else', 'Unknown'],
 ])('kubectl\'s "%s" is %s', (stderr, reason) => expect(errorOf(stderr, false).reason).toBe(reason));
+
+test("a kuberc's defaults do not reach kubectl, and its limit on login plug-ins does", () => {
+  const seen = (text: string) => call(app(), ['diff'], { KUBERC: 'kuberc' }, { kuberc: text }).kuberc;
+  const asking = 'kind: Preference\ndefaults: [{ command: delete, options: [{ name: interactive, default: "true" }] }]\n';
+  expect(seen(asking)).toBe('off');
+  expect(JSON.parse(seen(`${asking}credentialPluginPolicy: DenyAll`))).toEqual({
+    kind: 'Preference',
+    credentialPluginPolicy: 'DenyAll',
+  });
+});
 
 test("a Secret's values are taken out of what the API server quotes", () => {
   const secret = { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'a' }, stringData: { a: 'hun"ter', b: 12345 } };

@@ -1,6 +1,7 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { UsageError, withFix } from '../../model/usage-error';
 import { ApiError, UNREACHABLE } from './api';
+import { kubercWithoutDefaults } from './kuberc';
 
 export interface CallOptions {
   readonly input?: string;
@@ -26,6 +27,12 @@ export function errorOf(stderr: string, wasKilled: boolean): ApiError {
   return new ApiError(wasKilled || NO_ANSWER.test(text) ? UNREACHABLE : 'Unknown', message || 'kubectl gave no answer.');
 }
 
+let kuberc: string | undefined;
+
+function kubectlEnv(): NodeJS.ProcessEnv {
+  return { ...process.env, KUBERC: (kuberc ??= kubercWithoutDefaults()) };
+}
+
 /** Fulfilled with what it wrote to stderr. */
 function endOf(child: ChildProcess): Promise<string> {
   let stderr = '';
@@ -44,7 +51,7 @@ export async function callKubectl(
   { input, mayLogIn, seconds, onWarning }: CallOptions = {},
 ): Promise<string> {
   const terminal = mayLogIn ? 'inherit' : 'pipe';
-  const child = spawn('kubectl', args, { stdio: [terminal, 'pipe', terminal] });
+  const child = spawn('kubectl', args, { stdio: [terminal, 'pipe', terminal], env: kubectlEnv() });
   const timer = seconds === undefined ? undefined : setTimeout(() => child.kill(), seconds * 1000);
   const chunks: Buffer[] = [];
   child.stdout?.on('data', (chunk: Buffer) => chunks.push(chunk));
@@ -57,7 +64,7 @@ export async function callKubectl(
 
 /** The lines of a call that lasts. A line that a lost connection has cut short is not among them. */
 export async function* streamKubectl(args: readonly string[], signal?: AbortSignal): AsyncGenerator<string> {
-  const child = spawn('kubectl', args, { stdio: ['ignore', 'pipe', 'pipe'], signal });
+  const child = spawn('kubectl', args, { stdio: ['ignore', 'pipe', 'pipe'], signal, env: kubectlEnv() });
   const failure = endOf(child).then(
     () => undefined,
     (error: Error) => error,
