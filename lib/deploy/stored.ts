@@ -3,7 +3,7 @@ import { gunzipSync, gzipSync } from 'node:zlib';
 import type { z } from 'zod';
 import { stableJson } from '../model/data';
 import { refuse } from '../model/usage-error';
-import type { Api } from './kube/api';
+import { type Api, hasReason } from './kube/api';
 import { describeObject, type KubeObject, valueAt } from './kube/objects';
 import { FORMAT_VERSION } from './marks';
 
@@ -38,10 +38,22 @@ export function readDocument<T>(configMap: KubeObject, schema: z.ZodType<T>): T 
 }
 
 /** Fails with `Conflict` or `AlreadyExists` if someone else has written it since `current` was read. */
-export function writeDocument(api: Api, name: KubeObject, current: KubeObject | undefined, content: object): Promise<KubeObject> {
+export async function writeDocument(
+  api: Api,
+  name: KubeObject,
+  current: KubeObject | undefined,
+  content: object,
+): Promise<KubeObject> {
   const text = stableJson({ ...content, version: FORMAT_VERSION });
   const body =
     text.length > LARGEST_PLAIN ? { binaryData: { [PACKED]: gzipSync(text).toString('base64') } } : { data: { [PLAIN]: text } };
   const configMap = { ...name, metadata: { ...name.metadata, resourceVersion: current?.metadata.resourceVersion }, ...body };
-  return current ? api.replace(configMap) : api.create(configMap);
+  try {
+    return await (current ? api.replace(configMap) : api.create(configMap));
+  } catch (error) {
+    // If the answer to an earlier try was lost, the one who has written it is this command.
+    const present = hasReason(error, 'Conflict', 'AlreadyExists') ? await api.get(name) : undefined;
+    if (present && stableJson(contentOf(present)) === text) return present;
+    throw error;
+  }
 }

@@ -92,6 +92,10 @@ test.each([
   ['Error from server (ServiceUnavailable): later', 'Unreachable'],
   ['E0601 noise\nThe connection to the server a:1 was refused - did you specify the right host or port?', 'Unreachable'],
   ['The Job "a" is invalid: spec.template: unexpected EOF', 'Invalid'],
+  ['Error from server: etcdserver: leader changed', 'Transient'],
+  ['Error from server (InternalError): Internal error occurred: failed calling webhook "a": EOF', 'Transient'],
+  ['Error from server (Conflict): Operation cannot be fulfilled on resourcequotas "a": it has been modified', 'Transient'],
+  ['Error from server: admission webhook "a" denied the request: no', 'Unknown'],
   ['error: something else', 'Unknown'],
 ])('kubectl\'s "%s" is %s', (stderr, reason) => expect(errorOf(stderr, false).reason).toBe(reason));
 

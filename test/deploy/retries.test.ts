@@ -1,5 +1,5 @@
 import './support/clock';
-import { ApiError, UNREACHABLE } from '../../lib/deploy/kube/api';
+import { ApiError, TRANSIENT, UNREACHABLE } from '../../lib/deploy/kube/api';
 import { Kubectl } from '../../lib/deploy/kube/kubectl';
 import { callKubectl } from '../../lib/deploy/kube/process';
 
@@ -32,6 +32,11 @@ test('one that falls silent is asked until it answers, for half a minute at most
   expect([await api.get(JOB), await api.get(JOB)]).toEqual([JOB, JOB]);
   await expect(api.get(JOB)).rejects.toBe(SILENCE);
   expect(seconds).toEqual([0, 0, 1, 1, 2, 4, 8, 16, 31]);
+});
+
+test('a failure that passes is tried again, also as the first answer', async () => {
+  const { api, seconds } = answering(new ApiError(TRANSIENT, 'etcdserver: leader changed'), JOB);
+  expect([await api.get(JOB), seconds]).toEqual([JOB, [0, 1]]);
 });
 
 test('a refusal is not tried again', async () => {

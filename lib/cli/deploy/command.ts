@@ -1,5 +1,5 @@
 // What the commands that talk to a cluster have in common.
-import { ApiError, UNREACHABLE } from '../../deploy/kube/api';
+import { ApiError, TRANSIENT, UNREACHABLE } from '../../deploy/kube/api';
 import { connect } from '../../deploy/kube/connect';
 import { Interrupted, type Session } from '../../deploy/session';
 import { type Command, type ExitStatus, type Invocation, refuse, UsageError } from '../command';
@@ -47,6 +47,7 @@ interface ClusterCommand {
 
 const FIXES: Readonly<Record<string, string>> = {
   [UNREACHABLE]: 'check the network and the context, and run the command again.',
+  [TRANSIENT]: 'run the command again when the cluster has recovered.',
   Unauthorized: 'log in to the cluster again.',
   Forbidden: 'ask for that right, or remove the cause that it names. docs/run/deploy.md lists the rights that the commands need.',
 };

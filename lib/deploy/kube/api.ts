@@ -8,6 +8,9 @@ export const FIELD_MANAGER = 'spark-constructs';
 /** The API server's own reason, such as `NotFound` or `Conflict`, or this when it gave no answer. */
 export const UNREACHABLE = 'Unreachable';
 
+/** The API server answered with a failure that passes by itself, such as a change of its database's leader. */
+export const TRANSIENT = 'Transient';
+
 export class ApiError extends Error {
   constructor(
     readonly reason: string,
@@ -29,6 +32,24 @@ export async function unless<T>(reasons: readonly string[], request: Promise<T>)
     if (hasReason(error, ...reasons)) return undefined;
     throw error;
   }
+}
+
+/** Whether a ResourceQuota is all that refused a request. The API server gives that no reason of its own. */
+export function exceedsQuota(error: unknown): boolean {
+  return hasReason(error, 'Forbidden') && error.message.split('\n').every((line) => line.includes('exceeded quota'));
+}
+
+export interface WriteOptions {
+  /** The server checks the request as it would a real one, and stores nothing. */
+  readonly dryRun?: boolean;
+}
+
+export interface PatchOptions extends WriteOptions {
+  readonly subresource?: 'status';
+}
+
+export interface RemoveOptions extends WriteOptions {
+  readonly propagation?: 'Foreground' | 'Background';
 }
 
 export interface Query extends Kind {
@@ -69,15 +90,15 @@ export interface Api {
   getAll(objects: readonly KubeObject[]): Promise<KubeObject[]>;
   /** Empty for a kind that the cluster lacks. */
   list<T extends KubeObject = KubeObject>(query: Query): Promise<Listing<T>>;
-  create(object: KubeObject, options?: { readonly dryRun?: boolean }): Promise<KubeObject>;
+  create(object: KubeObject, options?: WriteOptions): Promise<KubeObject>;
   /** Fails with `Conflict` unless the object's resourceVersion is the current one. */
   replace(object: KubeObject): Promise<KubeObject>;
   /** A JSON merge patch. */
-  patch(object: KubeObject, patch: Dictionary, subresource?: 'status'): Promise<KubeObject>;
+  patch(object: KubeObject, patch: Dictionary, options?: PatchOptions): Promise<KubeObject>;
   /** Server-side. */
-  apply(objects: readonly KubeObject[], options?: { readonly dryRun?: boolean }): Promise<void>;
+  apply(objects: readonly KubeObject[], options?: WriteOptions): Promise<void>;
   /** Does nothing if the object has gone, or another has taken its name. */
-  remove(object: KubeObject, propagation?: 'Foreground' | 'Background'): Promise<void>;
+  remove(object: KubeObject, options?: RemoveOptions): Promise<void>;
   watch<T extends KubeObject>(query: Query, version: string, signal: AbortSignal): AsyncIterable<WatchEvent<T>>;
   /** Each line starts with its time and a space. */
   log(pod: KubeObject, options: LogOptions, signal?: AbortSignal): AsyncIterable<string>;

@@ -8,10 +8,14 @@ import {
   hasReason,
   type Listing,
   type LogOptions,
+  type PatchOptions,
   type Query,
+  type RemoveOptions,
+  TRANSIENT,
   unless,
   UNREACHABLE,
   type WatchEvent,
+  type WriteOptions,
 } from './api';
 import { builtInResource, type Resource, SECRET } from './kinds';
 import { groupOf, isKind, type Kind, type KubeObject, named } from './objects';
@@ -39,6 +43,11 @@ interface Served {
 
 function withQuery(path: string, query: Dictionary<string | number | boolean | undefined>): string {
   return `${path}?${new URLSearchParams(sortedEntries(query).map(([key, value]): [string, string] => [key, String(value)]))}`;
+}
+
+/** kubectl sends one request for each object of a list. */
+function listCall(items: readonly KubeObject[]): CallOptions {
+  return { input: asList(items), seconds: REQUEST_SECONDS + items.length };
 }
 
 function asList(items: readonly KubeObject[]): string {
@@ -86,8 +95,8 @@ export class Kubectl implements Api {
     const resources = await Promise.all(objects.map((object) => this.resourceOf(object)));
     const served = objects.filter((_, index) => resources[index] !== undefined);
     if (served.length === 0) return [];
-    const input = asList(served.map((object) => named(object, object.metadata.name, object.metadata.namespace)));
-    const text = await this.#call(['get', '-f', '-', '-o', 'json', '--ignore-not-found', '--show-managed-fields'], { input });
+    const names = listCall(served.map((object) => named(object, object.metadata.name, object.metadata.namespace)));
+    const text = await this.#call(['get', '-f', '-', '-o', 'json', '--ignore-not-found', '--show-managed-fields'], names);
     if (text.trim() === '') return [];
     const found = JSON.parse(text) as KubeObject;
     return found.kind === 'List' ? (found.items as KubeObject[]) : [found];
@@ -103,7 +112,7 @@ export class Kubectl implements Api {
     return { items: (list.items ?? []).map((item) => ({ ...item, apiVersion, kind })), version: list.metadata.resourceVersion };
   }
 
-  async create(object: KubeObject, { dryRun }: { dryRun?: boolean } = {}): Promise<KubeObject> {
+  async create(object: KubeObject, { dryRun }: WriteOptions = {}): Promise<KubeObject> {
     const path = await this.#collectionOf(object, object.metadata.namespace);
     return this.#raw('create', withQuery(path, { ...WRITING, dryRun: dryRun ? 'All' : undefined }), object);
   }
@@ -112,7 +121,7 @@ export class Kubectl implements Api {
     return this.#raw('replace', withQuery(await this.#pathOf(object), WRITING), object);
   }
 
-  async patch(object: KubeObject, patch: Dictionary, subresource?: 'status'): Promise<KubeObject> {
+  async patch(object: KubeObject, patch: Dictionary, { subresource, dryRun }: PatchOptions = {}): Promise<KubeObject> {
     const { name, namespace } = object.metadata;
     const resource = `${(await this.#resource(object)).plural}.${object.apiVersion.split('/').at(-1)}.${groupOf(object)}`;
     const args = [
@@ -120,24 +129,31 @@ export class Kubectl implements Api {
       ...[`--field-manager=${FIELD_MANAGER}`, '-o', 'json', '--show-managed-fields'],
       ...(namespace === undefined ? [] : [`--namespace=${namespace}`]),
       ...(subresource === undefined ? [] : [`--subresource=${subresource}`]),
+      ...(dryRun ? ['--dry-run=server'] : []),
     ];
     return JSON.parse(await this.#call(args, { seconds: REQUEST_SECONDS })) as KubeObject;
   }
 
-  async apply(objects: readonly KubeObject[], { dryRun }: { dryRun?: boolean } = {}): Promise<void> {
+  async apply(objects: readonly KubeObject[], { dryRun }: WriteOptions = {}): Promise<void> {
     if (objects.length === 0) return;
     const args = ['apply', '--server-side', '--force-conflicts', `--field-manager=${FIELD_MANAGER}`, '-f', '-'];
     try {
-      await this.#call(dryRun ? [...args, '--dry-run=server'] : args, { input: asList(objects) });
+      await this.#call(dryRun ? [...args, '--dry-run=server'] : args, listCall(objects));
     } catch (error) {
       throw error instanceof ApiError ? new ApiError(error.reason, withoutSecrets(error.message, objects)) : error;
     }
     // A CRD may have been among them.
-    this.#served.clear();
+    if (!dryRun) this.#served.clear();
   }
 
-  async remove(object: KubeObject, propagationPolicy = 'Background'): Promise<void> {
-    const options = { apiVersion: 'v1', kind: 'DeleteOptions', propagationPolicy, preconditions: { uid: object.metadata.uid } };
+  async remove(object: KubeObject, { propagation = 'Background', dryRun }: RemoveOptions = {}): Promise<void> {
+    const options = {
+      apiVersion: 'v1',
+      kind: 'DeleteOptions',
+      propagationPolicy: propagation,
+      preconditions: { uid: object.metadata.uid },
+      dryRun: dryRun ? ['All'] : undefined,
+    };
     await unless(['NotFound', 'Conflict'], this.#raw('delete', await this.#pathOf(object), options));
   }
 
@@ -155,7 +171,7 @@ export class Kubectl implements Api {
     return streamKubectl([...this.connection.flags, 'get', '--raw', path], signal);
   }
 
-  /** Tries again when a cluster that has answered before falls silent. */
+  /** Tries again after a failure that passes, and when a cluster that has answered before falls silent. */
   async #call(args: readonly string[], options: CallOptions): Promise<string> {
     const { flags, onWarning } = this.connection;
     for (let tries = 0; ; tries++) {
@@ -165,7 +181,8 @@ export class Kubectl implements Api {
         return text;
       } catch (error) {
         const wait = RETRY_SECONDS[tries];
-        if (!hasReason(error, UNREACHABLE) || !this.#hasAnswered || wait === undefined) throw error;
+        const mayPass = hasReason(error, TRANSIENT) || (hasReason(error, UNREACHABLE) && this.#hasAnswered);
+        if (!mayPass || wait === undefined) throw error;
         await sleep(wait * 1000);
       }
     }

@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { UsageError, withFix } from '../../model/usage-error';
-import { ApiError, UNREACHABLE } from './api';
+import { ApiError, TRANSIENT, UNREACHABLE } from './api';
 import { kubercWithoutDefaults } from './kuberc';
 
 export interface CallOptions {
@@ -14,6 +14,9 @@ export interface CallOptions {
 
 const NO_ANSWER =
   /Unable to connect|was refused|connection (refused|reset|lost)|\bEOF\b|i\/o timeout|handshake timeout|GOAWAY|stream error|broken pipe/;
+/** These come with the status 500, or as a conflict over a quota's counter, and say nothing about the request itself. */
+const PASSING_FAILURE =
+  /^Error from server.*(etcdserver: (leader changed|no leader|request timed out|too many requests)|rpc error: code = (Unavailable|DeadlineExceeded)|failed calling webhook|cannot be fulfilled on resourcequotas)/m;
 const PASSING_REASONS = ['ServiceUnavailable', 'TooManyRequests', 'Timeout', 'ServerTimeout'];
 
 /** kubectl prints the reason of the API server's answer, and nothing that a program could read more safely. */
@@ -21,6 +24,7 @@ export function errorOf(stderr: string, wasKilled: boolean): ApiError {
   const lines = stderr.split('\n').filter((line) => line.trim() !== '' && !/^([EWI]\d{4} |Warning: )/.test(line));
   const text = lines.join('\n');
   const message = text.replace(/^(Error from server( \(\w+\))?|error): /gm, '');
+  if (PASSING_FAILURE.test(text)) return new ApiError(TRANSIENT, message);
   const [, reason] = /^Error from server \((\w+)\)/m.exec(text) ?? [];
   if (reason !== undefined) return new ApiError(PASSING_REASONS.includes(reason) ? UNREACHABLE : reason, message);
   if (/ is invalid\b/.test(text)) return new ApiError('Invalid', message);

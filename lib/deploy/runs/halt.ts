@@ -25,7 +25,7 @@ export async function halt(session: Session, objects: readonly KubeObject[], kno
     stateOf(object) !== 'live' && !runKindOf(object)?.reusesDriverName && podsInTheWay(object, before).length === 0;
   // Without `Foreground` the object goes at once, and its pods at leisure.
   const goesAtOnce = (object: KubeObject): boolean => hasNothingLeft(object) || runKindUnder(object)?.ignoresDeletion === true;
-  await inParallel(objects, (object) => api.remove(object, goesAtOnce(object) ? 'Background' : 'Foreground'));
+  await inParallel(objects, (object) => api.remove(object, { propagation: goesAtOnce(object) ? 'Background' : 'Foreground' }));
 
   const awaited = objects.filter((object) => !hasNothingLeft(object) || object.metadata.deletionTimestamp);
   if (awaited.length === 0) return;

@@ -54,7 +54,7 @@ async function addToActive(api: Api, schedule: KubeObject, { apiVersion, kind, m
   for (let current = await api.get(schedule); current; current = await api.get(schedule)) {
     const others = (valueAt<(typeof reference)[]>(current, ['status', 'active']) ?? []).filter(({ uid }) => uid !== metadata.uid);
     const patch = { metadata: { resourceVersion: current.metadata.resourceVersion }, status: { active: [...others, reference] } };
-    if (await unless(['Conflict'], api.patch(schedule, patch, 'status'))) return;
+    if (await unless(['Conflict'], api.patch(schedule, patch, { subresource: 'status' }))) return;
   }
 }
 

@@ -155,9 +155,10 @@ export class FakeCluster implements Api {
     return this.put(object);
   }
 
-  async patch(object: any, patch: any) {
-    this.#write('patch', object);
-    return this.put(mergePatch(this.#current(object, patch.metadata?.resourceVersion), copy(patch)));
+  async patch(object: any, patch: any, { dryRun = false }: any = {}) {
+    this.#write(dryRun ? 'try' : 'patch', object);
+    const patched = mergePatch(this.#current(object, patch.metadata?.resourceVersion), copy(patch));
+    return dryRun ? patched : this.put(patched);
   }
 
   async apply(objects: readonly any[], { dryRun = false } = {}) {
@@ -171,8 +172,9 @@ export class FakeCluster implements Api {
     }
   }
 
-  async remove(object: any) {
-    this.#write('remove', { ...object, mayLackNamespace: true });
+  async remove(object: any, { dryRun = false }: any = {}) {
+    this.#write(dryRun ? 'try' : 'remove', { ...object, mayLackNamespace: true });
+    if (dryRun) return;
     const live = this.objects.get(keyOf(object));
     if (live && (object.metadata.uid ?? live.metadata.uid) === live.metadata.uid) this.drop(live);
   }
