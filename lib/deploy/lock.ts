@@ -1,5 +1,6 @@
 // One command at a time changes a namespace. The lock is a Lease, which lapses when its holder is killed.
 import { randomUUID } from 'node:crypto';
+import { hostname, userInfo } from 'node:os';
 import { refuse } from '../model/usage-error';
 import { hasReason, unless } from './kube/api';
 import { LEASE } from './kube/kinds';
@@ -21,33 +22,51 @@ function heldBy(lease: KubeObject, holderIdentity: string, leaseDurationSeconds:
   return { ...lease, spec: { holderIdentity, leaseDurationSeconds, renewTime } };
 }
 
+/** Tells a colleague who waits whom to ask, or which process to end. */
+function newHolder(): string {
+  let user = 'someone';
+  try {
+    user = userInfo().username;
+  } catch {
+    // A container may run as a user id that has no name.
+  }
+  return `${user}@${hostname()}, process ${process.pid} (${randomUUID().slice(0, 8)})`;
+}
+
 /** A lease has lapsed once it has been seen unchanged for its duration, so no two clocks are compared. */
-async function acquire(session: Session, namespace: string, hold: (lease: KubeObject) => KubeObject): Promise<KubeObject> {
+async function acquire(
+  session: Session,
+  namespace: string,
+  hold: (lease: KubeObject) => KubeObject,
+  limitSeconds: number,
+): Promise<KubeObject | undefined> {
   const { api } = session;
   const wanted = hold(named(LEASE, LEASE_NAME, namespace));
-  let seen = { version: '', at: 0 };
+  let seen = { version: '', at: 0, holder: '' };
   let held: KubeObject | undefined;
   const takeOver = async (): Promise<KubeObject | undefined> => {
     const current = await api.get(wanted);
     // The answer to an earlier try may have been lost.
     if (current === undefined || holderOf(current) === holderOf(wanted)) return current;
     const { resourceVersion: version = '' } = current.metadata;
-    if (version !== seen.version) seen = { version, at: performance.now() };
+    if (version !== seen.version) seen = { version, at: performance.now(), holder: holderOf(current) ?? '' };
     const seconds = valueAt<number>(current, ['spec', 'leaseDurationSeconds']) ?? LEASE_SECONDS;
     return performance.now() - seen.at > seconds * 1000
       ? unless(['Conflict', 'NotFound'], api.replace(hold(current)))
       : undefined;
   };
+  const probe = async (): Promise<string | undefined> => {
+    held = (await unless(['AlreadyExists'], api.create(wanted))) ?? (await takeOver());
+    const holder = seen.holder.replace(/\p{Cc}/gu, ' ');
+    return held ? undefined : `Waiting for another command that is changing namespace ${namespace}${holder && `: ${holder}`}.`;
+  };
   try {
-    await waitWhile(session, async () => {
-      held = (await unless(['AlreadyExists'], api.create(wanted))) ?? (await takeOver());
-      return held ? undefined : `Waiting for another command that is changing namespace ${namespace}.`;
-    });
+    await waitWhile(session, probe, limitSeconds);
   } catch (error) {
     if (!hasReason(error, 'NotFound')) throw error;
     refuse(`The namespace ${namespace} does not exist.`, 'make it, or define it with a SparkNamespace that is not `existing`.');
   }
-  return held as KubeObject;
+  return held;
 }
 
 export async function withLocks<T>(
@@ -56,7 +75,7 @@ export async function withLocks<T>(
   action: (checkpoint: Checkpoint) => Promise<T>,
 ): Promise<T> {
   const { api } = session;
-  const holder = randomUUID();
+  const holder = newHolder();
   // Each renewal is a call, and many take a while.
   const seconds = LEASE_SECONDS + namespaces.length - 1;
   const hold = (lease: KubeObject): KubeObject => heldBy(lease, holder, seconds);
@@ -78,9 +97,25 @@ export async function withLocks<T>(
   };
   const renew = (): Promise<void> => (renewal = renewal.then(renewAll, renewAll));
   const timer = setInterval(() => void renew().catch(() => undefined), (seconds * 1000) / 3);
+  const releaseAll = async (): Promise<void> => {
+    await renewal.catch(() => undefined);
+    const held = [...leases.values()];
+    leases.clear();
+    await inParallel(held, (lease) => api.remove(lease));
+  };
+  /** Returns the first namespace whose lease is busy. It waits only for the first, while it holds none. */
+  const acquireAll = async (ordered: readonly string[]): Promise<string | undefined> => {
+    for (const namespace of ordered) {
+      const lease = await acquire(session, namespace, hold, leases.size === 0 ? Infinity : 0);
+      if (lease === undefined) return namespace;
+      leases.set(namespace, lease);
+    }
+    return undefined;
+  };
   try {
-    // In one order, so that no two commands wait for each other.
-    for (const namespace of distinct(namespaces).sort()) leases.set(namespace, await acquire(session, namespace, hold));
+    const sorted = distinct(namespaces).sort();
+    for (let busy = await acquireAll(sorted); busy !== undefined; busy = await acquireAll(distinct([busy, ...sorted])))
+      await releaseAll();
     return await action(async () => {
       heed(session);
       // As after a laptop's sleep.
@@ -91,6 +126,6 @@ export async function withLocks<T>(
   } finally {
     clearInterval(timer);
     // A lease that cannot be removed lapses.
-    await renewal.then(() => inParallel([...leases.values()], (lease) => api.remove(lease))).catch(() => undefined);
+    await releaseAll().catch(() => undefined);
   }
 }

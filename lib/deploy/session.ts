@@ -31,13 +31,23 @@ export function sayingOnce(session: Session): (text: string) => void {
   };
 }
 
-/** Asks, ever less often, until nothing is left to wait for. The probe returns what to tell the user meanwhile. */
-export async function waitWhile(session: Session, probe: () => Promise<string | undefined>): Promise<void> {
+/**
+ * Asks, ever less often, until nothing is left to wait for. The probe returns what to tell the user meanwhile.
+ * @param limitSeconds After so long it gives up, and returns false.
+ */
+export async function waitWhile(
+  session: Session,
+  probe: () => Promise<string | undefined>,
+  limitSeconds = Infinity,
+): Promise<boolean> {
   const say = sayingOnce(session);
+  const until = Date.now() + limitSeconds * 1000;
   for (let seconds = 0.1, waitingFor; (waitingFor = await probe()) !== undefined; seconds = Math.min(seconds * 2, 2)) {
+    if (Date.now() >= until) return false;
     if (seconds > 0.5) say(waitingFor);
     await pause(session, seconds);
   }
+  return true;
 }
 
 const CALLS_AT_ONCE = 8;
