@@ -19,5 +19,7 @@ export interface Command {
   readonly help: string;
   /** Besides `--help` and `--json`. */
   readonly options: NonNullable<ParseArgsConfig['options']>;
+  /** The exit status after an error that nothing has caught, if that is not 2. */
+  readonly crashStatus?: ExitStatus;
   run(invocation: Invocation): ExitStatus | Promise<ExitStatus>;
 }

@@ -65,6 +65,9 @@ function parse(name: string, args: string[], command: Command): Pick<Invocation,
   }
 }
 
+/** Node's own status for an uncaught error is 1, which here means that the definition has errors and nothing was changed. */
+let crashStatus: ExitStatus = 2;
+
 async function main([name, ...args]: string[]): Promise<ExitStatus> {
   if (name === undefined) throw new UsageError(`no command was given.\n\n${HELP}`);
   if (name === '--version') return print(version());
@@ -78,6 +81,7 @@ async function main([name, ...args]: string[]): Promise<ExitStatus> {
   }
   const { values, positionals } = parse(name, args, command);
   const json = values.json === true;
+  crashStatus = command.crashStatus ?? crashStatus;
   return values.help ? print(command.help) : command.run({ values, positionals, json, paint: painter(json) });
 }
 
@@ -85,12 +89,21 @@ function fail(error: unknown): ExitStatus {
   const message = error instanceof UsageError ? error.message : `internal error. ${(error as Error).stack ?? String(error)}`;
   if (process.argv.includes('--json')) print(JSON.stringify({ error: message }));
   process.stderr.write(`spark-constructs: ${message}\n`);
-  return 2;
+  return error instanceof UsageError ? 2 : crashStatus;
 }
 
-// A reader such as `head` may leave early.
+// A reader such as `head` may leave early, and a disk may be full. The command still finishes what it has begun.
+let outputError: Error | undefined;
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
+  if (error.code !== 'EPIPE') outputError ??= error;
+});
+process.stderr.on('error', () => undefined);
+process.on('uncaughtException', (error) => process.exit(fail(error)));
+process.on('exit', (status) => {
+  if (outputError === undefined) return;
+  process.stderr.write(`spark-constructs: the output could not be written: ${outputError.message}\n`);
+  // The status of a run is that of its job, whatever has become of the log.
+  if (status === 0 && crashStatus === 2) process.exitCode = 2;
 });
 
 void main(process.argv.slice(2))
