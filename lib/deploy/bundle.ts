@@ -6,6 +6,7 @@ import { findings } from '../constructs/findings';
 import { markOf } from '../constructs/marks';
 import { type Dictionary, isPlain, sortedEntries } from '../model/data';
 import { digestOf } from '../model/digest';
+import { editionOf } from '../model/editions';
 import { plainParameters, RUN_DATE } from '../model/parameters';
 import type { Pipeline } from '../model/pipeline';
 import { KIND, startsRuns } from '../model/traits';
@@ -35,6 +36,8 @@ export interface WorkloadFacts {
   /** A digest of each prop. */
   readonly props: Dictionary<string>;
   readonly streams: boolean;
+  /** Whether a run with parameters, a date or an id leaves what is deployed as it is. */
+  readonly hasTrialRuns: boolean;
   /** Every parameter that a run may be given, with its default if it has one. */
   readonly parameters: Dictionary<string | number | boolean | undefined>;
   /** The least that one run takes from a quota. */
@@ -47,6 +50,9 @@ export interface WorkloadFacts {
 export interface Environment {
   readonly name: string;
   readonly context?: string;
+  readonly isProtected: boolean;
+  /** The path of its construct, unless it is the default environment. */
+  readonly path?: string;
   readonly units: Unit[];
   /** The operators that it declares, which Helm installs. */
   readonly releases: string[];
@@ -93,6 +99,7 @@ function workloadFacts({ workload, server }: Subject, { local }: BundleRequest):
   return {
     props: propDigests((workload ?? server) as Workload | Server),
     streams: workload !== undefined && KIND[workload.kind].streams,
+    hasTrialRuns: workload !== undefined && editionOf(workload.props).hasTrialRuns,
     parameters: workload ? declaredBy(workload.props, parameterNames(workload)) : {},
     demand: workload && startsRuns(workload) ? footprintOf(workload).least : undefined,
     local: workload && local?.name === workload.name && KIND[workload.kind].hasMain ? localRunOf(workload, local) : undefined,
@@ -112,6 +119,7 @@ function pipelineFacts(pipeline: Pipeline, { local }: BundleRequest): OwnFacts {
   return {
     props: Object.fromEntries([...own, ...ofSteps].map(([key, value]) => [key as string, digestOf(plainOf(value), 6)])),
     streams: false,
+    hasTrialRuns: [...steps.values()].some((one) => editionOf(one.props).hasTrialRuns),
     parameters: declaredBy(props, [...plainParameters(props).map(([key]) => key), RUN_DATE]),
     demand: pipelinePlan(pipeline, '').least,
     local:
@@ -165,8 +173,9 @@ function holderOf(object: ApiObject): IConstruct {
 function environmentsOf(constructs: readonly IConstruct[], request: BundleRequest): Environment[] {
   const environments = new Map<string, Environment>();
   const around = (construct: IConstruct): Environment => {
-    const { name = DEFAULT_ENVIRONMENT, context } = environmentOf(construct) ?? {};
-    if (!environments.has(name)) environments.set(name, { name, context, units: [], releases: [] });
+    const { name = DEFAULT_ENVIRONMENT, context, protected: isProtected = false, node } = environmentOf(construct) ?? {};
+    if (!environments.has(name))
+      environments.set(name, { name, context, isProtected, path: node?.path, units: [], releases: [] });
     return environments.get(name) as Environment;
   };
   const held = new Map<IConstruct, KubeObject[]>();

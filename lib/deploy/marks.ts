@@ -12,6 +12,12 @@ export const RUN_ID = 'spark-constructs/id';
 export const RUN_PARAMETERS = 'spark-constructs/parameters';
 /** On such a run, if it was given one. */
 export const RUN_FOR_DATE = 'spark-constructs/date';
+/** On such a run: a digest of each parameter's value, by which it is known after the job has gained or lost a parameter. */
+export const RUN_VALUES = 'spark-constructs/values';
+/** On such a run, if it is the first of its version of a one-off job. */
+export const FIRST_RUN = 'spark-constructs/first-run';
+/** On the history of a workload that a deploy has removed: the `project/environment` for which it is kept. */
+export const REMOVED_FROM = 'spark-constructs/removed-from';
 /** On a schedule that `run` has suspended, and has to resume. */
 export const PAUSED = 'spark-constructs/paused';
 /** Any change to an object's metadata makes the Kubeflow operator look at it again. */

@@ -1,7 +1,7 @@
 import { FIELD_MANAGER } from './kube/api';
 import { annotationOf, type FieldManager, type KubeObject } from './kube/objects';
 import { OWNER } from './marks';
-import { type Owner, ownerText } from './record';
+import { type Owner, ownerText, parseOwner } from './record';
 
 interface Tool {
   readonly name: string;
@@ -21,7 +21,7 @@ export function isKubectl({ manager }: FieldManager): boolean {
   return manager.startsWith('kubectl');
 }
 
-function writersOf({ metadata }: KubeObject): FieldManager[] {
+export function writersOf({ metadata }: KubeObject): FieldManager[] {
   return (metadata.managedFields ?? []).filter(({ subresource }) => subresource === undefined);
 }
 
@@ -35,11 +35,11 @@ export function toolOf(object: KubeObject): string | undefined {
 }
 
 export function describeOwner(text: string): string {
-  const slash = text.lastIndexOf('/');
-  return `project ${text.slice(0, slash)}, environment ${text.slice(slash + 1)}`;
+  const { project, environment } = parseOwner(text);
+  return `project ${project}, environment ${environment}`;
 }
 
-/** Whom an object belongs to, unless it is the owner's or may be adopted. */
+/** Whom an object belongs to, unless it is the owner's or only kubectl has written it. */
 export function strangerOf(object: KubeObject, owner: Owner | undefined): string | undefined {
   const marked = annotationOf(object, OWNER);
   const tool = toolOf(object);

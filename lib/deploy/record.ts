@@ -1,11 +1,13 @@
-// What a project has made. Each namespace holds its own part and names the others, so no right beyond them is needed.
+// What a project has made. Each namespace holds its own part of the record and names the others, so no right beyond those
+// namespaces is needed. Names of projects are not unique: parts are of one record only if they name each other.
 import { z } from 'zod';
-import { type Dictionary, stableJson } from '../model/data';
+import { stableJson } from '../model/data';
 import { digestOf } from '../model/digest';
-import { refuse } from '../model/usage-error';
+import { refuse, UsageError } from '../model/usage-error';
 import { type Api, hasReason, unless } from './kube/api';
 import { CONFIG_MAP, NAMESPACE } from './kube/kinds';
-import { distinct, isKind, keyOf, type KubeObject, named } from './kube/objects';
+import { distinct, isKind, keyOf, type KubeObject, named, placeOf } from './kube/objects';
+import { runKindOf } from './runs/kinds';
 import { inParallel } from './session';
 import { readDocument, writeDocument } from './stored';
 
@@ -17,6 +19,7 @@ export interface Owner {
   readonly environment: string;
 }
 
+// Earlier releases ignore a field that they do not know, so a new field must be optional and needs no new format version.
 const entrySchema = z.object({
   apiVersion: z.string(),
   kind: z.string(),
@@ -26,27 +29,64 @@ const entrySchema = z.object({
   title: z.string(),
   /** On a workload's main object: a digest of each prop, to name those that change. */
   props: z.record(z.string(), z.string()).optional(),
-  /** On a one-off job: the version that has had its run. It outlasts the Job. */
+  /** On a one-off job: the latest version that has had its run. It outlasts the Job. */
   ran: z.string().optional(),
   /** On a stream's main object. */
   streams: z.boolean().optional(),
+  /** On a workload that was added by a definition which had none of the record's workloads, and so may be another project's. */
+  mayBeForeign: z.boolean().optional(),
+});
+const pastSchema = z.object({
+  name: z.string(),
+  namespace: z.string(),
+  /** The versions of a one-off job that have had their run, oldest first. In a cluster, the latest is in its entry's `ran`. */
+  versions: z.array(z.string()),
+  /** When a deploy removed the workload. */
+  removedAt: z.string().optional(),
 });
 const partSchema = z.object({
   project: z.string(),
   environment: z.string(),
   namespaces: z.array(z.string()),
   entries: z.array(entrySchema),
+  past: z.array(pastSchema).optional(),
+  protected: z.boolean().optional(),
 });
 
 export type Entry = z.infer<typeof entrySchema>;
+/** What is remembered of a workload's name, whatever kind of object it has, and also after its removal. */
+export type Past = z.infer<typeof pastSchema>;
+type PartContent = z.infer<typeof partSchema>;
 
-export interface Part {
+interface Part {
+  readonly namespace: string;
   readonly configMap: KubeObject;
-  readonly content: z.infer<typeof partSchema>;
+  readonly content: PartContent;
+}
+
+/** All that a record says, whichever namespace holds it. */
+export interface RecordContent {
+  /** By the key of the object. */
+  readonly entries: ReadonlyMap<string, Entry>;
+  /** By `namespace/name`. */
+  readonly past: ReadonlyMap<string, Past>;
+  readonly isProtected: boolean;
+}
+
+/** A record of the same project and environment that shares no namespace with the definition. */
+export interface OtherRecord {
+  readonly namespaces: readonly string[];
+  readonly entries: readonly Entry[];
 }
 
 export function ownerText({ project, environment }: Owner): string {
   return `${project}/${environment}`;
+}
+
+/** The reverse of `ownerText`. The name of a project may have a slash, and that of an environment has none. */
+export function parseOwner(text: string): Owner {
+  const slash = text.lastIndexOf('/');
+  return { project: text.slice(0, slash), environment: text.slice(slash + 1) };
 }
 
 export function objectOf(entry: Entry): KubeObject {
@@ -57,6 +97,11 @@ export function entryKey(entry: Entry): string {
   return keyOf(objectOf(entry));
 }
 
+/** The namespace that an object is in, or that it is. */
+export function namespaceOf(object: KubeObject): string | undefined {
+  return isKind(object, NAMESPACE) ? object.metadata.name : object.metadata.namespace;
+}
+
 /** Fit for a label and a name. A package's name, such as `@shop/etl`, need not be. */
 function slugOf(project: string): string {
   const words = project.toLowerCase().match(/[a-z\d]+/g) ?? ['project'];
@@ -64,53 +109,152 @@ function slugOf(project: string): string {
   return slug === project ? slug : `${slug}-${digestOf(project, 8)}`;
 }
 
-/** The parts of all of a project's records: anywhere if that may be asked, or else in these namespaces and those they name. */
-export async function findParts(api: Api, project: string, namespaces: readonly string[]): Promise<Part[]> {
-  const search = async (namespace?: string): Promise<Part[]> => {
-    const { items } = await api.list({ ...CONFIG_MAP, namespace, labels: `${PROJECT_LABEL}=${slugOf(project)}` });
-    return items.map((configMap) => ({ configMap, content: readDocument(configMap, partSchema) }));
-  };
-  const everywhere = await unless(['Forbidden'], search());
-  if (everywhere) return everywhere;
+function recordName({ project, environment }: Owner): string {
+  return `spark-constructs.${slugOf(project)}.${environment}`;
+}
 
-  const parts = (await inParallel(distinct(namespaces), search)).flat();
+/** The parts of all records that have one project's name. */
+export interface FoundParts {
+  readonly parts: readonly Part[];
+  /** Those that are damaged or too new. Each stops only the commands whose own record it may be a part of. */
+  readonly unreadable: readonly { readonly configMap: KubeObject; readonly error: UsageError }[];
+}
+
+/**
+ * Searches the whole cluster if the user may. Otherwise it searches these namespaces, and those that the parts there name.
+ * @param guesses More namespaces to search, which may be closed to the user.
+ */
+export async function findParts(
+  api: Api,
+  project: string,
+  namespaces: readonly string[],
+  guesses: readonly string[] = [],
+): Promise<FoundParts> {
+  const parts: Part[] = [];
+  const unreadable: FoundParts['unreadable'][number][] = [];
+  const search = async (namespace?: string): Promise<true> => {
+    const { items } = await api.list({ ...CONFIG_MAP, namespace, labels: `${PROJECT_LABEL}=${slugOf(project)}` });
+    for (const configMap of items) {
+      try {
+        parts.push({ namespace: configMap.metadata.namespace ?? '', configMap, content: readDocument(configMap, partSchema) });
+      } catch (error) {
+        if (!(error instanceof UsageError)) throw error;
+        unreadable.push({ configMap, error });
+      }
+    }
+    return true;
+  };
+  if (await unless(['Forbidden'], search())) return { parts, unreadable };
+
   const searched = new Set(namespaces);
-  // The context's namespace is only a guess, so it may be closed to the user.
-  if (!searched.has(api.namespace)) parts.push(...((await unless(['Forbidden'], search(api.namespace))) ?? []));
-  searched.add(api.namespace);
-  // The list grows as it is read.
-  for (const { content } of parts) {
-    const others = content.namespaces.filter((namespace) => !searched.has(namespace));
+  await inParallel([...searched], search);
+  for (;;) {
+    const named = [...guesses, api.namespace, ...parts.flatMap(({ content }) => content.namespaces)];
+    const others = distinct(named).filter((namespace) => !searched.has(namespace));
+    if (others.length === 0) return { parts, unreadable };
     for (const namespace of others) searched.add(namespace);
     // A right that went with its namespace looks like any other that is missing.
-    parts.push(...(await inParallel(others, async (namespace) => (await unless(['Forbidden'], search(namespace))) ?? [])).flat());
+    await inParallel(others, (namespace) => unless(['Forbidden'], search(namespace)));
   }
-  return parts;
+}
+
+/** Groups parts of one owner into records. */
+function recordsAmong(parts: readonly Part[]): Part[][] {
+  const names = (one: Part, other: Part): boolean => one.content.namespaces.includes(other.namespace);
+  const left = new Set(parts);
+  const records: Part[][] = [];
+  for (const first of left) {
+    left.delete(first);
+    const record = [first];
+    // The list grows as it is read.
+    for (const part of record)
+      for (const other of left) if (names(part, other) && names(other, part) && left.delete(other)) record.push(other);
+    records.push(record);
+  }
+  return records;
+}
+
+function contentOf(parts: readonly PartContent[]): RecordContent {
+  const entries = parts.flatMap((part) => part.entries);
+  const past = new Map(parts.flatMap((part) => part.past ?? []).map((one) => [placeOf(one), one]));
+  for (const { name, namespace = '', ran } of entries) {
+    const earlier = past.get(placeOf({ name, namespace }))?.versions ?? [];
+    if (ran !== undefined) past.set(placeOf({ name, namespace }), { name, namespace, versions: distinct([...earlier, ran]) });
+  }
+  return {
+    entries: new Map(entries.map((entry) => [entryKey(entry), entry])),
+    past,
+    isProtected: parts.some((part) => part.protected),
+  };
+}
+
+function inKeyOrder<T>(map: ReadonlyMap<string, T>): T[] {
+  return [...map].sort(([a], [b]) => (a < b ? -1 : 1)).map(([, value]) => value);
+}
+
+/** The reverse of `contentOf`: what each namespace holds. Entries of no namespace go to the first. */
+function splitByNamespace(content: RecordContent, fallback: string): Map<string, Pick<PartContent, 'entries' | 'past'>> {
+  const entries = inKeyOrder(content.entries);
+  const first = distinct(entries.map((entry) => namespaceOf(objectOf(entry)))).sort()[0] ?? fallback;
+  const homes = new Map<string, { entries: Entry[]; past?: Past[] }>();
+  const homeIn = (namespace: string): { entries: Entry[]; past?: Past[] } => {
+    const home = homes.get(namespace) ?? { entries: [] };
+    homes.set(namespace, home);
+    return home;
+  };
+  const withRan = new Set<string>();
+  for (const entry of entries) {
+    const ran = runKindOf(entry) && !entry.streams ? content.past.get(placeOf(entry))?.versions.at(-1) : undefined;
+    if (ran !== undefined) withRan.add(placeOf(entry));
+    homeIn(namespaceOf(objectOf(entry)) ?? first).entries.push({ ...entry, ran });
+  }
+  for (const past of inKeyOrder(content.past)) {
+    const versions = withRan.has(placeOf(past)) ? past.versions.slice(0, -1) : past.versions;
+    if (versions.length > 0 || past.removedAt !== undefined) (homeIn(past.namespace).past ??= []).push({ ...past, versions });
+  }
+  return homes;
 }
 
 /** One environment's record, as it was last read or written. */
 export class ProjectRecord {
   readonly #parts: Map<string, Part>;
+  readonly others: readonly OtherRecord[];
 
+  /** @param namespaces The record is the one that has a part in any of these. Undefined takes all parts for one record. */
   constructor(
     private readonly api: Api,
     readonly owner: Owner,
-    parts: readonly Part[],
+    { parts, unreadable }: FoundParts,
+    namespaces: readonly string[] | undefined,
   ) {
-    const own = parts.filter(({ content }) => ownerText(content) === ownerText(owner));
-    this.#parts = new Map(own.map((part) => [part.configMap.metadata.namespace ?? '', part]));
+    const records = recordsAmong(parts.filter(({ content }) => ownerText(content) === ownerText(owner)));
+    const isOwn = (record: readonly Part[]): boolean => record.some(({ namespace }) => namespaces?.includes(namespace) ?? true);
+    const own = records.filter(isOwn).flat();
+    this.#parts = new Map(own.map((part) => [part.namespace, part]));
+    this.others = records
+      .filter((record) => !isOwn(record))
+      .map((record) => ({
+        namespaces: record.map(({ namespace }) => namespace).sort(),
+        entries: record.flatMap(({ content }) => content.entries),
+      }));
+    const reach = namespaces && [...namespaces, ...own.flatMap(({ content }) => content.namespaces)];
+    for (const { configMap, error } of unreadable) {
+      const { name, namespace = '' } = configMap.metadata;
+      if (name === recordName(owner) && (reach?.includes(namespace) ?? true)) throw error;
+    }
   }
 
-  static async read(api: Api, owner: Owner, namespaces: readonly string[]): Promise<ProjectRecord> {
-    return new ProjectRecord(api, owner, await findParts(api, owner.project, namespaces));
+  /** Reads the record that has a part in this namespace. */
+  static async read(api: Api, owner: Owner, namespace: string): Promise<ProjectRecord> {
+    return new ProjectRecord(api, owner, await findParts(api, owner.project, [namespace]), [namespace]);
   }
 
   get namespaces(): string[] {
     return [...this.#parts.keys()].sort();
   }
 
-  get entries(): Map<string, Entry> {
-    return new Map([...this.#parts.values()].flatMap(({ content }) => content.entries.map((entry) => [entryKey(entry), entry])));
+  get content(): RecordContent {
+    return contentOf([...this.#parts.values()].map(({ content }) => content));
   }
 
   /** Whether this ConfigMap is a part of it. */
@@ -118,39 +262,35 @@ export class ProjectRecord {
     return this.#parts.get(namespace)?.configMap.metadata.uid === uid;
   }
 
-  /** The namespace whose part holds each entry. Those of no namespace go to the first. */
-  #homesOf(entries: readonly Entry[]): Dictionary<Entry[]> {
-    const ownHome = (entry: Entry): string | undefined => (isKind(entry, NAMESPACE) ? entry.name : entry.namespace);
-    const first = distinct(entries.map(ownHome)).sort()[0] ?? this.api.namespace;
-    const homes: Record<string, Entry[]> = Object.create(null) as Record<string, Entry[]>;
-    const sorted = entries.map((entry) => ({ entry, key: entryKey(entry) })).sort((a, b) => (a.key < b.key ? -1 : 1));
-    for (const { entry } of sorted) (homes[ownHome(entry) ?? first] ??= []).push(entry);
-    return homes;
-  }
-
-  /** New parts are written first and empty ones removed last, so that no entry is ever in none. */
-  async write(entries: readonly Entry[]): Promise<void> {
-    const homes = this.#homesOf(entries);
-    const namespaces = Object.keys(homes).sort();
-    const write = (namespace: string): Promise<void> =>
-      this.#writePart(namespace, { ...this.owner, namespaces, entries: homes[namespace] ?? [] });
-    await inParallel(namespaces.slice(0, 1), write);
-    await inParallel(namespaces.slice(1), write);
-    for (const [namespace, { configMap }] of this.#parts) {
-      if (namespace in homes) continue;
+  /** Wherever this is interrupted, every entry is in some part, and all parts still name each other. */
+  async write(content: RecordContent): Promise<void> {
+    const homes = splitByNamespace(content, this.api.namespace);
+    const emptied = [...this.#parts.values()].filter(({ namespace }) => !homes.has(namespace));
+    // A part that this user may not read stays named, or it would become a record of its own.
+    const named = distinct([...homes.keys(), ...[...this.#parts.values()].flatMap((part) => part.content.namespaces)]).sort();
+    const writeAll = async (namespaces: string[]): Promise<void> => {
+      const shared = { ...this.owner, namespaces, protected: content.isProtected || undefined };
+      const [first, ...others] = [...homes].sort(([a], [b]) => Number(this.#parts.has(b)) - Number(this.#parts.has(a)));
+      const groups = [first ? [first] : [], ...[true, false].map((is) => others.filter(([one]) => this.#parts.has(one) === is))];
+      // One part goes first, so that of two commands that write at once, one fails before it has written any.
+      for (const group of groups)
+        await inParallel(group, ([namespace, own]) => this.#writePart(namespace, { ...shared, ...own }));
+    };
+    await writeAll(named);
+    for (const { namespace, configMap } of emptied) {
       await this.api.remove(configMap);
       this.#parts.delete(namespace);
     }
+    await writeAll(named.filter((name) => !emptied.some(({ namespace }) => namespace === name)));
   }
 
-  async #writePart(namespace: string, content: Part['content']): Promise<void> {
+  async #writePart(namespace: string, content: PartContent): Promise<void> {
     const current = this.#parts.get(namespace);
     if (current && stableJson(current.content) === stableJson(content)) return;
-    const slug = slugOf(this.owner.project);
-    const metadata = { name: `spark-constructs.${slug}.${this.owner.environment}`, namespace, labels: { [PROJECT_LABEL]: slug } };
+    const metadata = { name: recordName(this.owner), namespace, labels: { [PROJECT_LABEL]: slugOf(this.owner.project) } };
     try {
       const configMap = await writeDocument(this.api, { ...CONFIG_MAP, metadata }, current?.configMap, content);
-      this.#parts.set(namespace, { configMap, content });
+      this.#parts.set(namespace, { namespace, configMap, content });
     } catch (error) {
       if (!hasReason(error, 'Conflict', 'AlreadyExists')) throw error;
       refuse(`Another command has changed the record in namespace ${namespace}. Nothing is lost.`, 'run this one again.');

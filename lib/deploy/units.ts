@@ -4,6 +4,7 @@ import type { Unit } from './bundle';
 import type { Api } from './kube/api';
 import { CRD, isNamespacePolicy, NAMESPACE } from './kube/kinds';
 import { describeObject, distinct, groupOf, isKind, keyOf, type KubeObject, placeOf, valueAt } from './kube/objects';
+import { namespaceOf } from './record';
 import { usedBy } from './references';
 import { natureOf, runKindUnder } from './runs/kinds';
 
@@ -23,10 +24,10 @@ export function mainOf({ objects, workload }: Unit): KubeObject | undefined {
   return workload && objects[workload.main];
 }
 
-/** The namespaces that a definition names, known before any cluster is asked. */
-export function namespacesOf(units: readonly Unit[]): string[] {
-  const objects = units.flatMap((unit) => unit.objects);
-  return distinct(objects.map((object) => (isKind(object, NAMESPACE) ? object.metadata.name : object.metadata.namespace)));
+/** The namespaces that hold the record of these objects. Objects outside all namespaces need one too. */
+export function homesOf(api: Api, wanted: readonly Wanted[]): string[] {
+  const namespaces = distinct(wanted.map(({ object }) => namespaceOf(object)));
+  return namespaces.length === 0 && wanted.length > 0 ? [api.namespace] : namespaces;
 }
 
 async function isNamespaced(api: Api, object: KubeObject, crds: readonly KubeObject[]): Promise<boolean | undefined> {

@@ -141,12 +141,15 @@ describe('consent', () => {
     expect(await shop.define(jobs({}, stream({}, 'views'))).refusal('deploy', '--yes')).toMatch(
       /schedule team\/nightly is running[^]*clicks is running|clicks is running[^]*nightly is running/,
     );
-    await shop.deploy('--stop-running');
+    await shop.deploy('--stop-running', '--remove-all');
     expect(shop.cluster.writes.filter((write) => write.includes('StatefulSet')).slice(1)).toEqual([
       'remove StatefulSet clicks',
       'apply StatefulSet views',
     ]);
-    expect([shop.cluster.names('Job'), shop.cluster.names('ConfigMap')]).toEqual([[], ['spark-constructs.shop.default']]);
+    expect([shop.cluster.names('Job'), shop.cluster.names('ConfigMap')]).toEqual([
+      [],
+      ['spark-constructs-runs.nightly', 'spark-constructs.shop.default'],
+    ]);
   });
 
   const precious = (team: any) => [
@@ -324,7 +327,7 @@ describe('a definition', () => {
     const { length } = shop.cluster.writes;
     expect(await shop.define(broken).call('deploy', '--yes')).toMatchObject({ status, stderr: expect.stringContaining(message) });
     expect(shop.cluster.writes).toHaveLength(length);
-    expect(await shop.changes('destroy', '--yes')).toContain('remove job orders');
+    expect(await shop.changes('destroy', '--yes', ...(_ === 'throws' ? ['--context=test'] : []))).toContain('remove job orders');
   });
 
   const environment = defineEnvironments(
@@ -342,7 +345,7 @@ describe('a definition', () => {
     await shop.deploy('--env=dev');
     expect(await shop.deploy('--env=production')).toEqual(['make schedule default/in-production']);
     expect(await shop.define(() => undefined).refusal('destroy', '--yes')).toContain('has the environments dev, production');
-    await shop.changes('destroy', '--yes', '--env=dev');
+    await shop.changes('destroy', '--yes', '--env=dev', '--context=test');
     expect(shop.cluster.names('CronJob')).toEqual(['in-production']);
   });
 
@@ -376,7 +379,12 @@ describe('the record', () => {
     };
     await shop.deploy();
     expect(await shop.define(jobs({ orders: {} })).deploy()).toEqual(['remove job far/other']);
-    expect(shop.cluster.all('ConfigMap').map(({ metadata }) => metadata.namespace)).toEqual(['team']);
+    const homes = () => shop.cluster.all('ConfigMap').map(({ metadata }) => metadata.namespace);
+    // The dropped namespace keeps a part for as long as its job's versions are remembered.
+    expect(homes()).toEqual(['team', 'far']);
+    jest.setSystemTime(Date.now() + 91 * 86_400_000);
+    await shop.define(jobs({ orders: { args: ['a'] } })).deploy();
+    expect(homes()).toEqual(['team']);
   });
 
   test('of a newer format, or damaged, stops every change', async () => {

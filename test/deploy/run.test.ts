@@ -203,7 +203,9 @@ describe('an id', () => {
     const shop = await deployed(jobs({ orders: {} }));
     await shop.define(jobs({ orders: { args: ['a'] } })).call('run', 'orders', '--yes', '--id=a');
     expect(await shop.changes('diff')).toEqual([]);
-    expect(await shop.define(jobs({ orders: {} })).changes('diff')).toEqual(['run again job orders: args changed']);
+    expect(await shop.define(jobs({ orders: {} })).changes('diff')).toEqual([
+      expect.stringMatching(/^change job orders: args changed: this version has run before/),
+    ]);
   });
 });
 

@@ -4,13 +4,26 @@ import type { Change } from '../../deploy/changes/describe';
 import { isIdle } from '../../deploy/changes/plan';
 import type { Consent } from '../../deploy/changes/step';
 import { type Deployment, type Survey, survey } from '../../deploy/changes/survey';
-import { distinct } from '../../deploy/kube/objects';
-import { findParts } from '../../deploy/record';
+import { distinct, placeOf } from '../../deploy/kube/objects';
+import { isWorkloadEntry } from '../../deploy/changes/past';
+import { findParts, type FoundParts, objectOf, type OtherRecord, type Owner, ProjectRecord } from '../../deploy/record';
+import { natureOf } from '../../deploy/runs/kinds';
 import type { Session } from '../../deploy/session';
-import { assertDeployable, namespacesOf, place } from '../../deploy/units';
+import { assertDeployable, DEFAULT_ENVIRONMENT, homesOf, needsOf, place } from '../../deploy/units';
+import { withFix } from '../../model/usage-error';
 import { type Command, type ExitStatus, type Invocation, refuse } from '../command';
-import { assertNoArguments, clusterCommand, namespacesGiven, type Surroundings, YES_HELP, YES_OPTION } from './command';
+import {
+  assertNoArguments,
+  assertWorkloadName,
+  clusterCommand,
+  namespacesGiven,
+  placingFlags,
+  type Surroundings,
+  YES_HELP,
+  YES_OPTION,
+} from './command';
 import { assertNotPulumi, findingText, loadDefinition, ownerOf, soundEnvironment } from './definition';
+import { unitNamed } from './find';
 import { changesText, confirm, heading, print, say } from './terminal';
 
 const CONSENTS: readonly Consent[] = ['stop-running', 'delete-namespaces', 'delete-claims', 'delete-secrets'];
@@ -19,10 +32,14 @@ const CONSENT_HELP = `  --stop-running        Allows a running job or stream to 
   --delete-namespaces   Also removes Namespaces that the definition no longer has.
   --delete-claims       The same for PersistentVolumeClaims.
   --delete-secrets      The same for Secrets, ExternalSecrets and SealedSecrets.`;
+const DEPLOY_OPTIONS: Command['options'] = { ...CONSENT_OPTIONS, 'remove-all': { type: 'boolean' } };
+const DEPLOY_HELP = `  NAME...               Only these workloads and what they need. Nothing is removed.
+  --remove-all          Allows a deploy to remove every workload that the record lists.
+${CONSENT_HELP}`;
 const FINISHES = 'Interrupted. Nothing is lost: run the command again to finish.';
 
-function consentsOf({ values }: Invocation): Set<Consent> {
-  return new Set(CONSENTS.filter((name) => values[name]));
+export function consentsOf({ values }: Invocation): Set<Consent> {
+  return new Set([...CONSENTS, 'remove-all' as const].filter((name) => values[name]));
 }
 
 /** For changes that have become due between the question and the lock. */
@@ -41,30 +58,74 @@ function surveyText(session: Session, { owner }: Deployment, { changes, plan }: 
   return [heading(session, owner, invocation), changesText(changes, invocation), closing].filter(Boolean).join('\n');
 }
 
-async function prepare(name: string, invocation: Invocation, { connect }: Surroundings): Promise<[Session, Deployment]> {
-  assertNoArguments(name, invocation);
+function otherRecordWarning(
+  { api }: Session,
+  owner: Owner,
+  { namespaces, entries }: OtherRecord,
+  invocation: Invocation,
+): string | undefined {
+  const workloads = entries.filter(isWorkloadEntry);
+  if (workloads.length === 0) return undefined;
+  const schedules = distinct(workloads.filter((entry) => natureOf(objectOf(entry)) === 'schedule').map(placeOf));
+  const streams = workloads.filter((entry) => entry.streams).map(placeOf);
+  const sentences = [
+    `warning: a project named ${owner.project} also has workloads in namespace ${namespaces.join(', ')}, which this definition does not use.`,
+    'They are left alone.',
+    schedules.length > 0 && `Its schedules still fire: ${schedules.join(', ')}.`,
+    streams.length > 0 && `Its streams still run: ${streams.join(', ')}.`,
+  ];
+  const env = owner.environment === DEFAULT_ENVIRONMENT ? undefined : owner.environment;
+  const flags = placingFlags(invocation, { context: api.context, env, namespace: [...namespaces] });
+  return withFix(
+    sentences.filter(Boolean).join(' '),
+    `if they are yours and no longer wanted: spark-constructs destroy ${flags.join(' ')}`,
+  );
+}
+
+async function surveyAndWarn(session: Session, deployment: Deployment, invocation: Invocation): Promise<Survey> {
+  const found = await survey(session.api, deployment);
+  const others = deployment.onlyIn ? [] : found.record.others;
+  for (const warning of distinct(others.map((other) => otherRecordWarning(session, deployment.owner, other, invocation))))
+    say(warning);
+  return found;
+}
+
+async function prepare(invocation: Invocation, { connect }: Surroundings): Promise<[Session, Deployment]> {
+  invocation.positionals.forEach(assertWorkloadName);
   const definition = loadDefinition(invocation);
   assertNotPulumi(definition, 'use pulumi preview and pulumi up.');
-  const { units, releases } = soundEnvironment(definition);
+  const { units, releases, isProtected } = soundEnvironment(definition);
+  const named = invocation.positionals.map((name) => unitNamed(name, units, invocation));
   const owner = ownerOf(definition);
   for (const warning of definition.warnings) say(findingText(warning));
   for (const release of releases)
     say(`note: the operator ${release} is not deployed by this command. Install it with Helm: see docs/platform/operators.md.`);
   const session = await connect(definition);
-  const wanted = await place(session.api, units);
+  const defined = await place(session.api, units);
+  const needed = new Set(
+    defined.filter(({ unit, isMain }) => isMain && named.includes(unit)).flatMap((main) => needsOf(main, defined)),
+  );
+  const wanted = named.length === 0 ? defined : defined.filter((one) => needed.has(one));
   await assertDeployable(session.api, wanted);
-  return [
-    session,
-    { owner, wanted, isPartial: false, consents: consentsOf(invocation), namespaces: namespacesGiven(invocation) },
-  ];
+  const deployment: Deployment = {
+    purpose: named.length === 0 ? 'deploy' : 'deploy-named',
+    owner,
+    wanted,
+    defined,
+    isProtected,
+    consents: consentsOf(invocation),
+    namespaces: homesOf(session.api, defined),
+    alsoSearch: namespacesGiven(invocation),
+  };
+  return [session, deployment];
 }
 
 async function change(session: Session, deployment: Deployment, invocation: Invocation): Promise<ExitStatus> {
-  const found = await survey(session.api, deployment);
+  const found = await surveyAndWarn(session, deployment, invocation);
   const text = surveyText(session, deployment, found, invocation);
   if (invocation.json) say(text);
   else process.stdout.write(`${text}\n`);
-  assertAllowed(found.plan.steps);
+  assertAllowed(found.plan);
   let { changes } = found;
   if (!isIdle(found.plan)) {
     await confirm(session, invocation);
@@ -75,17 +136,17 @@ async function change(session: Session, deployment: Deployment, invocation: Invo
 }
 
 export const diffCommand = clusterCommand({
-  usage: `Usage: spark-constructs diff [options]
+  usage: `Usage: spark-constructs diff [NAME...] [options]
 
 Says what deploy would make, change, run again, restart and remove. It changes nothing.
 
-${CONSENT_HELP}`,
+${DEPLOY_HELP}`,
   exitStatus:
     '0 fine, with or without changes; 1 the definition has errors;\n2 an object belongs to someone else, the cluster could not be read, or a wrong call.',
-  options: CONSENT_OPTIONS,
+  options: DEPLOY_OPTIONS,
   async run(invocation, surroundings) {
-    const [session, deployment] = await prepare('diff', invocation, surroundings);
-    const found = await survey(session.api, deployment);
+    const [session, deployment] = await prepare(invocation, surroundings);
+    const found = await surveyAndWarn(session, deployment, invocation);
     const refused = found.plan.steps.filter(({ verb }) => verb === 'refuse');
     if (!invocation.json || refused.length === 0)
       print(
@@ -93,29 +154,44 @@ ${CONSENT_HELP}`,
         { context: session.api.context, ...deployment.owner, changes: found.changes },
         surveyText(session, deployment, found, invocation),
       );
-    assertAllowed(refused);
+    assertAllowed({ steps: refused });
     return 0;
   },
 });
 
 export const deployCommand = clusterCommand({
-  usage: `Usage: spark-constructs deploy [options]
+  usage: `Usage: spark-constructs deploy [NAME...] [options]
 
 Makes the cluster match the definition, after showing the changes and asking. A new or changed
 one-off job is started, and not waited for. What the definition no longer has is removed.
 
-${YES_HELP}
-${CONSENT_HELP}`,
+${DEPLOY_HELP}
+${YES_HELP}`,
   exitStatus: '0 done, 1 the definition has errors, 2 refused, failed or a wrong call.',
-  options: { ...YES_OPTION, ...CONSENT_OPTIONS },
+  options: { ...YES_OPTION, ...DEPLOY_OPTIONS },
   interrupted: FINISHES,
-  run: async (invocation, surroundings) => change(...(await prepare('deploy', invocation, surroundings)), invocation),
+  run: async (invocation, surroundings) => change(...(await prepare(invocation, surroundings)), invocation),
 });
+
+/** With nothing to say whose it is, a record is taken for the project's only if it is the one of that name. */
+function onlyRecord({ api }: Session, owner: Owner, found: FoundParts): readonly string[] {
+  const [first, ...more] = new ProjectRecord(api, owner, found, []).others;
+  if (first && more.length > 0) {
+    const places = [first, ...more].map(({ namespaces }) => namespaces.join(' and '));
+    refuse(
+      `Several projects are named ${owner.project}: in namespace ${places.join('; in ')}.`,
+      'name the namespaces of yours with --namespace.',
+    );
+  }
+  // One that cannot be read is then refused as such.
+  return first?.namespaces ?? distinct(found.unreadable.map(({ configMap }) => configMap.metadata.namespace));
+}
 
 export const destroyCommand = clusterCommand({
   usage: `Usage: spark-constructs destroy [options]
 
 Removes what the project's record lists, after showing it and asking. It needs no definition.
+With --namespace, it removes only what is in those namespaces.
 
 ${YES_HELP}
 ${CONSENT_HELP.replace(' that the definition no longer has', '')}`,
@@ -129,10 +205,10 @@ ${CONSENT_HELP.replace(' that the definition no longer has', '')}`,
     assertNotPulumi(definition, 'use pulumi destroy.');
     const { project } = ownerOf(definition);
     const session = await connect(definition);
-    const namespaces = distinct([...namespacesOf(definition.environment?.units ?? []), ...namespacesGiven(invocation)]);
-    const recorded = distinct(
-      (await findParts(session.api, project, namespaces)).map(({ content }) => content.environment),
-    ).sort();
+    const given = namespacesGiven(invocation);
+    const homes = given.length > 0 ? given : homesOf(session.api, await place(session.api, definition.environment?.units ?? []));
+    const found = await findParts(session.api, project, homes);
+    const recorded = distinct(found.parts.map(({ content }) => content.environment)).sort();
     const named = invocation.values.env as string | undefined;
     const known = distinct([...recorded, definition.environmentName]);
     if (named === undefined && known.length > 1)
@@ -142,6 +218,17 @@ ${CONSENT_HELP.replace(' that the definition no longer has', '')}`,
       const others = recorded.length > 0 ? ` There is one of ${recorded.join(', ')}.` : '';
       say(`No record of it was found.${others} If you may not search the whole cluster, say where with --namespace.`);
     }
-    return change(session, { owner, wanted: [], isPartial: false, consents: consentsOf(invocation), namespaces }, invocation);
+    const deployment: Deployment = {
+      purpose: 'destroy',
+      owner,
+      wanted: [],
+      defined: [],
+      isProtected: false,
+      consents: consentsOf(invocation),
+      onlyIn: given.length > 0 ? given : undefined,
+      namespaces: homes.length > 0 ? homes : onlyRecord(session, owner, found),
+      alsoSearch: [],
+    };
+    return change(session, deployment, invocation);
   },
 });

@@ -2,8 +2,9 @@
 import { ApiError, TRANSIENT, UNREACHABLE } from '../../deploy/kube/api';
 import { connect } from '../../deploy/kube/connect';
 import { Interrupted, type Session } from '../../deploy/session';
+import { quoteShellWord } from '../../model/escape';
 import { type Command, type ExitStatus, type Invocation, refuse, UsageError } from '../command';
-import { contextOf, type Definition, InvalidDefinition } from './definition';
+import { contextDoubt, contextOf, type Definition, InvalidDefinition } from './definition';
 import { print, say } from './terminal';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -20,7 +21,7 @@ const COMMON_OPTIONS: Command['options'] = {
 
 const COMMON_HELP = `  --context NAME        The kubectl context. Default: the environment's own, or the current one.
   --env NAME            The environment, if there are several.
-  --project NAME        Default: the name in package.json.
+  --project NAME        Default: spark-constructs.project in package.json, or else its name.
   -n, --namespace NAME  Where to look, besides or without a definition. May be repeated.
   --app PATH            The project's folder or a module. Default: the current folder.
                         --export and --stack choose within it, as for plan.
@@ -40,6 +41,9 @@ interface ClusterCommand {
   readonly usage: string;
   readonly exitStatus: string;
   readonly options: Command['options'];
+  /** Whether it changes nothing, and so may try the current context when the definition cannot say which is meant. */
+  readonly onlyReads?: boolean;
+  readonly crashStatus?: Command['crashStatus'];
   /** What to tell a user who has interrupted it. */
   readonly interrupted?: string;
   run(invocation: Invocation, surroundings: Surroundings): Promise<ExitStatus>;
@@ -52,10 +56,19 @@ const FIXES: Readonly<Record<string, string>> = {
   Forbidden: 'ask for that right, or remove the cause that it names. docs/run/deploy.md lists the rights that the commands need.',
 };
 
-export function clusterCommand({ usage, exitStatus, options, interrupted = 'Interrupted.', run }: ClusterCommand): Command {
+export function clusterCommand({
+  usage,
+  exitStatus,
+  options,
+  onlyReads,
+  crashStatus,
+  interrupted = 'Interrupted.',
+  run,
+}: ClusterCommand): Command {
   return {
     help: `${usage}\n${COMMON_HELP}\n\nExit status: ${exitStatus}\n`,
     options: { ...COMMON_OPTIONS, ...options },
+    crashStatus,
     async run(invocation) {
       const interruption = new AbortController();
       const { signal } = interruption;
@@ -67,6 +80,10 @@ export function clusterCommand({ usage, exitStatus, options, interrupted = 'Inte
         interruption.abort();
       };
       const open = async (definition: Definition): Promise<Session> => {
+        const doubt = contextDoubt(invocation, definition);
+        if (doubt !== undefined && !onlyReads)
+          refuse(`${doubt} Nothing was changed.`, 'correct that, or name the cluster with --context.');
+        if (doubt !== undefined) say(`warning: ${doubt} This is the current context; --context names another.`);
         const warnings = new Set<string>();
         const onWarning = (text: string): unknown => warnings.has(text) || (warnings.add(text) && say(`warning: ${text}`));
         const api = await connect(contextOf(invocation, definition), onWarning);
@@ -103,14 +120,25 @@ export function assertNoArguments(name: string, { positionals }: Invocation): vo
     refuse(`${name} takes no argument: it is for the whole project.`, 'name a folder or a module with --app.');
 }
 
+/** The options that lead another command to the same project and cluster, with these values in place of the given ones. */
+export function placingFlags({ values }: Invocation, instead: Invocation['values'] = {}): string[] {
+  return Object.keys(COMMON_OPTIONS).flatMap((flag) =>
+    [instead[flag] ?? values[flag] ?? []].flat().map((value) => `--${flag}=${quoteShellWord(String(value))}`),
+  );
+}
+
+export function assertWorkloadName(name: string): void {
+  if (!/^[a-z\d]([a-z\d.-]{0,61}[a-z\d])?$/.test(name))
+    refuse(
+      `${JSON.stringify(name)} cannot be the name of a workload.`,
+      'give the name alone, any namespace with --namespace, and any folder with --app.',
+    );
+}
+
 export function workloadNameOf(command: string, { positionals }: Invocation): string {
   const [name, other] = positionals;
   if (name === undefined || other !== undefined)
     refuse(`${command} takes the name of one workload.`, `write spark-constructs ${command} NAME.`);
-  if (!/^[a-z\d]([a-z\d.-]{0,61}[a-z\d])?$/.test(name))
-    refuse(
-      `${JSON.stringify(name)} cannot be the name of a workload.`,
-      'give the name alone, and any namespace with --namespace.',
-    );
+  assertWorkloadName(name);
   return name;
 }

@@ -2,6 +2,7 @@ import { resolve } from 'node:path';
 import type { BundleRequest, Environment } from '../../deploy/bundle';
 import type { Owner } from '../../deploy/record';
 import { DEFAULT_ENVIRONMENT } from '../../deploy/units';
+import { valueAt } from '../../deploy/kube/objects';
 import { nearest } from '../../model/nearest';
 import { describeFinding, type Finding } from '../../rules/finding';
 import { type Invocation, refuse, UsageError } from '../command';
@@ -30,6 +31,8 @@ export interface Definition {
   readonly isPulumi: boolean;
   /** Why it cannot be deployed. */
   readonly fault?: Error;
+  /** Whether that fault also hides which context the environment is pinned to, if any. */
+  readonly hidesContext: boolean;
 }
 
 export function findingText({ severity, path, ...finding }: Finding): string {
@@ -39,8 +42,14 @@ export function findingText({ severity, path, ...finding }: Finding): string {
 function merged(environments: readonly Environment[]): Environment[] {
   const byName = new Map<string, Environment>();
   for (const one of environments) {
-    const { units = [], releases = [], context = one.context } = byName.get(one.name) ?? {};
-    byName.set(one.name, { name: one.name, context, units: [...units, ...one.units], releases: [...releases, ...one.releases] });
+    const { units = [], releases = [], context = one.context, isProtected = false } = byName.get(one.name) ?? {};
+    byName.set(one.name, {
+      ...one,
+      context,
+      isProtected: isProtected || one.isProtected,
+      units: [...units, ...one.units],
+      releases: [...releases, ...one.releases],
+    });
   }
   return [...byName.values()];
 }
@@ -49,12 +58,26 @@ function unknownEnvironment(wanted: string, names: readonly string[]): UsageErro
   const meant = nearest(wanted, names);
   const fix = meant ? `did you mean ${meant}?` : 'name one of those.';
   return new UsageError(
-    `The definition has no environment ${JSON.stringify(wanted)}. It has ${names.join(', ')}.\n    Fix: ${fix}`,
+    `The definition has no environment ${JSON.stringify(wanted)}. It has ${names.join(', ') || 'none'}.\n    Fix: ${fix}`,
   );
 }
 
+/** The key in package.json whose `project` names the project. */
+const SETTINGS_KEY = 'spark-constructs';
+
 function projectNameOf({ values }: Invocation, folder: string): string | undefined {
-  const name = values.project ?? packageAround(folder).name;
+  if (values.project === '') refuse('--project is empty.', 'give a name, or leave it out.');
+  if (typeof values.project === 'string') return values.project;
+  const { name, [SETTINGS_KEY]: settings } = packageAround(folder);
+  if (settings !== undefined) {
+    // To go by the package's name after a slip here would make this another project.
+    const project = valueAt(settings, ['project']);
+    if (typeof project === 'string' && project.trim() !== '') return project;
+    refuse(
+      `"${SETTINGS_KEY}" in package.json does not name a project.`,
+      `write "${SETTINGS_KEY}": { "project": "NAME" }, or remove it.`,
+    );
+  }
   if (name === '') refuse('The name of the project is empty.', 'give one with --project.');
   return typeof name === 'string' ? name : undefined;
 }
@@ -73,6 +96,7 @@ export function loadDefinition(invocation: Invocation, request: BundleRequest = 
       warnings: [],
       isPulumi: false,
       fault,
+      hidesContext: env !== undefined,
     };
   }
   const launch = launchOf(app ?? '.', { exportName, stack });
@@ -90,14 +114,18 @@ export function loadDefinition(invocation: Invocation, request: BundleRequest = 
     ...errors.map(findingText),
     ...bundles.flatMap(({ otherErrors }) => otherErrors.map((text) => `error: ${text}`)),
   ];
+  const isUnfinished = !isPulumi && bundles.some(({ isSynthesized }) => !isSynthesized);
+  const isUnknown = env !== undefined && environment === undefined;
+  // Errors in workloads fail the program too, but by then it has said all about its environments.
+  const hasNotLoaded = isUnfinished || (failure !== undefined && texts.length === 0);
   const faultOf = (): Error | undefined => {
     if (texts.length > 0) return new InvalidDefinition(texts.join('\n'), errors);
     if (failure !== undefined) return new UsageError(`${launch.description} failed:\n${failure}`);
-    if (!isPulumi && bundles.some(({ isSynthesized }) => !isSynthesized))
+    if (isUnfinished)
       return new UsageError(
         `${launch.description} ended without synthesizing its App, which may be unfinished.\n    Fix: call app.synth().`,
       );
-    if (env !== undefined && names.length > 0 && environment === undefined) return unknownEnvironment(env, names);
+    if (isUnknown && names.length > 0) return unknownEnvironment(env, names);
     if (environment?.units.length) return undefined;
     return new UsageError(
       `${launch.description} made nothing, so nothing is deployed or removed.\n    Fix: to remove everything, use destroy.`,
@@ -114,11 +142,16 @@ export function loadDefinition(invocation: Invocation, request: BundleRequest = 
     warnings: findings.filter(({ severity, path }) => severity === 'warning' && !paths.has(path)),
     isPulumi,
     fault: faultOf(),
+    hidesContext: hasNotLoaded || isUnknown || errors.some(({ path }) => path === environment?.path),
   };
 }
 
 /** For a command that cannot do without it. */
-export function soundEnvironment({ fault, environment }: Definition): Environment {
+export function soundEnvironment({ fault, environment, exists, hidesContext }: Definition): Environment {
+  if (fault instanceof UsageError && exists && hidesContext)
+    throw new UsageError(
+      `${fault.message}\nUntil then, stop, destroy and run --deployed work if you name the cluster with --context.`,
+    );
   if (fault) throw fault;
   return environment as Environment;
 }
@@ -130,6 +163,12 @@ export function ownerOf({ project, environmentName = DEFAULT_ENVIRONMENT }: Defi
 
 export function assertNotPulumi({ isPulumi }: Definition, instead: string): void {
   if (isPulumi) refuse('Pulumi deploys this project, and keeps its own record.', instead);
+}
+
+/** Says why the current context would be only a guess. Undefined if it is not. */
+export function contextDoubt({ values }: Invocation, { fault, hidesContext }: Definition): string | undefined {
+  if (!hidesContext || values.context !== undefined) return undefined;
+  return `${fault?.message ?? 'The definition cannot be read.'}\nSo it is not known which cluster is meant.`;
 }
 
 /** A pinned context cannot be overridden: the pin is there for the day when the wrong one is given. */

@@ -1,7 +1,9 @@
 // Finds workloads for the commands that need no sound definition.
+import type { Api } from '../../deploy/kube/api';
 import { distinct, placeOf } from '../../deploy/kube/objects';
-import { type Entry, findParts, type Owner } from '../../deploy/record';
+import { type Entry, findParts, namespaceOf, type Owner, ProjectRecord } from '../../deploy/record';
 import { historyIn } from '../../deploy/runs/history';
+import type { Unit } from '../../deploy/bundle';
 import type { Session } from '../../deploy/session';
 import type { Expected } from '../../deploy/status/report';
 import { type Deployed, findDeployed } from '../../deploy/status/workloads';
@@ -32,8 +34,25 @@ function recordedAs({ name, namespace = '', title, ran, streams }: Entry): Expec
   return { name, namespace, noun: title.slice(0, title.indexOf(' ')), absent: streams ? 'stopped' : absent };
 }
 
+/** The project's record of each environment, as far as it can be read. These commands can do without one. */
+async function recordsIn(api: Api, project: string, namespaces: readonly string[]): Promise<ProjectRecord[]> {
+  const { parts } = await findParts(api, project, [], namespaces).catch(() => ({ parts: [] }));
+  return distinct(parts.map(({ content }) => content.environment))
+    .map(
+      (environment) =>
+        new ProjectRecord(
+          api,
+          { project, environment },
+          { parts, unreadable: [] },
+          namespaces.length > 0 ? namespaces : undefined,
+        ),
+    )
+    .filter((record) => record.namespaces.length > 0);
+}
+
 /** The project's workloads, or with --namespace or no project all that are there. */
-export async function search({ api }: Session, definition: Definition, invocation: Invocation, name?: string): Promise<Search> {
+export async function search(session: Session, definition: Definition, invocation: Invocation, name?: string): Promise<Search> {
+  const { api } = session;
   const { project, environmentName, environment, isPulumi } = definition;
   const defined = (environment?.units ?? []).flatMap((unit): Expectation[] => {
     const main = mainOf(unit);
@@ -41,21 +60,22 @@ export async function search({ api }: Session, definition: Definition, invocatio
     return main && natureOf(main) !== 'support' ? [{ name: unit.name, namespace, noun: unit.noun, absent: 'not deployed' }] : [];
   });
   const given = namespacesGiven(invocation);
-  const hints = given.length > 0 ? given : distinct(defined.map(({ namespace }) => namespace));
-  const all = project === undefined || isPulumi ? [] : await findParts(api, project, hints).catch(() => []);
-  const parts = all.map(({ content }) => content).filter((part) => part.environment === (environmentName ?? part.environment));
-  const environments = distinct(parts.map((part) => part.environment));
+  const objects = (environment?.units ?? []).flatMap((unit) => unit.objects);
+  const homes = given.length > 0 ? given : distinct([...defined.map(({ namespace }) => namespace), ...objects.map(namespaceOf)]);
+  const all = project === undefined || isPulumi ? [] : await recordsIn(api, project, homes);
+  const records = all.filter(({ owner }) => owner.environment === (environmentName ?? owner.environment));
+  const environments = records.map(({ owner }) => owner.environment);
   if (environments.length > 1)
     refuse(`The project ${project} has the environments ${environments.join(', ')}.`, 'name one of them with --env.');
 
-  const recorded = parts.flatMap(({ entries }) => entries.filter(({ props }) => props).map(recordedAs));
+  const recorded = records.flatMap(({ content }) => [...content.entries.values()].filter(({ props }) => props).map(recordedAs));
   const expected = new Map([...defined, ...recorded].map((one) => [placeOf(one), one]));
   const sought = [...expected.values()].filter(
     (one) => one.name === (name ?? one.name) && (given.length === 0 || given.includes(one.namespace)),
   );
   const own = distinct((sought.length > 0 ? sought : [...expected.values()]).map(({ namespace }) => namespace));
   const namespaces = [given, own, [api.namespace]].find(({ length }) => length > 0) ?? [];
-  const found = await findDeployed(api, [...namespaces].sort(), name);
+  const found = await findDeployed(session, [...namespaces].sort(), name);
   const isOfProject = (deployed: Deployed): boolean => given.length > 0 || sought.length === 0 || expected.has(placeOf(deployed));
   const absent = sought.filter((one) => !found.some((deployed) => placeOf(deployed) === placeOf(one)));
   const nothing = { runs: [], pods: [], history: historyIn(undefined) };
@@ -72,13 +92,31 @@ export async function search({ api }: Session, definition: Definition, invocatio
   };
 }
 
-export function refuseUnknown(name: string, where: string, names: readonly string[]): never {
+/** The workload of the definition that has this name, in the namespaces that `--namespace` gives. */
+export function unitNamed(name: string, units: readonly Unit[], invocation: Invocation): Unit {
+  const given = namespacesGiven(invocation);
+  const workloads = units.filter(({ workload }) => workload);
+  const homeOf = (unit: Unit): string | undefined => mainOf(unit)?.metadata.namespace;
+  const [unit, other] = workloads.filter((one) => one.name === name && (given.length === 0 || given.includes(homeOf(one) ?? '')));
+  if (other) refuseAmbiguous(name, workloads.filter((one) => one.name === name).map(homeOf));
+  const where = given.length > 0 ? `namespace ${given.join(' or ')} of the definition` : 'the definition';
+  return (
+    unit ??
+    refuseUnknown(
+      name,
+      where,
+      workloads.map((one) => one.name).filter((other) => other !== name),
+    )
+  );
+}
+
+function refuseUnknown(name: string, where: string, names: readonly string[]): never {
   const meant = nearest(name, names);
   const known = names.length > 0 ? `name one of ${names.slice(0, 20).join(', ')}.` : 'check the name, --namespace and --context.';
   return refuse(`There is no workload ${name} in ${where}.`, meant ? `did you mean ${meant}?` : known);
 }
 
-export function refuseAmbiguous(name: string, namespaces: readonly (string | undefined)[]): never {
+function refuseAmbiguous(name: string, namespaces: readonly (string | undefined)[]): never {
   return refuse(`There is a workload ${name} in each of the namespaces ${namespaces.join(', ')}.`, 'name one with --namespace.');
 }
 

@@ -52,6 +52,7 @@ Prints the driver's log of a workload's live or latest run, whichever tool deplo
     step: { type: 'string' },
     verbose: { type: 'boolean', short: 'v' },
   },
+  onlyReads: true,
   async run(invocation, { connect }) {
     const { values, json } = invocation;
     const name = workloadNameOf('logs', invocation);

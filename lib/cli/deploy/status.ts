@@ -60,6 +60,7 @@ nothing, and also serves what Pulumi, Argo CD, Flux or kubectl has deployed.
   --id ID               Explains that run of it, and not the latest.`,
   exitStatus: '0 whatever the state of the workloads, 2 could not read or a wrong call.',
   options: { id: { type: 'string' } },
+  onlyReads: true,
   async run(invocation, { connect }) {
     const id = invocation.values.id as string | undefined;
     const name = invocation.positionals.length > 0 || id !== undefined ? workloadNameOf('status', invocation) : undefined;

@@ -4,12 +4,13 @@ import { withLocks } from '../../deploy/lock';
 import { PAUSED } from '../../deploy/marks';
 import { isOwn, strangerOf } from '../../deploy/ownership';
 import type { Owner } from '../../deploy/record';
-import { isManual, liveRuns } from '../../deploy/runs/activity';
-import { halt } from '../../deploy/runs/halt';
+import { isManual, liveRuns, readActivity } from '../../deploy/runs/activity';
+import { awaitEnd, beginDeletion } from '../../deploy/runs/halt';
 import { scheduleKindOf } from '../../deploy/runs/kinds';
 import { releaseGroup } from '../../deploy/runs/pod-group';
 import { stopRuns } from '../../deploy/runs/start';
 import { resumeIfIdle } from '../../deploy/runs/turn';
+import type { Session } from '../../deploy/session';
 import { type Deployed, isService } from '../../deploy/status/workloads';
 import { refuse } from '../command';
 import { clusterCommand, workloadNameOf, YES_HELP, YES_OPTION } from './command';
@@ -29,11 +30,29 @@ function assertMayStop(objects: readonly KubeObject[], { main }: Deployed, owner
   refuse(`${describeObject(foreign)} belongs to ${stranger}.`, 'stop it from there, or delete it with kubectl.');
 }
 
+async function stop(
+  session: Session,
+  { name, namespace }: Deployed,
+  runs: readonly KubeObject[],
+  service: readonly KubeObject[],
+): Promise<void> {
+  const objects = [...service, ...runs];
+  const deletions = await withLocks(session, [namespace], async () => {
+    // A run may have started its program while the user was asked, and then its version has run.
+    const now = await readActivity(session.api, namespace, objects, name);
+    const current = now.runs.filter((run) => runs.some(({ metadata }) => metadata.uid === run.metadata.uid));
+    return [await stopRuns(session, current, now), await beginDeletion(session, service, now.pods)];
+  });
+  for (const deletion of deletions) await awaitEnd(session, deletion);
+  for (const object of objects) await releaseGroup(session, object);
+}
+
 export const command = clusterCommand({
   usage: `Usage: spark-constructs stop NAME [options]
 
 Stops a workload's live runs, and returns when their drivers have gone. A schedule goes on, and a
-one-off job counts as having run. A stream or a server stays stopped until the next deploy.
+one-off job that had started counts as having run. A stream or a server stays stopped until the
+next deploy.
 
   --id ID               Only that run.
 ${YES_HELP}`,
@@ -65,11 +84,7 @@ ${YES_HELP}`,
     if (changes.length > 0) {
       say(`${heading(session, found.owner, invocation)}\n${changesText(changes, invocation)}`);
       await confirm(session, invocation);
-      await withLocks(session, [namespace], async () => {
-        await stopRuns(session, runs, deployed);
-        await halt(session, service, deployed.pods);
-        for (const object of objects) await releaseGroup(session, object);
-      });
+      if (objects.length > 0) await stop(session, deployed, runs, service);
       if (paused) await resumeIfIdle(session, paused);
     }
     const result = { context: session.api.context, name, namespace, stopped: objects.map(({ metadata }) => metadata.name) };

@@ -1,4 +1,4 @@
-import { type Dictionary, isPlain, mergePatch, stableJson } from '../../model/data';
+import { type Dictionary, isPlain, mergePatch } from '../../model/data';
 import { digestOf } from '../../model/digest';
 import { quantity } from '../../model/units';
 import { annotated, annotationOf, type KubeObject, patchAt, valueAt } from '../kube/objects';
@@ -14,7 +14,7 @@ function isEmpty(value: unknown): boolean {
 }
 
 /** Whether the cluster's value is the wanted one, with defaults added, empty fields dropped and quantities respelt. */
-function holds(live: unknown, wanted: unknown, areQuantities = false): boolean {
+export function holds(live: unknown, wanted: unknown, areQuantities = false): boolean {
   if (wanted === undefined || wanted === null) return true;
   if (live === undefined || live === null) return isEmpty(wanted);
   if (Array.isArray(wanted))
@@ -27,10 +27,10 @@ function holds(live: unknown, wanted: unknown, areQuantities = false): boolean {
 }
 
 /** As the API server stores it. */
-function asStored({ stringData, ...object }: KubeObject): unknown {
+export function asStored({ stringData, ...object }: KubeObject): KubeObject {
   if (!isPlain(stringData)) return object;
   const encoded = Object.entries(stringData).map(([key, value]) => [key, Buffer.from(String(value)).toString('base64')]);
-  return mergePatch(object, { data: Object.fromEntries(encoded) });
+  return mergePatch(object, { data: Object.fromEntries(encoded) }) as KubeObject;
 }
 
 /** The fields whose change runs a job again, or restarts a stream. */
@@ -66,12 +66,17 @@ function lastApplied(live: KubeObject): KubeObject | undefined {
   }
 }
 
+/** The run digest of what was deployed or applied, if the object tells. */
+export function deployedVersionOf(live: KubeObject): string | undefined {
+  const digest = annotationOf(live, RUN_DIGEST);
+  const applied = digest === undefined ? lastApplied(live) : undefined;
+  return digest ?? (applied && runDigestOf(applied));
+}
+
 /** What was applied counts for more than what is there, which a webhook may have rewritten. */
 export function isSameRun(object: KubeObject, live: KubeObject): boolean {
-  const digest = annotationOf(live, RUN_DIGEST);
-  if (digest !== undefined) return digest === runDigestOf(object);
-  const applied = lastApplied(live);
-  return applied ? stableJson(runPartOf(applied)) === stableJson(runPartOf(object)) : holds(runPartOf(live), runPartOf(object));
+  const version = deployedVersionOf(live);
+  return version === undefined ? holds(runPartOf(live), runPartOf(object)) : version === runDigestOf(object);
 }
 
 /** Whether this very object is the one that was last deployed. */

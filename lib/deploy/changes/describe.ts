@@ -3,7 +3,7 @@ import { type Entry, entryKey } from '../record';
 import { natureOf } from '../runs/kinds';
 import { changedProps } from '../units';
 import type { DeployPlan } from './plan';
-import { type Step, type Verb, VERBS } from './step';
+import { type Situation, type Step, type Verb, VERBS } from './step';
 
 /** What happens to one thing of the definition. No value is in it, so no secret is. */
 export interface Change {
@@ -45,7 +45,7 @@ function detailsOf(action: Verb, steps: readonly Step[], props: readonly string[
 }
 
 /** A plan in the definition's words: one change for each thing, and one for each object that is kept. */
-export function changesOf({ steps, after }: DeployPlan, before: ReadonlyMap<string, Entry>): Change[] {
+export function changesOf({ steps, after }: DeployPlan, before: Situation): Change[] {
   const groups = new Map<string, Step[]>();
   for (const step of steps.filter(({ verb }) => verb !== 'keep'))
     groups.set(step.title, [...(groups.get(step.title) ?? []), step]);
@@ -56,8 +56,8 @@ export function changesOf({ steps, after }: DeployPlan, before: ReadonlyMap<stri
       if (!keptKeys.has(entryKey(entry))) found.set(entry.title, entry.props ?? found.get(entry.title));
     return found;
   };
-  const earlier = propsByTitle(before.values());
-  const later = propsByTitle(after);
+  const earlier = propsByTitle(before.entries.values());
+  const later = propsByTitle(after.entries.values());
   const changes = [...groups].map(([what, group]): Change => {
     const action = actionOf(group, earlier.has(what), later.has(what));
     const details = detailsOf(action, group, changedProps(earlier.get(what), later.get(what)));
@@ -69,5 +69,11 @@ export function changesOf({ steps, after }: DeployPlan, before: ReadonlyMap<stri
       const what = describeObject(object);
       return { action: 'keep', what, details: [detail], objects: [what] };
     });
-  return [...changes, ...kept];
+  const protection: Change = {
+    action: 'change',
+    what: `environment ${before.owner.environment}`,
+    details: [after.isProtected ? 'it becomes protected' : 'its protection is lifted'],
+    objects: [],
+  };
+  return [...(after.isProtected === before.isProtected ? [] : [protection]), ...changes, ...kept];
 }

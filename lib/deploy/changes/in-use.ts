@@ -1,6 +1,7 @@
-// A live run may still start a pod, or be retried. So what it needs of an object that changes in place stays until a later deploy.
+// A live run may still start a pod or be retried, and a schedule that is not up to date yet may start a run. So what they need of
+// an object that changes in place stays in it for as long as they do.
 import type { Dictionary } from '../../model/data';
-import { CONFIG_MAP, ROLE } from '../kube/kinds';
+import { CONFIG_MAP } from '../kube/kinds';
 import { annotationOf, isKind, type KubeObject, valueAt } from '../kube/objects';
 import { PAUSED } from '../marks';
 import { referencesOf } from '../references';
@@ -9,35 +10,64 @@ import { isManual } from '../runs/activity';
 interface Rule {
   readonly apiGroups?: readonly string[];
   readonly resources?: readonly string[];
+  readonly resourceNames?: readonly string[];
+  readonly nonResourceURLs?: readonly string[];
   readonly verbs: readonly string[];
 }
 
-function rightsOf({ apiGroups = [], resources = [], verbs }: Rule): string[] {
-  return apiGroups.flatMap((group) => resources.flatMap((resource) => verbs.map((verb) => `${verb} ${group}/${resource}`)));
+interface Subject {
+  readonly kind: string;
+  readonly name: string;
+  readonly namespace?: string;
 }
 
-function withOldRights(role: KubeObject, live: KubeObject): KubeObject {
-  const rules = valueAt<Rule[]>(role, ['rules']) ?? [];
-  const granted = new Set(rules.flatMap(rightsOf));
-  const lost = (valueAt<Rule[]>(live, ['rules']) ?? []).filter((rule) => rightsOf(rule).some((right) => !granted.has(right)));
-  return lost.length === 0 ? role : { ...role, rules: [...rules, ...lost] };
+function rightsOf({ apiGroups = [], resources = [], resourceNames = [''], nonResourceURLs = [], verbs }: Rule): string[] {
+  const objects = apiGroups.flatMap((group) =>
+    resources.flatMap((kind) => resourceNames.map((name) => `${group}/${kind}/${name}`)),
+  );
+  return [...objects, ...nonResourceURLs].flatMap((target) => verbs.map((verb) => `${verb} ${target}`));
+}
+
+export function grantsRights({ apiVersion }: KubeObject): boolean {
+  return apiVersion.startsWith('rbac.authorization.k8s.io/');
+}
+
+/** The rules of a Role, or the subjects of a binding, with those added that only `other` has. Undefined if it has none. */
+export function widenedRights(object: KubeObject, other: KubeObject): Dictionary | undefined {
+  const widened = <T>(field: string, keysOf: (item: T) => string[]): Dictionary | undefined => {
+    const own = valueAt<T[]>(object, [field]) ?? [];
+    const known = new Set(own.flatMap(keysOf));
+    const added = (valueAt<T[]>(other, [field]) ?? []).filter((item) => keysOf(item).some((key) => !known.has(key)));
+    return added.length === 0 ? undefined : { [field]: [...own, ...added] };
+  };
+  const subjectKey = ({ kind, name, namespace = object.metadata.namespace }: Subject): string[] => [
+    `${kind} ${namespace}/${name}`,
+  ];
+  return grantsRights(object) ? (widened('rules', rightsOf) ?? widened('subjects', subjectKey)) : undefined;
 }
 
 /** Each version of the code has a key of its own. */
-function withOldCode(configMap: KubeObject, live: KubeObject, runs: readonly KubeObject[]): KubeObject {
-  const references = runs.flatMap(referencesOf).filter(({ kind, name }) => kind === live.kind && name === live.metadata.name);
+function withOldCode(configMap: KubeObject, live: KubeObject, users: readonly KubeObject[]): KubeObject {
+  const references = users.flatMap(referencesOf).filter(({ kind, name }) => kind === live.kind && name === live.metadata.name);
   const keys = new Set(references.flatMap((reference) => reference.keys ?? []));
-  const used = Object.entries(valueAt<Dictionary>(live, ['data']) ?? {}).filter(([key]) => keys.has(key));
-  return used.length === 0
-    ? configMap
-    : { ...configMap, data: { ...Object.fromEntries(used), ...valueAt<Dictionary>(configMap, ['data']) } };
+  const own = valueAt<Dictionary>(configMap, ['data']) ?? {};
+  const used = Object.entries(valueAt<Dictionary>(live, ['data']) ?? {}).filter(([key]) => keys.has(key) && !(key in own));
+  return used.length === 0 ? configMap : { ...configMap, data: { ...Object.fromEntries(used), ...own } };
 }
 
-/** An object of a workload, with what that workload's live runs still need of the one in the cluster. */
-export function withWhatRunsUse(object: KubeObject, live: KubeObject, runs: readonly KubeObject[]): KubeObject {
-  if (runs.length === 0) return object;
-  if (isKind(object, ROLE)) return withOldRights(object, live);
-  if (isKind(object, CONFIG_MAP)) return withOldCode(object, live, runs);
-  const wouldResume = annotationOf(live, PAUSED) && runs.some(isManual) && valueAt(object, ['spec', 'suspend']) === false;
+export function withOldRights(object: KubeObject, live: KubeObject): KubeObject {
+  const rights = widenedRights(object, live);
+  return rights ? { ...object, ...rights } : object;
+}
+
+/**
+ * An object of a workload, with what these users still need of the one in the cluster. It is the same object if that is nothing.
+ * @param users The workload's live runs, or its schedule or stream as it is deployed.
+ */
+export function withWhatIsInUse(object: KubeObject, live: KubeObject, users: readonly KubeObject[]): KubeObject {
+  if (users.length === 0) return object;
+  if (grantsRights(object)) return withOldRights(object, live);
+  if (isKind(object, CONFIG_MAP)) return withOldCode(object, live, users);
+  const wouldResume = annotationOf(live, PAUSED) && users.some(isManual) && valueAt(object, ['spec', 'suspend']) === false;
   return wouldResume ? { ...object, spec: { ...(object.spec as object), suspend: undefined } } : object;
 }

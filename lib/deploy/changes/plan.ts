@@ -1,25 +1,30 @@
+// Works out what a command would do. It asks no cluster, and depends only on the goal and the situation.
 import { stableJson } from '../../model/data';
 import { POD_GROUP } from '../kube/kinds';
-import { isKind, keyOf } from '../kube/objects';
-import { type Entry, entryKey } from '../record';
+import { describeObject, distinct, isKind, keyOf, type KubeObject, placeOf } from '../kube/objects';
+import { isOwn } from '../ownership';
+import { type Entry, entryKey, objectOf, type RecordContent } from '../record';
+import { isManual, liveRuns, runsUnder } from '../runs/activity';
 import { natureOf } from '../runs/kinds';
+import { withLatestVersion, withVersionsOfRuns } from '../runs/versions';
 import type { Wanted } from '../units';
+import { isUnowned, ownershipRefusal } from './adoption';
+import { checkpointRefusal } from './checkpoints';
 import { runDigestOf } from './compare';
-import { removalsOf } from './removals';
-import type { Situation, Step } from './step';
-import { ownershipRefusal, updateOf } from './updates';
+import { isWorkloadEntry, type PastChanges, pastChangesOf } from './past';
+import { otherRecordWith, removalsOf } from './removals';
+import { type Goal, isForRun, type Refusal, removes, type Situation, type Step } from './step';
+import { isCodeOfWorkload, trialStepOf } from './trial';
+import { updateOf } from './updates';
 
-export interface Goal {
-  readonly wanted: readonly Wanted[];
-  /** For `run`, which removes nothing, and starts a one-off job itself. */
-  readonly isPartial: boolean;
-}
-
-export interface DeployPlan {
+export interface DeployPlan extends Pick<PastChanges, 'marks' | 'discards'> {
   readonly steps: readonly Step[];
+  /** Why the plan is refused as a whole, apart from what its steps say. */
+  readonly refusal?: Refusal;
   /** The record while the steps are under way: all that may exist, so that an interruption leaves nothing unrecorded. */
-  readonly during: readonly Entry[];
-  readonly after: readonly Entry[];
+  readonly during: RecordContent;
+  /** Neither of the two has the versions of the runs that the steps start. Those are noted once the runs exist. */
+  readonly after: RecordContent;
   /** Whether the record lacks something, even if no object has to change. */
   readonly amendsRecord: boolean;
 }
@@ -27,16 +32,16 @@ export interface DeployPlan {
 export function entryOf({ object, unit, title, isMain }: Wanted): Entry {
   const { apiVersion, kind, metadata } = object;
   const facts = isMain ? { props: unit.workload?.props, streams: unit.workload?.streams || undefined } : {};
-  const ran = natureOf(object) === 'one-off' ? runDigestOf(object) : undefined;
-  return { apiVersion, kind, name: metadata.name, namespace: metadata.namespace, title, ...facts, ran };
+  return { apiVersion, kind, name: metadata.name, namespace: metadata.namespace, title, ...facts };
 }
 
 /** Props only put names to changes, and are not worth a write by themselves. */
-function substanceOf(entries: readonly Entry[]): string {
-  return entries
-    .map(({ props, ...entry }) => stableJson(entry))
-    .sort()
-    .join();
+function substanceOf({ entries, past, isProtected }: RecordContent): string {
+  const lines = [
+    ...[...entries.values()].map(({ props, ran, ...entry }) => entry),
+    ...[...past.values()].filter(({ versions, removedAt }) => versions.length > 0 || removedAt),
+  ];
+  return [isProtected, ...lines.map(stableJson).sort()].join();
 }
 
 /** A PodGroup that was made for a job that does not start would hold its room in the queue for ever. */
@@ -46,34 +51,175 @@ function withoutIdleGroups(steps: readonly Step[], wanted: readonly Wanted[]): S
   return steps.filter(({ title, verb, object }) => !(verb === 'make' && isKind(object, POD_GROUP) && resting.has(title)));
 }
 
-export function planOf({ wanted, isPartial }: Goal, situation: Situation): DeployPlan {
-  const { entries, live } = situation;
-  const isLeftToRun = ({ object }: Wanted): boolean => isPartial && natureOf(object) === 'one-off';
-  const stepOf = (one: Wanted): Step | undefined => {
-    if (!isLeftToRun(one)) return updateOf(one, situation);
-    const refusal = ownershipRefusal(live.get(keyOf(one.object)), situation);
-    return refusal && { title: one.title, object: one.object, verb: 'refuse', refusal };
-  };
-  const all = wanted.flatMap((one) => stepOf(one) ?? []);
-  const updates = isPartial ? all : withoutIdleGroups(all, wanted);
-  const removals = isPartial ? { steps: [], kept: [...entries.values()] } : removalsOf(wanted, updates, situation);
+/** The recorded main objects that have a workload's name and that the definition no longer has, as after a change of backend. */
+export function predecessorsOf({ object, unit }: Wanted, entries: Situation['entries']): KubeObject[] {
+  const isStillDefined = (entry: Entry): boolean => unit.objects.some((one) => isKind(one, entry));
+  return [...entries.values()]
+    .filter((entry) => entry.props && placeOf(entry) === placeOf(object.metadata) && !isStillDefined(entry))
+    .map(objectOf);
+}
 
-  const starting = new Set(updates.filter(({ create }) => create).map(({ object }) => keyOf(object)));
-  const during = new Map(entries);
-  const after = new Map(removals.kept.map((entry) => [entryKey(entry), entry]));
-  for (const one of wanted) {
-    const key = keyOf(one.object);
-    const entry = entryOf(one);
-    const { props = entry.props, ran } = entries.get(key) ?? {};
-    const final = isLeftToRun(one) ? { ...entry, props, ran } : entry;
-    during.set(key, { ...final, props, ran: starting.has(key) ? undefined : final.ran });
-    after.set(key, final);
-  }
+/** A command that removes nothing would leave what the workload was before going on beside it. */
+function predecessorRefusal(one: Wanted, goal: Goal, { entries, live, activity }: Situation): Refusal | undefined {
+  if (!one.isMain || removes(goal)) return undefined;
+  const earlier = predecessorsOf(one, entries);
+  const found = earlier.flatMap((object) => live.get(keyOf(object)) ?? []);
+  const itself = natureOf(one.object) === 'one-off' ? live.get(keyOf(one.object)) : undefined;
+  // `run` waits for the runs of a one-off job itself.
+  const [lasting] = isForRun(goal)
+    ? [...found, ...(itself ? [itself] : [])].filter((object) => natureOf(object) !== 'one-off')
+    : [
+        ...found,
+        ...liveRuns(
+          activity,
+          earlier.flatMap((object) => runsUnder(object, activity)),
+        ),
+      ];
+  const command = isForRun(goal) ? 'run' : 'a deploy of named workloads';
+  return (
+    lasting && {
+      cause: `${one.title} takes the place of ${describeObject(lasting)}, which ${command} does not remove.`,
+      fix: 'deploy the whole definition first.',
+    }
+  );
+}
+
+/** An object outside all namespaces may be in two records of one name, and then neither can tell that it is its own. */
+function sharingRefusal({ verb, object }: Step, situation: Situation): Refusal | undefined {
+  const other = ['make', 'keep'].includes(verb) ? undefined : otherRecordWith(object, situation);
+  return (
+    other && {
+      cause: `${describeObject(object)} would change, and the record in namespace ${other.namespaces.join(', ')} lists it too.`,
+      fix: 'give yours another name, or destroy that record first.',
+    }
+  );
+}
+
+function stepOf(one: Wanted, goal: Goal, situation: Situation): Step | undefined {
+  const { object, title, isMain, unit } = one;
+  const refused = (refusal: Refusal | undefined): Step | undefined =>
+    refusal && { title, object, isMain, verb: 'refuse', refusal };
+  const obstacle =
+    ownershipRefusal(object, situation.live.get(keyOf(object)), situation.owner) ?? predecessorRefusal(one, goal, situation);
+  if (obstacle) return refused(obstacle);
+  if (goal.purpose === 'run' && natureOf(object) === 'one-off') return undefined;
+  const step = (goal.purpose === 'trial' ? trialStepOf : updateOf)(one, goal, situation);
+  if (step === undefined) return undefined;
+  const startsStream = isMain && unit.workload?.streams && ['make', 'restart'].includes(step.verb);
+  return (
+    refused(sharingRefusal(step, situation) ?? (startsStream ? checkpointRefusal(object, title, situation) : undefined)) ?? step
+  );
+}
+
+function placesOf(entries: readonly Entry[]): string[] {
+  return distinct(entries.filter(isWorkloadEntry).map(placeOf));
+}
+
+/** The workloads of a record that a definition with none of them would remove. It is more likely another project's. */
+function removedAltogether({ purpose, defined }: Goal, removals: readonly Step[], { entries, consents }: Situation): string[] {
+  if (purpose !== 'deploy' || consents.has('remove-all')) return [];
+  const kept = new Set(placesOf(defined.map(entryOf)));
+  const removed = new Set(removals.filter(({ verb }) => verb === 'remove').map(({ object }) => placeOf(object.metadata)));
+  const groups = [undefined, true].map((flag) =>
+    placesOf([...entries.values()].filter(({ mayBeForeign }) => mayBeForeign === flag)),
+  );
+  return groups.filter((places) => places.length > 1 && places.every((place) => removed.has(place) && !kept.has(place))).flat();
+}
+
+function wholeRefusal(goal: Goal, all: readonly string[], { owner, isProtected }: Situation): Refusal | undefined {
+  if (isForRun(goal) && isProtected)
+    return { cause: `The environment ${owner.environment} is protected.`, fix: 'run the command again.' };
+  if (all.length === 0) return undefined;
   return {
-    steps: [...updates, ...removals.steps],
-    during: [...during.values()],
-    after: [...after.values()],
-    amendsRecord: substanceOf([...after.values()]) !== substanceOf([...entries.values()]),
+    cause: `This would remove all that the record lists (${all.join(', ')}). They may be those of another project named ${owner.project}.`,
+    fix: 'if they are yours, pass --remove-all. If not, give this project a name of its own: `npm pkg set spark-constructs.project=NAME`.',
+  };
+}
+
+/** The entries for what is wanted, while the steps are under way and afterwards. */
+function wantedEntries(goal: Goal, steps: readonly Step[], { entries }: Situation): { during: Entry; after: Entry }[] {
+  const made = new Set(steps.filter(({ verb }) => verb === 'make').map(({ object }) => keyOf(object)));
+  // A trial's main object is listed although it is not made, so that `destroy` finds its runs.
+  const isListed = (one: Wanted): boolean =>
+    goal.purpose !== 'trial' ||
+    ((one.isMain || made.has(keyOf(one.object))) && !isCodeOfWorkload(one) && !entries.has(keyOf(one.object)));
+  const own = placesOf([...entries.values()].filter(({ mayBeForeign }) => !mayBeForeign));
+  const defined = new Set(placesOf(goal.defined.map(entryOf)));
+  const isNewcomer = own.length > 0 && !own.some((place) => defined.has(place));
+  return goal.wanted.filter(isListed).map((one) => {
+    const before = entries.get(keyOf(one.object));
+    const entry = entryOf(one);
+    const mayBeForeign = (isNewcomer && isWorkloadEntry(entry)) || undefined;
+    const during = { ...entry, props: before?.props ?? entry.props, mayBeForeign };
+    const isLeftToRun = isForRun(goal) && natureOf(one.object) === 'one-off';
+    return { during, after: isLeftToRun ? during : { ...entry, mayBeForeign: removes(goal) ? undefined : mayBeForeign } };
+  });
+}
+
+/** The runs in the cluster whose versions count for this project. */
+function ownRuns({ wanted }: Goal, { live, activity, owner }: Situation): KubeObject[] {
+  const keys = new Set(wanted.map(({ object }) => keyOf(object)));
+  const mains = [...live.values()].filter((object) => isOwn(object, owner) || (isUnowned(object) && keys.has(keyOf(object))));
+  return [...mains, ...activity.runs.filter((run) => isManual(run) && isOwn(run, owner) && !live.has(keyOf(run)))];
+}
+
+/** The versions that have run once these runs have been stopped, with each job that is not started as its own latest. */
+function versionsAfter(
+  goal: Goal,
+  steps: readonly Step[],
+  runs: readonly KubeObject[],
+  situation: Situation,
+): RecordContent['past'] {
+  const halted = new Set(steps.flatMap(({ halts = [] }) => halts.map(keyOf)));
+  const stopped = runs.filter((run) => halted.has(keyOf(run)));
+  const starting = new Set(steps.filter(({ create }) => create).map(({ object }) => keyOf(object)));
+  const resting = goal.wanted.filter(
+    ({ object }) => !isForRun(goal) && natureOf(object) === 'one-off' && !starting.has(keyOf(object)),
+  );
+  return resting.reduce(
+    (past, { object }) => withLatestVersion(past, object, runDigestOf(object)),
+    withVersionsOfRuns(situation.past, stopped, situation.activity.pods, stopped),
+  );
+}
+
+export function planOf(goal: Goal, recorded: Situation): DeployPlan {
+  const { purpose, wanted } = goal;
+  const runs = ownRuns(goal, recorded);
+  // An interrupted command may have left a run that the record does not know of.
+  const situation = { ...recorded, past: withVersionsOfRuns(recorded.past, runs, recorded.activity.pods) };
+  const { entries } = situation;
+
+  const all = wanted.flatMap((one) => stepOf(one, goal, situation) ?? []);
+  const updates = isForRun(goal) ? all : withoutIdleGroups(all, wanted);
+  const removals = removes(goal) ? removalsOf(goal, updates, situation) : { steps: [], kept: [...entries.values()] };
+  const doubtful = removedAltogether(goal, removals.steps, situation);
+  const steps = [...updates, ...removals.steps].map((step) =>
+    step.isMain && step.verb === 'remove' && doubtful.includes(placeOf(step.object.metadata))
+      ? { ...step, detail: [step.detail, 'needs --remove-all'].filter(Boolean).join('; ') }
+      : step,
+  );
+
+  const listed = wantedEntries(goal, steps, situation);
+  const byKey = (list: readonly Entry[]): Map<string, Entry> => new Map(list.map((entry) => [entryKey(entry), entry]));
+  const finalEntries = byKey([...removals.kept, ...listed.map((one) => one.after)]);
+  const versions = versionsAfter(goal, steps, runs, situation);
+  const { past, marks, discards } = pastChangesOf(goal, steps, [...finalEntries.values()], { ...situation, past: versions });
+  const protects = goal.isProtected && !isForRun(goal) && purpose !== 'destroy';
+  // Only a deploy of the whole definition lifts a protection, and only when all else is done.
+  const during = {
+    entries: byKey([...entries.values(), ...listed.map((one) => one.during)]),
+    past: versions,
+    isProtected: protects || situation.isProtected,
+  };
+  const after = { entries: finalEntries, past, isProtected: purpose === 'deploy' ? protects : during.isProtected };
+  return {
+    steps,
+    refusal: wholeRefusal(goal, doubtful, situation),
+    marks,
+    discards,
+    during,
+    after,
+    amendsRecord: substanceOf(after) !== substanceOf(recorded),
   };
 }
 

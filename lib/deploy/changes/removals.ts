@@ -3,13 +3,12 @@ import type { Dictionary } from '../../model/data';
 import { CRD, isNamespacePolicy, NAMESPACE } from '../kube/kinds';
 import { describeObject, isKind, keyOf, type KubeObject, workloadOf } from '../kube/objects';
 import { isOwn, strangerOf } from '../ownership';
-import { type Entry, entryKey, objectOf } from '../record';
+import { type Entry, entryKey, namespaceOf, objectOf, type OtherRecord } from '../record';
 import { usedBy } from '../references';
-import { liveRuns, runsUnder } from '../runs/activity';
-import { historyObject } from '../runs/history';
-import { natureOf, runKindUnder } from '../runs/kinds';
+import { endingDriversOf, liveRuns, runsUnder } from '../runs/activity';
+import { natureOf } from '../runs/kinds';
 import type { Wanted } from '../units';
-import { type Consent, type Situation, type Step, stopRefusal } from './step';
+import { type Consent, type Goal, type Situation, type Step, stopRefusal } from './step';
 
 /** What cannot be made again from a definition. */
 const CONSENT_FOR: Dictionary<Consent> = {
@@ -37,7 +36,6 @@ function mainRemoval(entry: Entry, live: KubeObject | undefined, successor: Want
   const isRestart = successor?.unit.workload?.streams === true;
   const streaming = live && entry.streams && !isRestart ? [live] : [];
   const running = [...streaming, ...liveRuns(activity, [...(live ? [live] : []), ...runs])];
-  const hasHistory = successor === undefined && runKindUnder(entry) !== undefined && entry.props !== undefined;
   return {
     title: entry.title,
     verb: 'remove',
@@ -45,8 +43,7 @@ function mainRemoval(entry: Entry, live: KubeObject | undefined, successor: Want
     isMain: true,
     detail: running.length > 0 ? 'it is running' : undefined,
     refusal: stopRefusal(entry.title, 'its removal', running, situation),
-    halts: [...(live ? [live] : []), ...runs],
-    removes: hasHistory ? [historyObject(entry.name, entry.namespace)] : [],
+    halts: [...(live ? [live] : []), ...runs, ...(live || successor ? [] : endingDriversOf(object, activity))],
   };
 }
 
@@ -98,16 +95,39 @@ function reasonsToKeep(
   return reasons;
 }
 
-export function removalsOf(wanted: readonly Wanted[], updates: readonly Step[], situation: Situation): Removals {
-  const { entries, live, owner, activity } = situation;
+/** Another record of the same name that lists this object too. Only an object outside all namespaces can be in two. */
+export function otherRecordWith(object: KubeObject, { others }: Situation): OtherRecord | undefined {
+  return namespaceOf(object) === undefined
+    ? others.find(({ entries }) => entries.some((entry) => entryKey(entry) === keyOf(object)))
+    : undefined;
+}
+
+/** The recorded objects that are not wanted, and that the command may remove. */
+export function unwantedEntries({ wanted, onlyIn }: Goal, entries: Situation['entries']): Entry[] {
   const keys = new Set(wanted.map(({ object }) => keyOf(object)));
+  const unwanted = [...entries.values()].filter((entry) => !keys.has(entryKey(entry)));
+  if (onlyIn === undefined) return unwanted;
+  const homeOf = (entry: Entry): string | undefined => namespaceOf(objectOf(entry));
+  const inside = unwanted.filter((entry) => onlyIn.includes(homeOf(entry) ?? ''));
+  // What is outside all namespaces may serve any of the record's, so it goes only with the last.
+  return unwanted.every((entry) => inside.includes(entry) || homeOf(entry) === undefined) ? unwanted : inside;
+}
+
+export function removalsOf(goal: Goal, updates: readonly Step[], situation: Situation): Removals {
+  const { entries, live, owner, activity } = situation;
+  const { wanted, onlyIn } = goal;
+  const unwanted = new Set(unwantedEntries(goal, entries));
   const steps: Step[] = [];
   const doomed = new Map<KubeObject, Entry>();
-  for (const entry of [...entries.values()].filter((one) => !keys.has(entryKey(one)))) {
+  for (const entry of unwanted) {
     const object = live.get(entryKey(entry));
     const isNamesake = ({ object: { metadata } }: Wanted): boolean =>
       metadata.name === entry.name && metadata.namespace === entry.namespace;
-    if (object && !isOwn(object, owner)) {
+    const other = object && otherRecordWith(object, situation);
+    if (object && other) {
+      const detail = `the record in namespace ${other.namespaces.join(', ')} lists it too, so it only leaves this one`;
+      steps.push({ title: entry.title, verb: 'keep', object, detail });
+    } else if (object && !isOwn(object, owner)) {
       const detail = `it belongs to ${strangerOf(object, owner) ?? 'whoever applied it'} now, and leaves the record`;
       steps.push({ title: entry.title, verb: 'keep', object, detail });
     } else if (natureOf(object ?? objectOf(entry)) !== 'support') {
@@ -136,5 +156,6 @@ export function removalsOf(wanted: readonly Wanted[], updates: readonly Step[], 
       detail === undefined ? { title, verb: 'remove', object, removes: [object] } : { title, verb: 'keep', object, detail },
     );
   }
-  return { steps, kept: [...doomed].flatMap(([object, entry]) => (reasons.has(object) ? entry : [])) };
+  const elsewhere = onlyIn === undefined ? [] : [...entries.values()].filter((entry) => !unwanted.has(entry));
+  return { steps, kept: [...elsewhere, ...[...doomed].flatMap(([object, entry]) => (reasons.has(object) ? entry : []))] };
 }

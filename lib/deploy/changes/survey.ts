@@ -3,19 +3,25 @@ import { WORKLOAD_LABEL } from '../../model/manifest';
 import type { Api } from '../kube/api';
 import { CLAIM, CONFIG_MAP, NAMESPACE, SECRET } from '../kube/kinds';
 import { distinct, isKind, keyOf, type KubeObject, workloadOf } from '../kube/objects';
-import { objectOf, type Owner, PROJECT_LABEL, ProjectRecord } from '../record';
+import { findParts, namespaceOf, objectOf, type Owner, PROJECT_LABEL, ProjectRecord } from '../record';
 import { type Activity, isManual, NO_ACTIVITY, readActivity } from '../runs/activity';
-import { RUN_KINDS, SCHEDULE_KINDS, SERVICE_KINDS } from '../runs/kinds';
+import { historyObject } from '../runs/history';
+import { natureOf, RUN_KINDS, SCHEDULE_KINDS, SERVICE_KINDS, stateOf } from '../runs/kinds';
+import { listTrialCode } from '../runs/trial-code';
 import { inParallel } from '../session';
 import { type Change, changesOf } from './describe';
-import { type DeployPlan, type Goal, planOf } from './plan';
-import type { Consent, Situation } from './step';
+import { isWorkloadEntry } from './past';
+import { type DeployPlan, isIdle, planOf, predecessorsOf } from './plan';
+import { unwantedEntries } from './removals';
+import { type Consent, type Goal, removes, type Situation } from './step';
 
 export interface Deployment extends Goal {
   readonly owner: Owner;
   readonly consents: ReadonlySet<Consent>;
-  /** Where else to look for the record, for a user who may not search the whole cluster. */
+  /** The project's record is the one that has a part in any of these. */
   readonly namespaces: readonly string[];
+  /** Where else to look for records, for a user who may not search the whole cluster. */
+  readonly alsoSearch: readonly string[];
 }
 
 export interface Survey {
@@ -23,10 +29,6 @@ export interface Survey {
   readonly situation: Situation;
   readonly plan: DeployPlan;
   readonly changes: readonly Change[];
-}
-
-export function namespaceOf(object: KubeObject): string | undefined {
-  return isKind(object, NAMESPACE) ? object.metadata.name : object.metadata.namespace;
 }
 
 async function activityIn(api: Api, namespaces: readonly string[], objects: readonly KubeObject[]): Promise<Activity> {
@@ -49,7 +51,7 @@ async function tenantsOf(api: Api, namespace: string, record: ProjectRecord): Pr
     { ...SECRET, labels: `!${WORKLOAD_LABEL}`, fields: 'type!=kubernetes.io/service-account-token' },
   ];
   const lists = await inParallel(queries, (query) => api.list({ ...query, namespace }));
-  const { entries } = record;
+  const { entries } = record.content;
   const names = new Set([...entries.values()].filter((entry) => entry.namespace === namespace).map(({ name }) => name));
   const isOurs = (object: KubeObject): boolean =>
     entries.has(keyOf(object)) || record.holds(object) || (isManual(object) && names.has(workloadOf(object) ?? ''));
@@ -57,32 +59,73 @@ async function tenantsOf(api: Api, namespace: string, record: ProjectRecord): Pr
   return lists.flatMap(({ items }) => items).filter((object) => !isOurs(object) && !object.metadata.ownerReferences);
 }
 
-export async function survey(api: Api, deployment: Deployment): Promise<Survey> {
-  const { owner, wanted, consents, isPartial } = deployment;
-  const objects = wanted.map(({ object }) => object);
-  const hints = distinct([...objects.map(namespaceOf), ...deployment.namespaces]);
-  const [record, found] = await Promise.all([ProjectRecord.read(api, owner, hints), api.getAll(objects)]);
-  const { entries } = record;
-  const keys = new Set(objects.map(keyOf));
-  const recorded = [...entries].flatMap(([key, entry]) => (keys.has(key) ? [] : objectOf(entry)));
-  const unwanted = isPartial ? [] : await api.getAll(recorded);
-  const live = new Map([...found, ...unwanted].map((object) => [keyOf(object), object]));
+async function readRecord(api: Api, deployment: Deployment): Promise<ProjectRecord> {
+  const { owner, wanted, namespaces, alsoSearch } = deployment;
+  // Whoever runs one job needs no right in the definition's other namespaces.
+  const needed = removes(deployment) ? namespaces : distinct(wanted.map(({ object }) => namespaceOf(object)));
+  return new ProjectRecord(api, owner, await findParts(api, owner.project, needed, [...namespaces, ...alsoSearch]), namespaces);
+}
 
-  let situation: Situation = { owner, entries, live, consents, activity: NO_ACTIVITY, tenants: new Map() };
+/** The histories of the workloads that come, go or have gone, and the code of the trial runs of those that go. */
+async function configMapsOfRuns(
+  api: Api,
+  { steps, after }: DeployPlan,
+  { owner, entries, past }: Situation,
+): Promise<KubeObject[]> {
+  const going = steps.filter(({ verb, isMain }) => isMain && verb === 'remove').map(({ object }) => object.metadata);
+  const making = new Set(steps.filter(({ verb }) => verb === 'make').map(({ object }) => keyOf(object)));
+  const coming = [...after.entries].flatMap(([key, entry]) =>
+    isWorkloadEntry(entry) && (making.has(key) || !entries.has(key)) ? entry : [],
+  );
+  const gone = [...past].flatMap(([place, one]) => (one.removedAt && !after.past.get(place)?.removedAt ? one : []));
+  const names = [...going, ...coming, ...gone].map(({ name, namespace }) => historyObject(name, namespace));
+  const [histories, copies] = await Promise.all([
+    api.getAll([...new Map(names.map((history) => [keyOf(history), history])).values()]),
+    inParallel(distinct(going.map(({ namespace }) => namespace)), (namespace) => listTrialCode(api, owner, namespace)),
+  ]);
+  return [...histories, ...copies.flat()];
+}
+
+function otherStreamsOf(
+  api: Api,
+  deployment: Deployment,
+  { steps }: DeployPlan,
+  { entries, others }: Situation,
+): Promise<KubeObject[]> {
+  if (!steps.some(({ object }) => natureOf(object) === 'service') || deployment.purpose === 'destroy') return Promise.resolve([]);
+  const leftOut = removes(deployment) ? [] : unwantedEntries(deployment, entries);
+  return api.getAll([...leftOut, ...others.flatMap((other) => other.entries)].filter(({ streams }) => streams).map(objectOf));
+}
+
+export async function survey(api: Api, deployment: Deployment): Promise<Survey> {
+  const { owner, wanted, consents } = deployment;
+  const objects = wanted.map(({ object }) => object);
+  const [record, found] = await Promise.all([readRecord(api, deployment), api.getAll(objects)]);
+  const { content, others } = record;
+  const recorded = removes(deployment)
+    ? unwantedEntries(deployment, content.entries).map(objectOf)
+    : wanted.filter(({ isMain }) => isMain).flatMap((main) => predecessorsOf(main, content.entries));
+  const live = new Map([...found, ...(await api.getAll(recorded))].map((object) => [keyOf(object), object]));
+
+  const unread = { activity: NO_ACTIVITY, tenants: new Map(), ofRuns: [], otherStreams: [] };
+  let situation: Situation = { ...content, owner, others, live, consents, ...unread };
   let plan = planOf(deployment, situation);
-  if (plan.steps.length > 0) {
-    const namespaces = distinct(plan.steps.map(({ object }) => namespaceOf(object)));
+  // Only its pods tell whether a failed job has ever started.
+  const failed = found.filter((object) => natureOf(object) === 'one-off' && stateOf(object) === 'failed');
+  if (!isIdle(plan) || plan.steps.length + failed.length > 0) {
+    const namespaces = distinct([...plan.steps.map(({ object }) => object), ...failed].map(namespaceOf));
     const doomed = plan.steps.filter(({ verb, object }) => verb === 'remove' && isKind(object, NAMESPACE));
-    const tenants = await inParallel(
-      doomed,
-      async ({ object: { metadata } }) => [metadata.name, await tenantsOf(api, metadata.name, record)] as const,
-    );
-    situation = {
-      ...situation,
-      activity: await activityIn(api, namespaces, [...objects, ...recorded]),
-      tenants: new Map(tenants),
-    };
+    const [activity, tenants, ofRuns, otherStreams] = await Promise.all([
+      activityIn(api, namespaces, [...objects, ...recorded]),
+      inParallel(
+        doomed,
+        async ({ object: { metadata } }) => [metadata.name, await tenantsOf(api, metadata.name, record)] as const,
+      ),
+      configMapsOfRuns(api, plan, situation),
+      otherStreamsOf(api, deployment, plan, situation),
+    ]);
+    situation = { ...situation, activity, tenants: new Map(tenants), ofRuns, otherStreams };
     plan = planOf(deployment, situation);
   }
-  return { record, situation, plan, changes: changesOf(plan, entries) };
+  return { record, situation, plan, changes: changesOf(plan, situation) };
 }

@@ -1,12 +1,11 @@
 // What happens to an object that the definition wants.
-import { type Dictionary, mergePatch } from '../../model/data';
+import type { Dictionary } from '../../model/data';
 import { FIELD_MANAGER } from '../kube/api';
-import { NAMESPACE } from '../kube/kinds';
 import {
   ageOf,
   annotationOf,
   describeObject,
-  isKind,
+  type FieldPath,
   keyOf,
   type KubeObject,
   patchAt,
@@ -14,49 +13,31 @@ import {
   workloadOf,
 } from '../kube/objects';
 import { DIGEST, OWNER, PAUSED, RUN_DIGEST } from '../marks';
-import { isKubectl, strangerOf, toolOf } from '../ownership';
-import { isManual, liveRuns, podsOf, runsUnder } from '../runs/activity';
-import { editableOf, natureOf, type RunKind, runKindOf } from '../runs/kinds';
+import { isKubectl, writersOf } from '../ownership';
+import { endingDriversOf, isManual, liveRuns, podsOf, runsUnder } from '../runs/activity';
+import { editableOf, natureOf, type RunKind, runKindOf, stateOf } from '../runs/kinds';
 import { isStalled, wakingOf } from '../runs/stall';
+import { allowsOverlap } from '../runs/turn';
+import { leavesVersionUnrun, versionsOf } from '../runs/versions';
+import { isOfPipeline } from '../runs/workflow';
 import type { Wanted } from '../units';
+import { isUnowned } from './adoption';
 import { isInEffect, isSameRun, runDigestOf, stamped, wasDeployed } from './compare';
-import { withWhatRunsUse } from './in-use';
-import { type Situation, type Step, stopRefusal } from './step';
+import { driftOf, hasFieldsToTakeOver } from './drift';
+import { withOldRights, withWhatIsInUse } from './in-use';
+import { type Goal, type Situation, type Step, stopRefusal } from './step';
 
 type Action = Omit<Step, 'title' | 'object' | 'isMain'>;
 
 const MARKS = [OWNER, DIGEST, RUN_DIGEST];
+const HAS_RUN_BEFORE = 'this version has run before, so it is not started: `run` or a new runId repeats it';
 
-function foreignFix(live: KubeObject): string {
-  if (isKind(live, NAMESPACE)) return 'set existing: true on the SparkNamespace, or give it another name.';
-  const tool = toolOf(live);
-  if (tool !== undefined) return `change it through ${tool}, or give yours another name.`;
-  return annotationOf(live, OWNER) === undefined
-    ? 'give yours another name.'
-    : `give yours another name, or check --project and --env. To move it here, remove its annotation ${OWNER}.`;
+function editedText({ kind }: KubeObject): string {
+  return `${kind} was edited in the cluster`;
 }
 
-export function ownershipRefusal(live: KubeObject | undefined, { owner }: Pick<Situation, 'owner'>): Step['refusal'] {
-  const stranger = live && strangerOf(live, owner);
-  if (live === undefined || stranger === undefined) return undefined;
-  return { cause: `${describeObject(live)} belongs to ${stranger}.`, fix: foreignFix(live) };
-}
-
-function isAdopted(live: KubeObject): boolean {
-  return annotationOf(live, OWNER) === undefined;
-}
-
-/** Fields that kubectl still held would stay when the definition drops them. After a plain `apply`, kubectl sees to that itself. */
-function handOver(live: KubeObject): Dictionary | undefined {
-  const { managedFields = [], resourceVersion } = live.metadata;
-  const maker = managedFields.find(
-    (entry) => isKubectl(entry) && /^kubectl(-create)?$/.test(entry.manager) && !entry.subresource,
-  );
-  if (maker === undefined || managedFields.some(({ manager }) => manager === FIELD_MANAGER)) return undefined;
-  const renamed = managedFields.map((entry) =>
-    entry === maker ? { ...entry, manager: FIELD_MANAGER, operation: 'Apply' } : entry,
-  );
-  return { metadata: { resourceVersion, managedFields: renamed } };
+function isUnder(prefix: FieldPath): (path: FieldPath) => boolean {
+  return (path) => prefix.every((field, index) => path[index] === field);
 }
 
 /** Not an apply: any write to the rest of an application's spec would run it again. */
@@ -84,36 +65,74 @@ function wasCleanedUp({ object, unit }: Wanted, kind: RunKind, { live, entries }
   const { namespace } = object.metadata;
   const others = unit.objects.filter((other) => natureOf(other) === 'support');
   const found = others.map((other) => live.get(keyOf({ ...other, metadata: { ...other.metadata, namespace } })));
-  return found.length > 0 && found.every((other) => other && isAdopted(other));
+  return found.length > 0 && found.every((other) => other && isUnowned(other));
+}
+
+/** For a run, or an operator's stream, that is in the cluster in the wanted version. */
+function sameRunAction(object: KubeObject, live: KubeObject, kind: RunKind, { owner, activity }: Situation): Action | undefined {
+  const marked = stamped(object, owner);
+  if (isUnowned(live) || !wasDeployed(object, live))
+    return { verb: isUnowned(live) ? 'adopt' : 'change', patch: editOf(marked, live, kind) };
+  const pods = podsOf(live, activity.pods);
+  if (isStalled(live, pods, ageOf(live)))
+    return { verb: 'wake', detail: 'the operator has left it without a driver', ...wakingOf(pods) };
+  if (kind.isBeingSubmitted?.(live)) return undefined;
+
+  // A queue suspends and resumes a run as it sees fit.
+  const edits = driftOf(object, live).edits.filter((path) => !isUnder(['spec', 'suspend'])(path));
+  const isEditable = (path: FieldPath): boolean => path[0] === 'metadata' || editableOf(kind).some((one) => isUnder(one)(path));
+  if (natureOf(object) === 'service' && !edits.every(isEditable))
+    return { verb: 'restart', detail: editedText(object), halts: [live], create: marked };
+  if (!edits.some(isEditable)) return undefined;
+  const lacksCleanup = edits.every(isUnder(kind.cleanupAfter)) && valueAt(live, kind.cleanupAfter) === undefined;
+  const { metadata, spec } = editOf(marked, live, kind);
+  const { suspend, ...fields } = spec as Dictionary;
+  return {
+    verb: 'change',
+    detail: lacksCleanup ? 'cleanupAfter is not set yet' : editedText(object),
+    patch: { metadata, spec: fields },
+  };
 }
 
 function runAction(wanted: Wanted, found: KubeObject | undefined, kind: RunKind, situation: Situation): Action | undefined {
   const { object, title } = wanted;
-  const { owner, entries, activity } = situation;
+  const { owner, entries, past, activity } = situation;
   const live = found?.metadata.deletionTimestamp ? undefined : found;
-  const marked = stamped(object, owner);
-  if (live && isSameRun(object, live)) {
-    if (isAdopted(live) || !wasDeployed(object, live))
-      return { verb: isAdopted(live) ? 'adopt' : 'change', patch: editOf(marked, live, kind) };
-    const pods = podsOf(live, activity.pods);
-    if (!isStalled(live, pods, ageOf(live))) return undefined;
-    return { verb: 'wake', detail: 'the operator has left it without a driver', ...wakingOf(pods) };
-  }
+  const neverStarted = live !== undefined && stateOf(live) === 'failed' && leavesVersionUnrun(live, activity.pods);
+  if (live && isSameRun(object, live) && !neverStarted) return sameRunAction(object, live, kind, situation);
+  const create = stamped(object, owner);
+  const replaced = [...(found ? [found] : []), ...endingDriversOf(object, activity)];
   // Under Kubeflow an edit in place can stall, so a stream too is made anew.
-  if (natureOf(object) === 'service') return { verb: found ? 'restart' : 'make', halts: found && [found], create: marked };
+  if (natureOf(object) === 'service') return { verb: found ? 'restart' : 'make', halts: replaced, create };
 
-  const ran = entries.get(keyOf(object))?.ran;
-  if (!live && ran === runDigestOf(object)) return undefined;
+  const isStream = live !== undefined && natureOf(live) === 'service';
+  const versions = versionsOf(past, object);
+  const version = runDigestOf(object);
+  if (versions.includes(version)) {
+    const isRecorded = entries.has(keyOf(object));
+    if (!live && isRecorded && versions.at(-1) === version) return undefined;
+    // The object of another version goes, as it would pass for the current one.
+    const halts = live ? [live] : [];
+    const refusal = stopRefusal(
+      title,
+      'the return to an earlier version',
+      isStream ? halts : liveRuns(activity, halts),
+      situation,
+    );
+    return { verb: isRecorded ? 'change' : 'make', detail: HAS_RUN_BEFORE, refusal, halts };
+  }
   if (!found && wasCleanedUp(wanted, kind, situation))
     return { verb: 'adopt', detail: 'it has been cleaned up, and counts as having run' };
   const others = runsUnder(object, activity).filter(({ metadata }) => metadata.uid !== found?.metadata.uid);
   const running = liveRuns(activity, [...(live ? [live] : []), ...others]);
-  const isStream = live !== undefined && natureOf(live) === 'service';
+  // If a run that never started were left, it would later be taken to say that this version has not run.
+  const stale = others.filter((run) => running.includes(run) || leavesVersionUnrun(run, activity.pods));
   return {
-    verb: (found ?? ran) ? 'run again' : 'make',
+    verb: found || versions.length > 0 ? 'run again' : 'make',
+    detail: neverStarted ? 'its last run never started' : undefined,
     refusal: stopRefusal(title, 'its new version', isStream ? [live] : running, situation),
-    halts: [...(found ? [found] : []), ...running.filter((run) => run !== live)],
-    create: marked,
+    halts: [...replaced, ...stale],
+    create,
   };
 }
 
@@ -124,46 +143,94 @@ function pauseAction(object: KubeObject, live: KubeObject, runs: readonly KubeOb
   return runs.some(isManual) ? {} : { resumes: true, detail: 'a manual run has left it suspended' };
 }
 
-function applyAction(
-  { object: asDefined, unit }: Wanted,
-  live: KubeObject | undefined,
-  situation: Situation,
-): Action | undefined {
+function makeAction({ object, title }: Wanted, terminating: KubeObject | undefined, situation: Situation): Action {
   const { owner, activity } = situation;
-  if (live === undefined) return { verb: 'make', apply: stamped(asDefined, owner) };
-  if (live.metadata.deletionTimestamp) {
-    const refusal = { cause: `${describeObject(live)} is being deleted.`, fix: 'wait until it has gone, and try again.' };
-    return natureOf(live) === 'support'
-      ? { verb: 'refuse', refusal }
-      : { verb: 'make', halts: [live], apply: stamped(asDefined, owner) };
-  }
-  const isOfUnit = (run: KubeObject): boolean =>
-    run.metadata.namespace === live.metadata.namespace && workloadOf(run) === unit.name;
-  const runs = unit.workload ? liveRuns(activity, activity.runs.filter(isOfUnit)) : [];
-  const object = withWhatRunsUse(asDefined, live, runs);
   const apply = stamped(object, owner);
-  const pausing = pauseAction(object, live, runs);
-  const restarts = natureOf(object) === 'service' && !isSameRun(object, live);
-  if (isAdopted(live)) {
-    const detail = isInEffect(object, live) ? undefined : `${object.kind} changes`;
-    return { verb: restarts ? 'restart' : 'adopt', detail, patch: handOver(live), apply };
+  if (natureOf(object) === 'support') {
+    if (terminating === undefined) return { verb: 'make', apply };
+    return {
+      verb: 'refuse',
+      refusal: { cause: `${describeObject(terminating)} is being deleted.`, fix: 'wait until it has gone, and try again.' },
+    };
   }
-  if (!wasDeployed(object, live)) return { verb: restarts ? 'restart' : 'change', apply, ...pausing };
-  if (Object.keys(pausing).length > 0) return { verb: 'change', ...pausing };
-  if (isInEffect(object, live)) return undefined;
-  const podsChange =
-    natureOf(object) === 'service' &&
-    !isInEffect(mergePatch(object, { spec: { replicas: null }, metadata: null }) as KubeObject, live);
-  return { verb: podsChange ? 'restart' : 'change', detail: `${object.kind} was edited in the cluster`, apply };
+  // A new schedule would not see a run that was started without it. A pipeline's runs take a lock, and need no such care.
+  const mayMeet = natureOf(object) === 'schedule' && !allowsOverlap(object) && !isOfPipeline(object);
+  const unseen = mayMeet
+    ? liveRuns(activity, runsUnder(object, activity)).filter(({ metadata }) => !metadata.ownerReferences)
+    : [];
+  return {
+    verb: 'make',
+    refusal: stopRefusal(title, 'deploying its schedule', unseen, situation),
+    halts: [...(terminating ? [terminating] : []), ...unseen, ...endingDriversOf(object, activity)],
+    apply,
+  };
 }
 
-/** Undefined if the object is as it should be. */
-export function updateOf(wanted: Wanted, situation: Situation): Step | undefined {
+function applyAction(wanted: Wanted, live: KubeObject | undefined, goal: Goal, situation: Situation): Action | undefined {
+  if (live === undefined || live.metadata.deletionTimestamp) return makeAction(wanted, live, situation);
+  const { unit } = wanted;
+  const { owner, activity } = situation;
+  const isOfUnit = (other: KubeObject): boolean =>
+    unit.workload !== undefined && other.metadata.namespace === live.metadata.namespace && workloadOf(other) === unit.name;
+  const runs = liveRuns(activity, activity.runs.filter(isOfUnit));
+  // A job may need the Role of a workload whose account it shares. That workload stays as it is, and so keeps its rights.
+  const isLeftOut =
+    unit.workload !== undefined && goal.purpose !== 'deploy' && !goal.wanted.some((one) => one.unit === unit && one.isMain);
+  const object = withWhatIsInUse(isLeftOut ? withOldRights(wanted.object, live) : wanted.object, live, runs);
+  const apply = stamped(object, owner);
+  const pausing = pauseAction(object, live, runs);
+  const isService = natureOf(object) === 'service';
+
+  if (isUnowned(live) || !wasDeployed(object, live)) {
+    const isOutdatedMain = (main: KubeObject): boolean =>
+      isOfUnit(main) &&
+      ['schedule', 'service'].includes(natureOf(main)) &&
+      !goal.wanted.some((one) => one.unit === unit && wasDeployed(one.object, main));
+    const interim =
+      natureOf(object) === 'support'
+        ? withWhatIsInUse(object, live, [...situation.live.values()].filter(isOutdatedMain))
+        : object;
+    const writes = {
+      apply,
+      interim: interim === object ? undefined : stamped(interim, owner),
+      takesOver: hasFieldsToTakeOver(object, live),
+    };
+    const restarts = isService && !isSameRun(object, live);
+    if (!isUnowned(live)) return { verb: restarts ? 'restart' : 'change', ...writes, ...pausing };
+    return {
+      verb: restarts ? 'restart' : 'adopt',
+      detail: isInEffect(object, live) ? undefined : `${object.kind} changes`,
+      ...writes,
+    };
+  }
+  if (Object.keys(pausing).length > 0) return { verb: 'change', ...pausing };
+  const { edits, hasAdditions } = driftOf(object, live);
+  if (edits.length === 0) return undefined;
+  const verb = isService && edits.some(isUnder(['spec', 'template'])) ? 'restart' : 'change';
+  return { verb, detail: editedText(object), apply, takesOver: hasAdditions, isUndo: true };
+}
+
+/** Says what has been edited in the cluster that a deploy leaves as it is. */
+function lastingEdit(object: KubeObject, live: KubeObject | undefined): Action | undefined {
+  if (live === undefined || live.metadata.deletionTimestamp || natureOf(object) === 'support') return undefined;
+  const { edits, addedBy } = driftOf(object, live);
+  // Queues add to the template of a run that they admit, so only a person's edit of a run is told of.
+  if (natureOf(object) === 'one-off') {
+    const kind = runKindOf(object) as RunKind;
+    const isOfRun = (path: FieldPath): boolean => path[0] === 'spec' && !editableOf(kind).some((one) => isUnder(one)(path));
+    const detail = `${editedText(object)}, and deploy cannot undo that without running it again: \`run\` or a new runId does`;
+    return edits.some(isOfRun) && writersOf(live).some(isKubectl) ? { verb: 'keep', detail } : undefined;
+  }
+  const detail = `${addedBy.join(', ')} has added to its spec, and deploy cannot undo that: remove it with kubectl edit`;
+  return addedBy.length > 0 ? { verb: 'keep', detail } : undefined;
+}
+
+/** Undefined if the object is as it should be. The caller has checked that the project may write it. */
+export function updateOf(wanted: Wanted, goal: Goal, situation: Situation): Step | undefined {
   const { object, title, isMain } = wanted;
   const live = situation.live.get(keyOf(object));
-  const refusal = ownershipRefusal(live, situation);
-  if (refusal) return { title, object, isMain, verb: 'refuse', refusal };
   const kind = runKindOf(object);
-  const action = kind ? runAction(wanted, live, kind, situation) : applyAction(wanted, live, situation);
+  const action =
+    (kind ? runAction(wanted, live, kind, situation) : applyAction(wanted, live, goal, situation)) ?? lastingEdit(object, live);
   return action && { title, object, isMain, ...action };
 }

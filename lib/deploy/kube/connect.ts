@@ -13,6 +13,9 @@ interface KubeConfig {
   readonly users: readonly [{ readonly user: { readonly exec?: object } }] | null;
 }
 
+/** What a pod's own login is called, which has no kubeconfig. */
+const IN_CLUSTER = 'in-cluster';
+
 async function configOf(context: string | undefined): Promise<KubeConfig | undefined> {
   try {
     const flags = context === undefined ? [] : [`--context=${context}`];
@@ -20,6 +23,7 @@ async function configOf(context: string | undefined): Promise<KubeConfig | undef
   } catch (error) {
     if (!(error instanceof ApiError)) throw error;
     if (context === undefined && /current-context must exist/.test(error.message)) return undefined;
+    if (context === IN_CLUSTER && (await configOf(undefined)) === undefined) return undefined;
     return refuse(
       `kubectl cannot use its settings: ${error.message}`,
       'name a context that `kubectl config get-contexts` lists.',
@@ -38,7 +42,7 @@ async function prefixOf(server: string, flags: readonly string[]): Promise<strin
 function inCluster(): Omit<Connection, 'onWarning'> {
   if (process.env.KUBERNETES_SERVICE_HOST === undefined || !existsSync(POD_NAMESPACE_FILE))
     refuse('kubectl has no current context.', 'set KUBECONFIG, or name a context with --context.');
-  return { context: 'in-cluster', namespace: readFileSync(POD_NAMESPACE_FILE, 'utf8').trim(), flags: [], prefix: '' };
+  return { context: IN_CLUSTER, namespace: readFileSync(POD_NAMESPACE_FILE, 'utf8').trim(), flags: [], prefix: '' };
 }
 
 /** The context is fixed here, so that a switch in another terminal cannot move a command that has started. */

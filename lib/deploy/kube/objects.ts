@@ -32,6 +32,7 @@ export interface KubeObject extends Kind {
     readonly resourceVersion?: string;
     readonly creationTimestamp?: string;
     readonly deletionTimestamp?: string;
+    readonly finalizers?: readonly string[];
     readonly ownerReferences?: readonly OwnerReference[];
     readonly managedFields?: readonly FieldManager[];
   };

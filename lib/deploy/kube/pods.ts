@@ -85,3 +85,9 @@ export function hasLog(pod: Pod): boolean {
   const status = mainStatusOf(pod);
   return (status?.state?.running ?? terminationOf(status)) !== undefined;
 }
+
+/** Whether its main container runs, or has ever run. */
+export function hasStarted(pod: Pod): boolean {
+  const status = mainStatusOf(pod);
+  return hasLog(pod) || status?.lastState?.terminated !== undefined || Boolean(status?.restartCount);
+}

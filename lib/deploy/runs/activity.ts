@@ -69,9 +69,16 @@ export function leads(pod: Pod): boolean {
   return roleOf(pod) !== 'executor' && !hasEnded(pod);
 }
 
-/** A driver may outlive its run's failure. */
+/** A driver may outlive its run's failure, and a finalizer may keep a deleted run whose driver has ended. */
 export function isLive(run: KubeObject, { pods }: Activity): boolean {
-  return stateOf(run) === 'live' || podsOf(run, pods).some(leads);
+  return (stateOf(run) === 'live' && !run.metadata.deletionTimestamp) || podsOf(run, pods).some(leads);
+}
+
+/** The drivers of a workload that have been told to stop and have not ended yet. Their run may have gone already. */
+export function endingDriversOf({ metadata: { name, namespace } }: KubeObject, { pods }: Activity): Pod[] {
+  return pods.filter(
+    (pod) => pod.metadata.deletionTimestamp && leads(pod) && pod.metadata.namespace === namespace && workloadOf(pod) === name,
+  );
 }
 
 /** Started by `run`. */
@@ -86,8 +93,10 @@ export function runsUnder(main: KubeObject, { runs }: Activity): KubeObject[] {
     metadata.ownerReferences?.some((owner) => isKind(owner, main) && owner.name === name) === true;
   const isItself = (run: KubeObject): boolean => isKind(run, main) && run.metadata.name === name;
   // Any run of a pipeline without a schedule is its own, whoever has submitted it.
+  const isOfTemplate = (run: KubeObject): boolean => isKind(main, WORKFLOW_TEMPLATE) && isKind(run, WORKFLOW);
+  // A trial run of a schedule that is not deployed has no owner either.
   const isLoose = (run: KubeObject): boolean =>
-    isKind(main, WORKFLOW_TEMPLATE) ? isKind(run, WORKFLOW) : isManual(run) && isKind(run, main);
+    isOfPipeline(main) ? isOfTemplate(run) : isManual(run) && isKind(run, runKindUnder(main) ?? main);
   const isExtra = (run: KubeObject): boolean =>
     isLoose(run) && run.metadata.ownerReferences === undefined && workloadOf(run) === name;
   return runs.filter((run) => run.metadata.namespace === namespace && (isItself(run) || isChild(run) || isExtra(run)));

@@ -7,7 +7,7 @@ import { heed, sayingOnce, type Session } from '../session';
 import { listPods } from './activity';
 import { finishRun, type RunResult } from './finish';
 import { readHistory } from './history';
-import { parametersDigest } from './parameters';
+import { parameterDigests } from './parameters';
 import type { RunRequest, Target } from './request';
 import { demandOf, quotaAmountsOf, useOf } from './settings';
 import { activityOf, startRun, tidy } from './start';
@@ -27,9 +27,13 @@ export interface DateResult extends Partial<Omit<RunResult, 'outcome'>> {
   readonly outcome: RunResult['outcome'] | 'skipped' | 'not started';
 }
 
+function digestOf({ parameters, history }: Target, given: Dictionary<string>): string {
+  return parameterDigests(parameters, given, history)[0];
+}
+
 export async function succeededDates({ api }: Session, target: Target, given: Dictionary<string>): Promise<Set<string>> {
   const { dates } = await readHistory(api, target.name, target.namespace);
-  return new Set(dates[parametersDigest(target.parameters, given)]);
+  return new Set(dates[digestOf(target, given)]);
 }
 
 /** How many runs fit whole beside the namespace's other work. More would start drivers that wait for each other's room. */
@@ -79,7 +83,7 @@ export async function backfill(
     }
   };
   const start = async (date: string, atOnce: number): Promise<void> => {
-    const id = `${date}-${parametersDigest(target.parameters, given)}`;
+    const id = `${date}-${digestOf(target, given)}`;
     const request: RunRequest = {
       id,
       isNamed: true,

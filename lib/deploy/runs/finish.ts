@@ -1,16 +1,16 @@
 import { isMessageStep } from '../../model/pipeline';
 import type { Explanation } from '../explain';
 import { isOfLostPod } from '../explain/killed';
-import { ApiError } from '../kube/api';
-import { type KubeObject, patchAt, valueAt } from '../kube/objects';
+import type { KubeObject } from '../kube/objects';
+import { withLocks } from '../lock';
 import type { Session } from '../session';
 import { follow, type Following } from './follow';
-import { endSteps, halt } from './halt';
+import { awaitEnd, endSteps } from './halt';
 import { type Outcome, type PastRun, pastRunOf, readHistory, remember } from './history';
-import { runKindOf, scheduleKindOf } from './kinds';
 import { releaseGroup } from './pod-group';
-import type { Target } from './request';
-import type { Found } from './start';
+import { definedRunOf, type Target } from './request';
+import { activityOf, type Found, stopRuns } from './start';
+import { leavesVersionUnrun, noteVersions, restoreCleanup, versionOf } from './versions';
 
 export interface RunResult {
   readonly id: string;
@@ -27,14 +27,25 @@ export function resultOf({ id, name, date, outcome, explanation }: PastRun): Run
   return { id, run: name, date, outcome, explanation };
 }
 
-/** A backfill's run was made without it. */
-async function restoreCleanup({ api }: Session, { main }: Target, run: KubeObject): Promise<void> {
-  const path = runKindOf(run)?.cleanupAfter ?? [];
-  const after = valueAt(scheduleKindOf(main)?.runOf(main) ?? main, path);
-  if (after === undefined || valueAt(run, path) !== undefined) return;
-  await api.patch(run, patchAt(path, after)).catch((error: unknown) => {
-    if (!(error instanceof ApiError)) throw error;
+/** Removes a run that cannot start, so that it does not start later unseen. */
+async function giveUp(session: Session, target: Target, { metadata: { uid } }: KubeObject): Promise<void> {
+  const deletion = await withLocks(session, [target.namespace], async () => {
+    const activity = await activityOf(session, target);
+    return stopRuns(
+      session,
+      activity.runs.filter(({ metadata }) => metadata.uid === uid),
+      activity,
+    );
   });
+  await awaitEnd(session, deletion);
+}
+
+/** A run may fail before its program starts. Its pods, which are the proof of that, may be cleaned up soon. */
+async function forgetIfUnstarted(session: Session, target: Target, run: KubeObject): Promise<void> {
+  if (versionOf(run) === undefined) return;
+  const { runs, pods } = await activityOf(session, target);
+  const unstarted = runs.filter((one) => one.metadata.uid === run.metadata.uid && leavesVersionUnrun(one, pods));
+  if (unstarted.length > 0) await withLocks(session, [target.namespace], () => noteVersions(session.api, unstarted, pods));
 }
 
 /** Follows a run to its end, and notes that. */
@@ -53,7 +64,7 @@ export async function finishRun(
     await remember(session, run, [failed]);
     // What the other steps have done is worth keeping, unless the message of a failure could not be posted either.
     const keepsSteps = explanation?.step !== undefined && !isMessageStep(explanation.step);
-    await (keepsSteps ? endSteps(session, run) : halt(session, [run]));
+    await (keepsSteps ? endSteps(session, run) : giveUp(session, target, run));
     await releaseGroup(session, run);
     return { ...resultOf(failed), explanation, wasGivenUp: true };
   }
@@ -65,7 +76,9 @@ export async function finishRun(
     if (known && known.outcome !== 'unknown') return resultOf(known);
   }
   const isNoted = outcome !== 'unknown' && following.mayChange && (await remember(session, run, [ended]));
-  if (isNoted && outcome !== 'stopped') await restoreCleanup(session, target, run);
+  if (following.mayChange && outcome === 'failed') await forgetIfUnstarted(session, target, run);
+  // A backfill's run was made without its time to live.
+  if (isNoted && outcome !== 'stopped') await restoreCleanup(session, run, definedRunOf(target.trial?.source ?? target.main));
   if (isNoted && outcome === 'failed') await releaseGroup(session, run);
   return { ...resultOf(ended), explanation };
 }

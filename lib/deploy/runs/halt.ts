@@ -1,9 +1,27 @@
-import { describeObject, distinct, type KubeObject, workloadOf } from '../kube/objects';
-import { isPending, type Pod, roleOf } from '../kube/pods';
+import { describeObject, distinct, isKind, type KubeObject, workloadOf } from '../kube/objects';
+import { POD } from '../kube/kinds';
+import { hasEnded, isPending, type Pod, roleOf } from '../kube/pods';
 import { inParallel, type Session, waitWhile } from '../session';
 import { leads, listPods, podsOf } from './activity';
 import { natureOf, runKindOf, runKindUnder, stateOf } from './kinds';
 import { stepOf, stepsOf } from './workflow';
+
+/** How long a command waits for a deletion while it holds a lock. After that it waits without the lock, and starts over. */
+export const LOCKED_WAIT_SECONDS = 5;
+/** A controller takes its own finalizer off within moments. One that stays longer is worth telling of. */
+const FINALIZER_SECONDS = 5;
+/** Kubernetes itself takes these off. */
+const BUILT_IN_FINALIZERS = ['foregroundDeletion', 'orphan', 'batch.kubernetes.io/job-tracking'];
+
+/** An object that has been deleted and has not gone yet, or that still has a driver. */
+export interface Remainder {
+  readonly deleted: KubeObject;
+  /** The object itself if it is still there, and then its pods. */
+  readonly left: readonly KubeObject[];
+}
+
+/** Asks the cluster how far a deletion has got. */
+export type Deletion = () => Promise<Remainder[]>;
 
 async function podsNear({ api }: Session, objects: readonly KubeObject[]): Promise<Pod[]> {
   const namespaces = distinct(objects.filter(workloadOf).map(({ metadata }) => metadata.namespace));
@@ -11,14 +29,21 @@ async function podsNear({ api }: Session, objects: readonly KubeObject[]): Promi
   return (await inParallel(namespaces, (namespace) => listPods(api, namespace, other ? undefined : only, objects))).flat();
 }
 
-/** An operator gives the next run's driver the same name, so there even an ended one is in the way. */
-function podsInTheWay(object: KubeObject, pods: readonly Pod[]): Pod[] {
-  const isInTheWay = runKindOf(object)?.reusesDriverName ? (pod: Pod): boolean => roleOf(pod) !== 'executor' : leads;
-  return natureOf(object) === 'support' ? [] : podsOf(object, pods).filter(isInTheWay);
+function ownPods(object: KubeObject, pods: readonly Pod[]): Pod[] {
+  return natureOf(object) === 'support' ? [] : podsOf(object, pods);
 }
 
-/** Deletes runs, schedules or streams, and returns once no driver of theirs is left. */
-export async function halt(session: Session, objects: readonly KubeObject[], knownPods?: readonly Pod[]): Promise<void> {
+/** An operator gives the next run's driver the same name, so there even an ended one is in the way. */
+function podsInTheWay(object: KubeObject, pods: readonly Pod[]): Pod[] {
+  return ownPods(object, pods).filter(runKindOf(object)?.reusesDriverName ? (pod) => roleOf(pod) !== 'executor' : leads);
+}
+
+/** Deletes runs, schedules, streams or pods, and does not wait for them to go. */
+export async function beginDeletion(
+  session: Session,
+  objects: readonly KubeObject[],
+  knownPods?: readonly Pod[],
+): Promise<Deletion> {
   const { api } = session;
   const before = knownPods ?? (await podsNear(session, objects));
   const hasNothingLeft = (object: KubeObject): boolean =>
@@ -27,19 +52,59 @@ export async function halt(session: Session, objects: readonly KubeObject[], kno
   const goesAtOnce = (object: KubeObject): boolean => hasNothingLeft(object) || runKindUnder(object)?.ignoresDeletion === true;
   await inParallel(objects, (object) => api.remove(object, { propagation: goesAtOnce(object) ? 'Background' : 'Foreground' }));
 
-  const awaited = objects.filter((object) => !hasNothingLeft(object) || object.metadata.deletionTimestamp);
-  if (awaited.length === 0) return;
-  const uids = new Set(awaited.map(({ metadata }) => metadata.uid));
-  const seen = new Set(awaited.flatMap((object) => podsInTheWay(object, before)).map(({ metadata }) => metadata.uid));
-  await waitWhile(session, async () => {
+  const awaited = objects.filter(
+    (object) => !hasNothingLeft(object) || object.metadata.deletionTimestamp || finalizersOf(object).length > 0,
+  );
+  return async () => {
+    if (awaited.length === 0) return [];
     const [present, pods] = await Promise.all([api.getAll(awaited), podsNear(session, awaited)]);
-    // A driver whose submitter has gone is known only from before.
-    const drivers = [
-      ...awaited.flatMap((object) => podsInTheWay(object, pods)),
-      ...pods.filter((pod) => seen.has(pod.metadata.uid) && leads(pod)),
-    ];
-    const left = present.find(({ metadata }) => uids.has(metadata.uid)) ?? drivers[0];
-    return left && `Waiting for ${describeObject(left)} to go.`;
+    return awaited.flatMap((deleted) => {
+      const itself = present.filter(({ metadata }) => metadata.uid === deleted.metadata.uid);
+      // A driver whose submitter has gone is known only from before.
+      const seen = new Set(podsInTheWay(deleted, before).map(({ metadata }) => metadata.uid));
+      const drivers = [...podsInTheWay(deleted, pods), ...pods.filter((pod) => seen.has(pod.metadata.uid) && leads(pod))];
+      const left = distinct([...itself, ...drivers, ...ownPods(deleted, pods)]);
+      return itself.length + drivers.length > 0 ? { deleted, left } : [];
+    });
+  };
+}
+
+function finalizersOf({ metadata }: KubeObject): string[] {
+  return (metadata.finalizers ?? []).filter((finalizer) => !BUILT_IN_FINALIZERS.includes(finalizer));
+}
+
+function isRunningPod(object: KubeObject): boolean {
+  return isKind(object, POD) && !hasEnded(object as Pod);
+}
+
+/** Says which finalizer keeps one of these objects from going, if one does. */
+function finalizerText(left: readonly KubeObject[]): string | undefined {
+  const held = left.find((object) => finalizersOf(object).length > 0 && !isRunningPod(object));
+  return held && `the finalizer ${finalizersOf(held).join(', ')} holds ${describeObject(held)}`;
+}
+
+export function waitingText(left: readonly KubeObject[]): string | undefined {
+  const [first] = left;
+  const reason = finalizerText(left);
+  return first && `Waiting for ${describeObject(first)} to go${reason === undefined ? '' : `: ${reason}`}.`;
+}
+
+/** Waits until all of it has gone, or for at most so many seconds. Returns what is still there. */
+export async function awaitDeletion(session: Session, deletion: Deletion, seconds?: number): Promise<Remainder[]> {
+  let remainders: Remainder[] = [];
+  await waitWhile(session, async () => waitingText((remainders = await deletion()).at(0)?.left ?? []), seconds);
+  return remainders;
+}
+
+/** For a command that starts nothing in its place: it need not wait for a finalizer once every pod has ended. */
+export async function awaitEnd(session: Session, deletion: Deletion): Promise<void> {
+  const since = Date.now();
+  await waitWhile(session, async () => {
+    const left = (await deletion()).flatMap((remainder) => remainder.left);
+    const reason = left.some(isRunningPod) ? undefined : finalizerText(left);
+    if (reason === undefined || Date.now() - since < FINALIZER_SECONDS * 1000) return waitingText(left);
+    session.say(`warning: nothing of it runs any more, but ${reason}. It goes when that is taken off.`);
+    return undefined;
   });
 }
 

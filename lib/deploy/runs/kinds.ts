@@ -35,6 +35,10 @@ export interface RunKind extends Kind {
   /** Labels by which a pod names its run. */
   readonly podLabels: readonly (string | undefined)[];
   stateOf(run: KubeObject): RunState;
+  /** How many drivers or submitters its controller has made for it, including those that have gone. */
+  attemptsOf(run: KubeObject): number;
+  /** While this holds, any write to the run would make its controller submit it a second time. */
+  isBeingSubmitted?(run: KubeObject): boolean;
   /** What its controller says of a failure. */
   complaintOf(run: KubeObject): string | undefined;
 }
@@ -65,6 +69,12 @@ const NATIVE_RUN: RunKind = {
     if (conditionOf(job, 'Complete')) return 'succeeded';
     return conditionOf(job, 'Failed') ? 'failed' : 'live';
   },
+  attemptsOf(job) {
+    const count = (field: string): number =>
+      (valueAt<number>(job, ['status', field]) ?? 0) +
+      (valueAt<string[]>(job, ['status', 'uncountedTerminatedPods', field])?.length ?? 0);
+    return count('active') + count('failed') + count('succeeded');
+  },
   complaintOf(job) {
     const failure = conditionOf(job, 'Failed');
     return failure && `${failure.reason}: ${failure.message}`;
@@ -91,6 +101,8 @@ export const KUBEFLOW_RUN: RunKind = {
   editable: [['spec', 'suspend']],
   podLabels: [BACKEND.kubeflow.runLabel],
   stateOf: (run) => KUBEFLOW_ENDS[kubeflowStateOf(run) ?? ''] ?? 'live',
+  attemptsOf: (run) => valueAt(run, ['status', 'executionAttempts']) ?? 0,
+  isBeingSubmitted: (run) => !kubeflowStateOf(run),
   complaintOf: (run) => valueAt(run, ['status', 'applicationState', 'errorMessage']),
 };
 
@@ -102,9 +114,12 @@ interface ApacheState {
 // See ApplicationStateSummary.java in the operator: it ends in one of these whether the program failed or not.
 export const APACHE_ENDS = ['ResourceReleased', 'TerminatedWithoutReleaseResources'];
 
+function apacheStatesOf(run: KubeObject): ApacheState[] {
+  return Object.values(valueAt<Dictionary<ApacheState>>(run, ['status', 'stateTransitionHistory']) ?? {});
+}
+
 function lastApacheState(run: KubeObject): ApacheState | undefined {
-  const history = valueAt<Dictionary<ApacheState>>(run, ['status', 'stateTransitionHistory']) ?? {};
-  return Object.values(history).findLast(({ currentStateSummary }) => !APACHE_ENDS.includes(currentStateSummary));
+  return apacheStatesOf(run).findLast(({ currentStateSummary }) => !APACHE_ENDS.includes(currentStateSummary));
 }
 
 const APACHE_RUN: RunKind = {
@@ -121,6 +136,11 @@ const APACHE_RUN: RunKind = {
   stateOf(run) {
     if (lastApacheState(run)?.currentStateSummary === 'Succeeded') return 'succeeded';
     return APACHE_ENDS.includes(valueAt(run, ['status', 'currentState', 'currentStateSummary']) ?? '') ? 'failed' : 'live';
+  },
+  attemptsOf(run) {
+    // The history may hold the current attempt alone. Attempts are numbered from 0.
+    const earlier = valueAt<number>(run, ['status', 'currentAttemptSummary', 'attemptInfo', 'id']) ?? 0;
+    return earlier + Number(apacheStatesOf(run).some(({ currentStateSummary }) => currentStateSummary === 'DriverRequested'));
   },
   complaintOf(run) {
     const { currentStateSummary: state = '', message } = lastApacheState(run) ?? {};
@@ -144,8 +164,17 @@ const PIPELINE_RUN: RunKind = {
   editable: [],
   podLabels: ['workflows.argoproj.io/workflow'],
   stateOf: (run) => WORKFLOW_ENDS[valueAt<string>(run, ['status', 'phase']) ?? ''] ?? 'live',
+  attemptsOf: (run) => Object.keys(valueAt<object>(run, ['status', 'nodes']) ?? {}).length,
   complaintOf: (run) => valueAt(run, ['status', 'message']),
 };
+
+/** An Argo controller that has an instance id sees only the objects with that label. */
+const INSTANCE_LABEL = 'workflows.argoproj.io/controller-instanceid';
+
+function workflowLabels({ metadata: { name, labels } }: KubeObject): Dictionary<string> {
+  const instance = labels?.[INSTANCE_LABEL];
+  return { ...selectorOf(name), ...(instance !== undefined && { [INSTANCE_LABEL]: instance }) };
+}
 
 export const RUN_KINDS: readonly RunKind[] = [NATIVE_RUN, KUBEFLOW_RUN, APACHE_RUN, PIPELINE_RUN];
 
@@ -173,7 +202,7 @@ export const SCHEDULE_KINDS: readonly ScheduleKind[] = [
     ...CRON_WORKFLOW,
     runs: PIPELINE_RUN,
     runOf: (schedule) => ({
-      labels: { ...selectorOf(schedule.metadata.name), 'workflows.argoproj.io/cron-workflow': schedule.metadata.name },
+      labels: { ...workflowLabels(schedule), 'workflows.argoproj.io/cron-workflow': schedule.metadata.name },
       spec: valueAt(schedule, ['spec', 'workflowSpec']),
     }),
     sees: 'lock',
@@ -181,7 +210,7 @@ export const SCHEDULE_KINDS: readonly ScheduleKind[] = [
   {
     ...WORKFLOW_TEMPLATE,
     runs: PIPELINE_RUN,
-    runOf: ({ metadata: { name } }) => ({ labels: selectorOf(name), spec: { workflowTemplateRef: { name } } }),
+    runOf: (template) => ({ labels: workflowLabels(template), spec: { workflowTemplateRef: { name: template.metadata.name } } }),
   },
 ];
 

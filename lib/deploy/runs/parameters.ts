@@ -7,12 +7,15 @@ import { refuse } from '../../model/usage-error';
 import { parameterAnnotation, parameterVariable } from '../../spark/features/parameters';
 import type { WorkloadFacts } from '../bundle';
 import { isKind, type KubeObject, valueAt } from '../kube/objects';
+import { digestsIn, type History, type ParameterValues } from './history';
 import { runKindUnder, scheduleKindOf } from './kinds';
 import { argumentsIn, usersArguments, WORKFLOW_TEMPLATE } from './workflow';
 
 export type Declared = WorkloadFacts['parameters'];
 
 const MOST_DATES = 3660;
+/** Trying every subset of more defaults than this would take too long, so the others are left out only one at a time. */
+const MOST_SUBSETS_OF = 12;
 const DAY = 86_400_000;
 
 /** The parameters of a job or a schedule as it is deployed, where every default is text. */
@@ -53,10 +56,58 @@ export function assertParameters(title: string, declared: Declared, given: Dicti
   }
 }
 
-/** Equal for runs whose values are, whether given or by default. The date is apart. */
-export function parametersDigest(declared: Declared, given: Dictionary<string>): string {
-  const values = Object.entries({ ...declared, ...given }).filter(([name]) => name !== RUN_DATE);
-  return digestOf(Object.fromEntries(values.map(([name, value]) => [name, String(value)])), 10);
+/** A run's parameters as text, whether given or by default. The date is apart. */
+function textsOf(declared: Declared, given: Dictionary<string>): [string, string][] {
+  return Object.entries({ ...declared, ...given }).flatMap(([name, value]) => (name === RUN_DATE ? [] : [[name, String(value)]]));
+}
+
+function digestOfTexts(texts: readonly [string, string][]): string {
+  return digestOf(Object.fromEntries(texts), 10);
+}
+
+export function parameterValues(declared: Declared, given: Dictionary<string>): ParameterValues {
+  const isDefault = (name: string, text: string): boolean => name in declared && String(declared[name]) === text;
+  return Object.fromEntries(
+    textsOf(declared, given).map(([name, text]) => [name, { digest: digestOf(text, 8), isDefault: isDefault(name, text) }]),
+  );
+}
+
+/** A parameter that only one of two runs had makes no difference if it was left at its default. */
+function areAlike(one: ParameterValues, other: ParameterValues): boolean {
+  return Object.entries({ ...one, ...other }).every(([name, { isDefault }]) =>
+    one[name] && other[name] ? one[name].digest === other[name].digest : isDefault,
+  );
+}
+
+/** The digests that a run would have had before the job gained some of the parameters that it leaves at their default. */
+function earlierDigests(texts: readonly [string, string][], values: ParameterValues): Set<string> {
+  const without = (some: readonly [string, string][], name: string): [string, string][] =>
+    some.filter(([other]) => other !== name);
+  const defaults = Object.keys(values).filter((name) => values[name]?.isDefault);
+  const subsets = defaults
+    .slice(0, MOST_SUBSETS_OF)
+    .reduce((sets, name) => [...sets, ...sets.map((set) => without(set, name))], [texts]);
+  return new Set([...subsets, ...defaults.map((name) => without(texts, name))].map(digestOfTexts));
+}
+
+/**
+ * The digests that stand for these values of the parameters. A new run takes the first, which is one that the history knows if
+ * there is any. So ids and backfilled dates stay known when the job gains or loses a parameter that has a default.
+ */
+export function parameterDigests(declared: Declared, given: Dictionary<string>, history: History): [string, ...string[]] {
+  const texts = textsOf(declared, given);
+  const values = parameterValues(declared, given);
+  const exact = digestOfTexts(texts);
+  const known = digestsIn(history);
+  let earlier: Set<string> | undefined;
+  const alike = known.filter((digest) => {
+    const described = history.values?.[digest];
+    return (
+      digest !== exact && (described ? areAlike(described, values) : (earlier ??= earlierDigests(texts, values)).has(digest))
+    );
+  });
+  const [first = exact, ...rest] = known.includes(exact) ? [exact, ...alike] : [...alike, exact];
+  return [first, ...rest];
 }
 
 /** Both ends count. */

@@ -5,21 +5,23 @@ import { RUN_DATE } from '../../model/parameters';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import type { Amounts } from '../../model/workload';
 import { parameterAnnotation } from '../../spark/features/parameters';
-import { stamped } from '../changes/compare';
+import { runDigestOf, stamped } from '../changes/compare';
 import { annotated, annotationOf, isKind, type KubeObject, patchAt, valueAt } from '../kube/objects';
-import { RUN_FOR_DATE, RUN_ID, RUN_PARAMETERS } from '../marks';
-import type { Entry, Owner } from '../record';
-import { type RunKind, runKindUnder, scheduleKindOf } from './kinds';
-import { type Declared, parametersDigest } from './parameters';
+import { OWNER, RUN_DIGEST, RUN_FOR_DATE, RUN_ID, RUN_PARAMETERS, RUN_VALUES } from '../marks';
+import { type Entry, type Owner, ownerText } from '../record';
+import type { History } from './history';
+import { type RunKind, runKindUnder, type ScheduleKind, scheduleKindOf } from './kinds';
+import { type Declared, parameterDigests, parameterValues } from './parameters';
+import { type TrialCode, withTrialCode } from './trial-code';
 import { type Guard, ownedBy } from './turn';
-import { dueTimeOf, WORKFLOW } from './workflow';
+import { argumentsIn, dueTimeOf, WORKFLOW } from './workflow';
 
 /** A job or a schedule that runs can be started of. */
 export interface Target {
   readonly title: string;
   readonly name: string;
   readonly namespace: string;
-  /** A one-off job as it is defined. Of a schedule only the name counts: a run is made from the one in the cluster. */
+  /** A one-off job as it is defined. A run of a schedule is made from the one in the cluster, unless it is a trial. */
   readonly main: KubeObject;
   readonly parameters: Declared;
   readonly guard: Guard;
@@ -30,6 +32,17 @@ export interface Target {
   readonly predecessors: readonly KubeObject[];
   /** For a one-off job: where a plain run is noted, and as what. */
   readonly record?: { readonly owner: Owner; readonly entry: Entry };
+  /** Its history as the command found it. It is empty for a run without an id or a date, which has no need of it. */
+  readonly history: History;
+  readonly trial?: Trial;
+}
+
+/** For a run of this folder's code that leaves what is deployed as it is. */
+export interface Trial {
+  readonly owner: Owner;
+  /** The job or the schedule as this folder defines it. */
+  readonly source: KubeObject;
+  readonly code: TrialCode;
 }
 
 /** For a run of some of a pipeline's steps. */
@@ -84,29 +97,42 @@ function withOwnDriver({ spec }: PodTemplate): PodTemplate['spec'] {
   return { ...spec, containers };
 }
 
-/** A Workflow's own fields, which go over its template's. */
-function workflowFields({ name }: Target, { given, part, backfill }: RunRequest): Dictionary {
+/** A Workflow's own fields, which go over its template's. A trial has no template in the cluster, and carries all of it. */
+function workflowFields({ name, trial, template }: Target, { given, part, backfill }: RunRequest): Dictionary {
+  const inline = trial && (template?.spec as Dictionary | undefined);
   const values = {
     ...given,
     [CONTROL.skip]: part?.leftOut.join(','),
     [CONTROL.due]: part?.resumes && dueTimeOf(part.resumes),
     [CONTROL.lock]: backfill && backfill.atOnce > 1 ? `${name}-${given[RUN_DATE]}` : undefined,
   };
-  const parameters = sortedEntries<string>(values).map(([key, value]) => ({ name: key, value }));
-  return { spec: { arguments: unlessEmpty({ parameters: unlessEmpty(parameters) }) } };
+  const all = { ...argumentsIn(inline), ...Object.fromEntries(sortedEntries<string>(values)) };
+  const parameters = sortedEntries(all).map(([key, value]) => ({ name: key, value }));
+  return {
+    spec: {
+      ...(inline && { ...inline, workflowTemplateRef: null }),
+      arguments: unlessEmpty({ parameters: unlessEmpty(parameters) }),
+    },
+  };
+}
+
+/** The labels, annotations and spec that a job has, or that a schedule gives its runs. */
+export function definedRunOf(main: KubeObject): ReturnType<ScheduleKind['runOf']> {
+  return scheduleKindOf(main)?.runOf(main) ?? { ...main.metadata, spec: main.spec };
 }
 
 function copyOf(target: Target, source: KubeObject, request: RunRequest): KubeObject {
   const { given, backfill } = request;
   const kind = runKindUnder(source) as RunKind;
   const schedule = scheduleKindOf(source);
-  const { labels, annotations, spec } = schedule?.runOf(source) ?? { ...source.metadata, spec: source.spec };
+  const { labels, annotations, spec } = definedRunOf(target.trial?.source ?? source);
   const metadata = {
     name: runName(target, request),
     namespace: source.metadata.namespace,
     labels,
     annotations,
-    ownerReferences: schedule?.sees && ownedBy(source),
+    // A schedule that is not deployed has no uid.
+    ownerReferences: schedule?.sees && source.metadata.uid ? ownedBy(source) : undefined,
   };
   const run = { apiVersion: kind.apiVersion, kind: kind.kind, metadata, spec };
   if (isKind(run, WORKFLOW)) return mergePatch(run, workflowFields(target, request)) as KubeObject;
@@ -118,20 +144,29 @@ function copyOf(target: Target, source: KubeObject, request: RunRequest): KubeOb
   return mergePatch(withValues, backfill && patchAt(kind.cleanupAfter, null)) as KubeObject;
 }
 
-/** A run of some steps does not count as a run of its date. One that completes another counts as that one would have. */
-export function digestOfRequest({ parameters }: Target, { given, part }: RunRequest): string {
-  const only = part && !part.resumes ? { [CONTROL.skip]: part.leftOut.join(',') } : undefined;
-  return annotationOf(part?.resumes, RUN_PARAMETERS) ?? parametersDigest(parameters, { ...given, ...only });
+/** A run of some steps does not count as a run of its date. */
+function countedValues({ given, part }: RunRequest): Dictionary<string> {
+  return part && !part.resumes ? { ...given, [CONTROL.skip]: part.leftOut.join(',') } : given;
+}
+
+/** A new run takes the first. One that completes another counts as that one would have. */
+export function digestsOfRequest({ parameters, history }: Target, request: RunRequest): [string, ...string[]] {
+  const resumed = annotationOf(request.part?.resumes, RUN_PARAMETERS);
+  return resumed === undefined ? parameterDigests(parameters, countedValues(request), history) : [resumed];
 }
 
 /** The object of one run. `source` is the one-off job of the definition, or the schedule in the cluster. */
 export function runObjectOf(target: Target, source: KubeObject, request: RunRequest): KubeObject {
-  const { id, given } = request;
+  const { id, given, part } = request;
   const date = given[RUN_DATE];
-  const owner = isMainRun(target, request) ? target.record?.owner : undefined;
-  return annotated(owner ? stamped(source, owner) : copyOf(target, source, request), {
+  const owner = counts(target, request) ? target.record?.owner : undefined;
+  const run = owner && isMainRun(target, request) ? stamped(source, owner) : copyOf(target, source, request);
+  const values = part?.resumes ? {} : parameterValues(target.parameters, countedValues(request));
+  return annotated(target.trial ? withTrialCode(run, target.trial.code) : run, {
+    ...(owner && { [OWNER]: ownerText(owner), [RUN_DIGEST]: runDigestOf(source) }),
     [RUN_ID]: id,
-    [RUN_PARAMETERS]: digestOfRequest(target, request),
+    [RUN_PARAMETERS]: digestsOfRequest(target, request)[0],
+    ...(Object.keys(values).length > 0 && { [RUN_VALUES]: JSON.stringify(values) }),
     ...(date !== undefined && { [RUN_FOR_DATE]: date }),
   });
 }

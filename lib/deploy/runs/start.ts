@@ -1,19 +1,22 @@
 import { RUN_DATE } from '../../model/parameters';
 import { refuse } from '../../model/usage-error';
-import { isSameRun } from '../changes/compare';
-import { ownershipRefusal } from '../changes/updates';
-import { hasReason } from '../kube/api';
-import { annotationOf, describeObject, keyOf, type KubeObject } from '../kube/objects';
+import { ownershipRefusal } from '../changes/adoption';
+import { isSameRun, runDigestOf } from '../changes/compare';
+import { exceedsQuota, unless } from '../kube/api';
+import { annotated, annotationOf, describeObject, distinct, keyOf, type KubeObject } from '../kube/objects';
 import { type Checkpoint, withLocks } from '../lock';
-import { RUN_FOR_DATE } from '../marks';
+import { FIRST_RUN, RUN_FOR_DATE } from '../marks';
 import { entryKey, ProjectRecord } from '../record';
 import { type Session, sayingOnce, waitWhile } from '../session';
 import { type Activity, isLive, isManual, leads, liveRuns, podsOf, readActivity } from './activity';
-import { halt } from './halt';
+import { createRun } from './create';
+import { awaitDeletion, beginDeletion, type Deletion, LOCKED_WAIT_SECONDS } from './halt';
 import { idOf, type PastRun, pastRunOf, readHistory, remember } from './history';
 import { scheduleKindOf, stateOf } from './kinds';
-import { counts, digestOfRequest, isMainRun, runObjectOf, type RunRequest, type Target } from './request';
+import { counts, digestsOfRequest, isMainRun, runObjectOf, type RunRequest, type Target } from './request';
+import { listTrialCode, makeTrialCode, removeUnusedCode } from './trial-code';
 import { allowsOverlap, type Turn } from './turn';
+import { leavesVersionUnrun, noteVersions, restoreCleanup, versionsOf, withLatestVersion, withoutCleanup } from './versions';
 
 /** How many finished runs of each outcome stay, of those that no schedule looks after. */
 const KEPT_RUNS = 3;
@@ -50,7 +53,7 @@ export async function findRun(
   const past = run ? pastRunOf(run, 'unknown') : history?.runs.find(({ id }) => id === request.id);
   if (past === undefined) return undefined;
   const { given } = request;
-  const isSame = past.parameters === digestOfRequest(target, request) && past.date === given[RUN_DATE];
+  const isSame = digestsOfRequest(target, request).includes(past.parameters ?? '') && past.date === given[RUN_DATE];
   if (Object.keys(given).length > 0 && !isSame)
     refuse(`The run ${request.id} of ${target.title} has other parameters or another date.`, 'give this one an id of its own.');
   return run ? { run } : { past };
@@ -75,7 +78,7 @@ function mainIn({ runs }: Activity, { main }: Target): KubeObject | undefined {
 export function assertMayReplace(target: Target, request: RunRequest, activity: Activity): void {
   const main = mainIn(activity, target);
   if (main === undefined || target.record === undefined) return;
-  const refusal = ownershipRefusal(main, target.record);
+  const refusal = ownershipRefusal(target.main, main, target.record.owner);
   if (refusal) refuse(refusal.cause, refusal.fix);
   if (isMainRun(target, request) && !request.stopsRunning && !main.metadata.deletionTimestamp && isLive(main, activity))
     refuse(
@@ -84,107 +87,152 @@ export function assertMayReplace(target: Target, request: RunRequest, activity: 
     );
 }
 
-/** Finished runs that must go first: one of the same name, and a main object that would say an older version is current. */
+/**
+ * Finished runs that must go first: one of the same name, a main object that would say an older version is current, and a run that
+ * never started, which would say that its version has not run.
+ */
 function displacedBy(run: KubeObject, target: Target, request: RunRequest, activity: Activity): KubeObject[] {
   const main = mainIn(activity, target);
-  const isOutdated = main && counts(target, request) && !isSameRun(target.main, main);
-  return activity.runs.filter((other) => keyOf(other) === keyOf(run) || (isOutdated && other === main));
-}
-
-async function create({ api }: Session, run: KubeObject): Promise<KubeObject> {
-  try {
-    return await api.create(run);
-  } catch (error) {
-    // The answer to an earlier try may have been lost.
-    const present = hasReason(error, 'AlreadyExists') ? await api.get(run) : undefined;
-    if (present && idOf(present) === idOf(run)) return present;
-    throw error;
-  }
-}
-
-async function noteInRecord({ api }: Session, { record: place, namespace }: Target): Promise<void> {
-  if (place === undefined) return;
-  const record = await ProjectRecord.read(api, place.owner, [namespace]);
-  await record.write([...record.entries.set(entryKey(place.entry), place.entry).values()]);
+  const misleads = (other: KubeObject): boolean =>
+    (other === main && !isSameRun(target.main, other)) || leavesVersionUnrun(other, activity.pods);
+  return activity.runs.filter((other) => keyOf(other) === keyOf(run) || (counts(target, request) && misleads(other)));
 }
 
 /** Notes how earlier manual runs have ended, and removes the oldest of those that are noted. */
 export async function tidy(session: Session, target: Target, activity: Activity, more: readonly PastRun[] = []): Promise<void> {
-  const ended = activity.runs.filter((run) => isManual(run) && !isLive(run, activity));
+  const ended = activity.runs.filter((run) => isManual(run) && !isLive(run, activity) && stateOf(run) !== 'live');
   const outcomes = ended.map((run) => pastRunOf(run, stateOf(run) === 'succeeded' ? 'succeeded' : 'failed'));
   if (!(await remember(session, target.main, [...outcomes, ...more]))) return;
   const extra = ended.filter((run) => run !== mainIn(activity, target) && run.metadata.ownerReferences === undefined);
-  for (const state of ['succeeded', 'failed'])
-    for (const run of extra.filter((one) => stateOf(one) === state).slice(0, -KEPT_RUNS)) await session.api.remove(run);
+  const oldest = ['succeeded', 'failed'].flatMap((state) => extra.filter((one) => stateOf(one) === state).slice(0, -KEPT_RUNS));
+  await noteVersions(session.api, oldest, activity.pods);
+  for (const run of oldest) await session.api.remove(run);
 }
 
-export async function stopRuns(session: Session, runs: readonly KubeObject[], { pods }: Activity): Promise<void> {
-  const [first] = runs;
-  if (first === undefined) return;
-  await remember(
-    session,
-    first,
-    runs.filter((run) => stateOf(run) === 'live').map((run) => pastRunOf(run, 'stopped')),
-  );
-  await halt(session, runs, pods);
-}
-
-async function sourceOf({ api }: Session, { main, title }: Target): Promise<KubeObject> {
-  if (scheduleKindOf(main) === undefined) return main;
-  return (await api.get(main)) ?? refuse(`${title} has been removed meanwhile.`, 'deploy it, and try again.');
-}
-
-/** Undefined if another run is in the way. */
-async function tryToStart(
+/** Notes what must outlast these runs of one workload, and begins to delete them. The caller holds the lock. */
+export async function stopRuns(
   session: Session,
-  target: Target,
-  request: RunRequest,
-  turn: Turn,
-  checkpoint: Checkpoint,
-): Promise<Found | undefined> {
+  runs: readonly KubeObject[],
+  { pods }: Pick<Activity, 'pods'>,
+): Promise<Deletion> {
+  const live = runs.filter((run) => stateOf(run) === 'live');
+  const [first] = live;
+  if (first)
+    await remember(
+      session,
+      first,
+      live.map((run) => pastRunOf(run, 'stopped')),
+    );
+  await noteVersions(session.api, runs, pods);
+  return beginDeletion(session, runs, pods);
+}
+
+async function sourceOf({ api }: Session, { main, title, trial }: Target): Promise<KubeObject> {
+  if (scheduleKindOf(main) === undefined) return main;
+  const deployed = await api.get(main);
+  if (main !== trial?.source) return deployed ?? refuse(`${title} has been removed meanwhile.`, 'deploy it, and try again.');
+  return deployed ? refuse(`${title} has been deployed meanwhile.`, 'run the command again.') : main;
+}
+
+/** What one try under the lock comes to. With neither field, another run is in the way. */
+interface Attempt {
+  readonly found?: Found;
+  /** What has to go before the next try. */
+  readonly deletion?: Deletion;
+  /** The new run as it is defined, with the time to live that it may not have yet. */
+  readonly wanted?: KubeObject;
+}
+
+interface Start {
+  readonly session: Session;
+  readonly target: Target;
+  readonly request: RunRequest;
+  readonly turn: Turn;
+}
+
+/** Nothing is deleted for the sake of a run that the cluster would then refuse. */
+async function makeWay(
+  session: Session,
+  wanted: KubeObject,
+  runs: readonly KubeObject[],
+  activity: Activity,
+): Promise<Deletion | undefined> {
+  // The name is checked last. A quota on the count of objects may be full only because the old run is there.
+  await unless(['AlreadyExists'], session.api.create(wanted, { dryRun: true })).catch((error: unknown) => {
+    if (!exceedsQuota(error)) throw error;
+  });
+  const deletion = await stopRuns(session, runs, activity);
+  return (await awaitDeletion(session, deletion, LOCKED_WAIT_SECONDS)).length > 0 ? deletion : undefined;
+}
+
+/** Makes the run, and notes its version if it is the run that `deploy` would have started. */
+async function launch(
+  { session, target, request, turn }: Start,
+  source: KubeObject,
+  wanted: KubeObject,
+  hasMadeRoom: boolean,
+): Promise<KubeObject> {
+  const job = counts(target, request) ? target.record : undefined;
+  const record = job && (await ProjectRecord.read(session.api, job.owner, target.namespace));
+  const isFirst = record && !versionsOf(record.content.past, target.main).includes(runDigestOf(target.main));
+  const object = isFirst ? annotated(withoutCleanup(wanted), { [FIRST_RUN]: 'true' }) : wanted;
+  const run = await createRun(session, object, async () => (await turn.makeRoom?.(source)) || hasMadeRoom);
+  await turn.take(source, run);
+  if (job && record) {
+    const { content } = record;
+    const key = entryKey(job.entry);
+    const entries = new Map(content.entries).set(key, { ...content.entries.get(key), ...job.entry });
+    await record.write({ ...content, entries, past: withLatestVersion(content.past, target.main, runDigestOf(target.main)) });
+  }
+  return run;
+}
+
+async function tryToStart(start: Start, checkpoint: Checkpoint): Promise<Attempt> {
+  const { session, target, request, turn } = start;
+  const { api } = session;
   const source = await sourceOf(session, target);
   await turn.claim(source);
-  let activity = await activityOf(session, target);
+  const activity = await activityOf(session, target);
   const found = await findRun(session, target, request, activity);
-  if (found) return found;
+  if (found) return { found };
   assertMayReplace(target, request, activity);
-  const stoppable = request.stopsRunning
-    ? blockersOf(target, request, activity).filter((one) => activity.runs.includes(one))
-    : [];
-  if (stoppable.length > 0) {
-    await checkpoint();
-    await stopRuns(session, stoppable, activity);
-    activity = await activityOf(session, target);
-  }
-  if (blockersOf(target, request, activity).length > 0) return void (await turn.wait(source));
+  const wait = (deletion?: Deletion): Promise<Attempt> => turn.wait(source).then(() => ({ deletion }));
+  const blockers = blockersOf(target, request, activity);
+  const stopped = request.stopsRunning ? blockers.filter((one) => activity.runs.includes(one)) : [];
+  if (blockers.length > 0 && stopped.length === 0) return wait();
 
   const wanted = runObjectOf(target, source, request);
+  const doomed = distinct([...stopped, ...displacedBy(wanted, target, request, activity)]);
   await checkpoint();
-  await halt(session, displacedBy(wanted, target, request, activity), activity.pods);
+  const deletion = doomed.length > 0 ? await makeWay(session, wanted, doomed, activity) : undefined;
+  if (deletion) return wait(deletion);
+  if (stopped.length > 0 && blockersOf(target, request, await activityOf(session, target)).length > 0) return wait();
+
   await checkpoint();
-  const run = await create(session, wanted);
-  await turn.take(source, run);
-  await Promise.all([
-    counts(target, request) && noteInRecord(session, target),
-    tidy(session, target, activity, [pastRunOf(run, 'unknown')]),
-  ]);
-  return { run };
+  if (target.trial && target.trial.code.size > 0) {
+    const copies = await listTrialCode(api, target.trial.owner, target.namespace, target.name);
+    await removeUnusedCode(api, copies, [wanted, ...liveRuns(activity)]);
+    await makeTrialCode(api, target.trial.code);
+  }
+  const run = await launch(start, source, wanted, doomed.length > 0);
+  await tidy(session, target, activity, [pastRunOf(run, 'unknown')]);
+  return { found: { run }, wanted };
 }
 
 /** Starts exactly one run, or finds that of the same id. The caller has to leave the turn. */
 export async function startRun(session: Session, target: Target, request: RunRequest, turn: Turn): Promise<Found> {
   const patient = { ...session, say: sayingOnce(session) };
+  const blockerText = async (): Promise<string | undefined> => {
+    const [blocker] = blockersOf(target, request, await activityOf(session, target));
+    // Another command may have started this very run.
+    return blocker && idOf(blocker) !== request.id ? `Waiting for ${describeObject(blocker)} to end.` : undefined;
+  };
   for (;;) {
-    const found = await withLocks(patient, [target.namespace], (checkpoint) =>
-      tryToStart(patient, target, request, turn, checkpoint),
+    const { found, deletion, wanted } = await withLocks(patient, [target.namespace], (checkpoint) =>
+      tryToStart({ session: patient, target, request, turn }, checkpoint),
     );
+    if (found?.run && wanted) await restoreCleanup(session, found.run, wanted);
     if (found) return found;
-    const until = Date.now() + CLAIM_SECONDS * 1000;
-    await waitWhile(patient, async () => {
-      const [blocker] = blockersOf(target, request, await activityOf(session, target));
-      // Another command may have started this very run.
-      const isInTheWay = blocker && idOf(blocker) !== request.id;
-      return isInTheWay && Date.now() < until ? `Waiting for ${describeObject(blocker)} to end.` : undefined;
-    });
+    await (deletion ? awaitDeletion(patient, deletion, CLAIM_SECONDS) : waitWhile(patient, blockerText, CLAIM_SECONDS));
   }
 }

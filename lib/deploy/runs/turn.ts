@@ -1,7 +1,7 @@
 // A schedule's controller knows nothing of a run that it did not start. These keep its ticks away from one.
 import { randomBytes } from 'node:crypto';
 import { withLocks } from '../lock';
-import { type Api, hasReason, unless } from '../kube/api';
+import { type Api, exceedsQuota, hasReason, unless } from '../kube/api';
 import { ACCESS_REVIEW, JOB } from '../kube/kinds';
 import { annotationOf, type KubeObject, type OwnerReference, valueAt } from '../kube/objects';
 import { PAUSED } from '../marks';
@@ -17,6 +17,8 @@ export interface Turn {
   claim(schedule: KubeObject): Promise<void>;
   /** Another run is live. `claim` will be called again. */
   wait(schedule: KubeObject): Promise<void>;
+  /** A quota has refused the run. Returns whether the turn has given up a Job of its own for it. */
+  makeRoom?(schedule: KubeObject): Promise<boolean>;
   take(schedule: KubeObject, run: KubeObject): Promise<void>;
   /** When the command is done with the run, whether that has started, has ended or goes on. */
   leave(schedule: KubeObject): Promise<void>;
@@ -60,41 +62,67 @@ async function addToActive(api: Api, schedule: KubeObject, { apiVersion, kind, m
 
 const PLACE_SECONDS = 120;
 
-/** A Job with no pods stands in the list until the run does. If the command is killed, its deadline removes it. */
+function placeholderFor(schedule: KubeObject): KubeObject {
+  const { name, namespace } = schedule.metadata;
+  const template = valueAt(schedule, ['spec', 'jobTemplate', 'spec', 'template']);
+  return {
+    ...JOB,
+    metadata: {
+      name: `${name}-turn-${randomBytes(2).toString('hex')}`,
+      namespace,
+      // With no label it would be given those of its template, and look like a run.
+      labels: { 'spark-constructs/turn': name },
+      ownerReferences: ownedBy(schedule),
+    },
+    spec: { parallelism: 0, activeDeadlineSeconds: PLACE_SECONDS, ttlSecondsAfterFinished: 0, template },
+  };
+}
+
+/**
+ * A Job with no pods stands in the list until the run does. If the command is killed, its deadline removes it. Where a quota has no
+ * room for that Job, the schedule is suspended for those moments instead.
+ */
 function onActiveList(api: Api): Turn {
   let place: KubeObject | undefined;
   let madeAt = 0;
+  let hasSuspended = false;
   const giveUpPlace = async (): Promise<void> => {
     if (place) await api.remove(place);
     place = undefined;
   };
+  const release = async (schedule: KubeObject): Promise<void> => {
+    if (hasSuspended) await resume(api, schedule);
+    hasSuspended = false;
+  };
+  const leave = (schedule: KubeObject): Promise<void> => giveUpPlace().then(() => release(schedule));
   return {
     async claim(schedule) {
       const activeDeadlineSeconds = Math.ceil((Date.now() - madeAt) / 1000) + PLACE_SECONDS;
       place &&= await unless(['NotFound'], api.patch(place, { spec: { activeDeadlineSeconds } }));
       if (place) return;
-      const { name, namespace } = schedule.metadata;
-      const template = valueAt(schedule, ['spec', 'jobTemplate', 'spec', 'template']);
       madeAt = Date.now();
-      place = await api.create({
-        ...JOB,
-        metadata: {
-          name: `${name}-turn-${randomBytes(2).toString('hex')}`,
-          namespace,
-          // With no label it would be given those of its template, and look like a run.
-          labels: { 'spark-constructs/turn': name },
-          ownerReferences: ownedBy(schedule),
-        },
-        spec: { parallelism: 0, activeDeadlineSeconds: PLACE_SECONDS, ttlSecondsAfterFinished: 0, template },
-      });
-      await addToActive(api, schedule, place);
+      const placeholder = placeholderFor(schedule);
+      try {
+        // It exists already if the answer to an earlier try was lost.
+        place = (await unless(['AlreadyExists'], api.create(placeholder))) ?? (await api.get(placeholder));
+      } catch (error) {
+        if (!exceedsQuota(error)) throw error;
+      }
+      if (place) await addToActive(api, schedule, place);
+      else hasSuspended = await suspend(api, schedule);
     },
-    wait: () => Promise.resolve(),
+    wait: release,
+    async makeRoom(schedule) {
+      if (place === undefined) return false;
+      hasSuspended = await suspend(api, schedule);
+      await giveUpPlace();
+      return true;
+    },
     async take(schedule, run) {
       await addToActive(api, schedule, run);
-      await giveUpPlace();
+      await leave(schedule);
     },
-    leave: giveUpPlace,
+    leave,
   };
 }
 

@@ -1,6 +1,7 @@
 import { unlessEmpty } from '../../model/data';
 import type { Explanation } from '../explain';
 import { hasFailed, leaderOf, tailOf } from '../explain/evidence';
+import { missingCode } from '../explain/missing-code';
 import { explainRun } from '../explain/run';
 import type { Api } from '../kube/api';
 import { annotationOf, type KubeObject, valueAt } from '../kube/objects';
@@ -117,6 +118,6 @@ export async function statusOf(
     schedule: scheduleOf(deployed),
     runs: runs.map(({ object, ...run }) => run),
     steps: unlessEmpty(subject && stepsOf(subject).map((step) => ({ name: step.name, state: step.state }))),
-    explanation: noted ?? (subject && (await explanationOf(api, subject, deployed))),
+    explanation: (main && (await missingCode(api, main))) ?? noted ?? (subject && (await explanationOf(api, subject, deployed))),
   };
 }

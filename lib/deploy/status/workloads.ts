@@ -1,13 +1,14 @@
 // The workloads that are in a cluster, whichever tool put them there.
 import { WORKLOAD_LABEL } from '../../model/manifest';
-import { type Api, unless } from '../kube/api';
+import { unless } from '../kube/api';
 import { CONFIG_MAP } from '../kube/kinds';
-import { distinct, type Kind, type KubeObject, oldestFirst, workloadOf } from '../kube/objects';
+import { annotationOf, distinct, type Kind, type KubeObject, oldestFirst, workloadOf } from '../kube/objects';
 import type { Pod } from '../kube/pods';
+import { REMOVED_FROM } from '../marks';
 import { type Activity, listPods, selectorFor } from '../runs/activity';
-import { type History, HISTORY_LABEL, historyIn } from '../runs/history';
+import { type History, HISTORY_LABEL, historyOrNone } from '../runs/history';
 import { natureOf, RUN_KINDS, SCHEDULE_KINDS, SERVICE_KINDS } from '../runs/kinds';
-import { inParallel } from '../session';
+import { inParallel, type Session } from '../session';
 
 export interface Deployed extends Activity {
   readonly name: string;
@@ -24,16 +25,17 @@ function deployedOf(
   namespace: string,
   all: readonly KubeObject[],
   pods: readonly Pod[],
-  history?: KubeObject,
+  history: History,
 ): Deployed {
   const objects = all.filter((object) => workloadOf(object) === name);
   const runs = oldestFirst(objects.filter((object) => natureOf(object) === 'one-off'));
   const main =
     objects.find((object) => natureOf(object) !== 'one-off') ?? runs.findLast(({ metadata }) => metadata.name === name);
-  return { name, namespace, main, runs, pods: pods.filter((pod) => workloadOf(pod) === name), history: historyIn(history) };
+  return { name, namespace, main, runs, pods: pods.filter((pod) => workloadOf(pod) === name), history };
 }
 
-async function deployedIn(api: Api, namespace: string, name: string | undefined): Promise<Deployed[]> {
+async function deployedIn(session: Session, namespace: string, name: string | undefined): Promise<Deployed[]> {
+  const { api } = session;
   const queries = [
     { ...CONFIG_MAP, labels: selectorFor(name).replace(WORKLOAD_LABEL, HISTORY_LABEL) },
     ...KINDS.map(({ apiVersion, kind }) => ({ apiVersion, kind, labels: selectorFor(name) })),
@@ -44,16 +46,21 @@ async function deployedIn(api: Api, namespace: string, name: string | undefined)
     inParallel(queries, async (query) => (await unless(['Forbidden'], api.list({ ...query, namespace })))?.items ?? []),
   ]);
   const objects = lists.flat();
-  const historyOf = (workload: string): KubeObject | undefined =>
-    histories.find(({ metadata }) => metadata.labels?.[HISTORY_LABEL] === workload);
-  const names = distinct([...objects.map(workloadOf), ...histories.map(({ metadata }) => metadata.labels?.[HISTORY_LABEL])]);
+  const historyOf = (workload: string): History =>
+    historyOrNone(
+      session,
+      histories.find(({ metadata }) => metadata.labels?.[HISTORY_LABEL] === workload),
+    );
+  // A removed workload's history is kept in case it comes back, and is no reason to list it.
+  const current = histories.filter((history) => annotationOf(history, REMOVED_FROM) === undefined);
+  const names = distinct([...objects.map(workloadOf), ...current.map(({ metadata }) => metadata.labels?.[HISTORY_LABEL])]);
   return names.sort().map((workload) => deployedOf(workload, namespace, objects, pods, historyOf(workload)));
 }
 
 /** All of them, or those of one name. */
-export async function findDeployed(api: Api, namespaces: readonly string[], name?: string): Promise<Deployed[]> {
+export async function findDeployed(session: Session, namespaces: readonly string[], name?: string): Promise<Deployed[]> {
   const found: Deployed[] = [];
-  for (const namespace of namespaces) found.push(...(await deployedIn(api, namespace, name)));
+  for (const namespace of namespaces) found.push(...(await deployedIn(session, namespace, name)));
   return found;
 }
 

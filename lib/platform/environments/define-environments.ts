@@ -44,7 +44,7 @@ export function defineEnvironments<Settings extends object, Name extends string>
 ): EnvironmentFactory<Name> {
   const problems = problemsWith(props as EnvironmentsProps<object, string>, define);
   if (problems.length > 0) throw refusal(problems);
-  const { settings, overrides, contexts, ...shared } = props;
+  const { settings, overrides, contexts, protectedEnvironments, ...shared } = props;
   const names = Object.keys(overrides);
 
   return (scope, name) => {
@@ -53,7 +53,11 @@ export function defineEnvironments<Settings extends object, Name extends string>
       const message = `there is no environment "${name}"; there are ${names.join(', ') || 'none'}.`;
       throw refusal([{ message, fix: meant === undefined ? 'add it to overrides.' : `did you mean "${meant}"?` }]);
     }
-    const environment = new SparkEnvironment(scope, name, { ...shared, context: contexts?.[name as Name] ?? shared.context });
+    const environment = new SparkEnvironment(scope, name, {
+      ...shared,
+      context: contexts?.[name as Name] ?? shared.context,
+      protected: protectedEnvironments?.includes(name as Name) || shared.protected,
+    });
     const changes = overrides[name as Name] as Dictionary | undefined;
     // The top level always merges, also when a setting is named `type`.
     const merged = Object.entries(settings).map(([key, value]) => [key, override(value, changes?.[key])]);

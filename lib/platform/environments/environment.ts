@@ -62,6 +62,8 @@ export class SparkEnvironment extends Chart {
   readonly name: string;
   /** The kubectl context that it is pinned to, if any. */
   readonly context: string | undefined;
+  /** Whether only `deploy`, `destroy` and `stop` may change what is deployed in it. */
+  readonly protected: boolean;
   readonly #syncModes = new Set<SyncMode>();
   readonly #releases: Release[] = [];
   readonly #deployers: ((release: Release) => void)[] = [];
@@ -75,6 +77,7 @@ export class SparkEnvironment extends Chart {
     super(scope, id, { namespace: own.namespace ?? outer?.namespace, labels: { ...outer?.labels, ...own.labels } });
     this.name = id;
     this.context = own.context;
+    this.protected = own.protected ?? false;
     // Flux applies the folder again at each interval.
     if (own.gitOps) this.#syncModes.add('self-heal');
 

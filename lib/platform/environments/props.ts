@@ -21,6 +21,12 @@ export interface SparkEnvironmentProps {
    * @default that of `--context`, or else the current one
    */
   readonly context?: string;
+  /**
+   * Only `deploy`, `destroy` and `stop` change what is deployed in it. `run` uses the deployed version of a schedule or a pipeline,
+   * and is refused for a one-off job. The cluster remembers this until a `deploy` without it.
+   * @default false
+   */
+  readonly protected?: boolean;
 }
 
 /** Any part of the settings. Lists and constructs are given whole. */
@@ -40,4 +46,9 @@ export interface EnvironmentsProps<Settings, Name extends string> extends SparkE
    * @default none
    */
   readonly contexts?: Readonly<Partial<Record<NoInfer<Name>, string>>>;
+  /**
+   * The environments that are `protected`.
+   * @default none
+   */
+  readonly protectedEnvironments?: readonly NoInfer<Name>[];
 }

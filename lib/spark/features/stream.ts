@@ -3,13 +3,13 @@ import { atLeast } from '../../model/version';
 import type { Draft } from '../draft';
 import { mountLocation } from './locations';
 
+export const CHECKPOINT_KEY = 'spark.sql.streaming.checkpointLocation';
+
 export function stream(draft: Draft): void {
   const { settings, props, version } = draft;
   if (props.checkpoint === undefined) return;
   // Executors write the state store, so they need the checkpoint too.
-  settings.set('spark.sql.streaming.checkpointLocation', mountLocation(draft, 'both', 'checkpoint', props.checkpoint), [
-    'checkpoint',
-  ]);
+  settings.set(CHECKPOINT_KEY, mountLocation(draft, 'both', 'checkpoint', props.checkpoint), ['checkpoint']);
   settings.fallback('spark.streaming.stopGracefullyOnShutdown', true);
 
   const grace = seconds(props.stopTimeout ?? '60s');

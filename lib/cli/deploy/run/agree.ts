@@ -2,9 +2,11 @@ import { deploy } from '../../../deploy/changes/deploy';
 import type { Change } from '../../../deploy/changes/describe';
 import { describeObject } from '../../../deploy/kube/objects';
 import type { Activity } from '../../../deploy/runs/activity';
+import { natureOf, scheduleKindOf } from '../../../deploy/runs/kinds';
 import type { RunRequest, Target } from '../../../deploy/runs/request';
 import { blockersOf } from '../../../deploy/runs/start';
 import type { Session } from '../../../deploy/session';
+import type { Wanted } from '../../../deploy/units';
 import type { Invocation } from '../../command';
 import { driftHandler } from '../changes';
 import { changesText, confirm, heading, say } from '../terminal';
@@ -15,6 +17,24 @@ export function stopsOf(target: Target, request: RunRequest, activity: Activity)
   return stopped.map(describeObject).map((what) => ({ action: 'stop', what, details: [], objects: [what] }));
 }
 
+/** A run may be only a try, so a change that outlasts it is spelled out. */
+function scheduleSentences({ needs }: Prepared): string[] {
+  if (needs === undefined || needs.deployment.purpose === 'trial') return [];
+  const { deployment, survey } = needs;
+  const hasTicks = ({ object }: Wanted): boolean => scheduleKindOf(object)?.sees !== undefined;
+  const schedules = deployment.defined.filter((one) => one.isMain && natureOf(one.object) === 'schedule');
+  return schedules.flatMap((one) => {
+    const steps = survey.plan.steps.filter(({ title, verb, apply }) => title === one.title && verb !== 'keep' && apply);
+    const isOwn = deployment.wanted.includes(one);
+    if (steps.length === 0) return [];
+    if (steps.some(({ isMain, verb }) => isMain && verb === 'make'))
+      return hasTicks(one) ? `This also deploys the ${one.title}, which will then start runs by itself.` : [];
+    return isOwn
+      ? `This also changes the deployed ${one.title}: its later runs will have the code and the settings of this folder.`
+      : `This also deploys the account and the rights of the ${one.title}, which this job shares.`;
+  });
+}
+
 /** Shows what a run needs and what it does, asks, and deploys what it needs. */
 export async function agreeAndDeploy(
   session: Session,
@@ -23,15 +43,23 @@ export async function agreeAndDeploy(
   invocation: Invocation,
 ): Promise<void> {
   const { owner, needs, target } = prepared;
-  // That a one-off job's own objects are made or changed goes without saying.
+  // It goes without saying that a one-off job's own objects are made or changed, and that a trial's are made.
   const isImplied = ({ what, action }: Change): boolean =>
-    what === target.title && target.record !== undefined && action !== 'adopt';
+    what === target.title &&
+    (target.record ? action !== 'adopt' : target.trial !== undefined && target.main === target.trial.source);
   const changes = (needs?.survey.changes ?? []).filter((change) => !isImplied(change));
   const held =
     target.guard === 'suspension'
-      ? '\nThe schedule is suspended until the run has ended. A tick that falls due meanwhile starts then.'
-      : '';
-  say(`${heading(session, owner, invocation)}\n${changesText([...changes, ...own], invocation)}${held}`);
+      ? ['The schedule is suspended until the run has ended. A tick that falls due meanwhile starts then.']
+      : [];
+  say(
+    [
+      heading(session, owner, invocation),
+      changesText([...changes, ...own], invocation),
+      ...scheduleSentences(prepared),
+      ...held,
+    ].join('\n'),
+  );
   await confirm(session, invocation);
   if (needs) await deploy(session, needs.deployment, needs.survey, driftHandler(invocation));
 }

@@ -1,4 +1,3 @@
-import { ApiError } from '../../../deploy/kube/api';
 import { backfill, type DateResult, succeededDates } from '../../../deploy/runs/backfill';
 import { activityOf } from '../../../deploy/runs/start';
 import { Interrupted, type Session } from '../../../deploy/session';
@@ -44,11 +43,11 @@ export async function runDates(
     const stops = stopsRunning ? stopsOf(target, request, await activityOf(session, target)) : [];
     await agreeAndDeploy(session, prepared, [...stops, { action: 'run', what: target.title, details, objects: [] }], invocation);
     await backfill(session, target, { dates, given, parallel, again, stopsRunning }, onResult).catch((error: unknown) => {
-      if (!(error instanceof Interrupted) && !(error instanceof ApiError && count('not started') < due)) throw error;
+      if (!(error instanceof Interrupted) && count('not started') === due) throw error;
       say(
         error instanceof Interrupted
           ? '\nInterrupted. The runs that have started go on, and no more are started.'
-          : `warning: ${error.message}`,
+          : `warning: ${(error as Error).message}`,
       );
     });
   }

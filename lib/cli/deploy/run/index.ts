@@ -2,17 +2,19 @@ import { assertParameters } from '../../../deploy/runs/parameters';
 import { RUN_DATE } from '../../../model/parameters';
 import { clusterCommand, workloadNameOf, YES_HELP, YES_OPTION } from '../command';
 import { loadDefinition, soundEnvironment } from '../definition';
+import { unitNamed } from '../find';
 import { runDates } from './dates';
 import { runHere } from './local';
 import { runOptionsOf } from './options';
 import { runOnce } from './single';
-import { prepareRun, unitNamed, usesDeployed } from './target';
+import { prepareRun, usesDeployed } from './target';
 
 export const command = clusterCommand({
   usage: `Usage: spark-constructs run NAME [options]
 
 Deploys what one job or pipeline needs, starts one run of it, follows the driver's log and exits as the job did.
-A schedule that Pulumi, Argo CD or Flux has deployed is run as it is in the cluster.
+In edition 2, a run with --param, --date or --id leaves a deployed schedule as it is.
+A schedule in a protected environment, or one that Pulumi, Argo CD or Flux has deployed, is run as it is in the cluster.
 
   --param NAME=VALUE    A parameter's value for this run. May be repeated.
   --date DATE           The run's date, such as 2026-06-01.
@@ -41,6 +43,8 @@ ${YES_HELP}`,
     param: { type: 'string', multiple: true },
     verbose: { type: 'boolean', short: 'v' },
   },
+  // The run may have started by then.
+  crashStatus: 4,
   interrupted: 'Interrupted. No run was started.',
   async run(invocation, { connect, signal }) {
     const name = workloadNameOf('run', invocation);
@@ -53,7 +57,7 @@ ${YES_HELP}`,
       ? undefined
       : unitNamed(name, soundEnvironment(definition).units, invocation);
     const session = await connect(definition);
-    const prepared = await prepareRun(session, definition, invocation, name, unit);
+    const prepared = await prepareRun({ session, definition, invocation, options }, name, unit);
     assertParameters(prepared.target.title, prepared.target.parameters, given);
     return (options.dates ? runDates : runOnce)(session, prepared, options, invocation);
   },

@@ -11,7 +11,7 @@ import { loadDefinition, soundEnvironment } from '../definition';
 import { logPrinter, print, say } from '../terminal';
 import type { RunOptions } from './options';
 import { endingText, exitStatusOf } from './report';
-import { unitNamed } from './target';
+import { unitNamed } from '../find';
 
 export async function runHere(
   name: string,

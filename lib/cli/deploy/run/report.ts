@@ -4,9 +4,7 @@ import type { RunResult } from '../../../deploy/runs/finish';
 import type { Target } from '../../../deploy/runs/request';
 import { quoteShellWord } from '../../../model/escape';
 import type { ExitStatus, Invocation } from '../../command';
-
-/** The options that lead another command to the same place. */
-const PLACING = ['context', 'env', 'project', 'namespace', 'app', 'export', 'stack'];
+import { placingFlags } from '../command';
 
 const STATUS: Readonly<Record<DateResult['outcome'], ExitStatus>> = {
   succeeded: 0,
@@ -23,11 +21,8 @@ export function exitStatusOf(results: readonly Pick<DateResult, 'outcome'>[]): E
   return statuses.find((status) => status === 3) ?? statuses.find(Boolean) ?? 0;
 }
 
-export function commandFor(command: string, name: string, id: string, { values }: Invocation, idFlag = 'id'): string {
-  const flags = PLACING.flatMap((flag) =>
-    [values[flag] ?? []].flat().map((value) => `--${flag}=${quoteShellWord(String(value))}`),
-  );
-  return ['spark-constructs', command, name, `--${idFlag}=${quoteShellWord(id)}`, ...flags].join(' ');
+export function commandFor(command: string, name: string, id: string, invocation: Invocation, idFlag = 'id'): string {
+  return ['spark-constructs', command, name, `--${idFlag}=${quoteShellWord(id)}`, ...placingFlags(invocation)].join(' ');
 }
 
 export function waysBack({ name, guard }: Target, id: string, invocation: Invocation): string {

@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Change } from '../../../deploy/changes/describe';
 import { isSameRun } from '../../../deploy/changes/compare';
-import { ApiError } from '../../../deploy/kube/api';
 import { describeObject, keyOf } from '../../../deploy/kube/objects';
 import type { Activity } from '../../../deploy/runs/activity';
 import { finishRun, resultOf, type RunResult } from '../../../deploy/runs/finish';
@@ -60,8 +59,9 @@ async function outcomeOf(
   try {
     return await finishRun(session, target, found, { onLine: logPrinter(invocation), mayChange });
   } catch (error) {
-    if (run === undefined || !(error instanceof Interrupted || error instanceof ApiError)) throw error;
-    say(error instanceof Interrupted ? '\nInterrupted. The run goes on.' : `warning: ${error.message}`);
+    // Whatever has gone wrong, the status must not say that no run was started.
+    if (run === undefined) throw error;
+    say(error instanceof Interrupted ? '\nInterrupted. The run goes on.' : `warning: ${(error as Error).message}`);
     return resultOf(pastRunOf(run, 'unknown'));
   }
 }

@@ -1,51 +1,46 @@
-// What `run NAME` runs: the definition's job, deployed first, or a schedule as it is in the cluster.
+// What `run NAME` runs: the definition's job, deployed first or on trial, or a schedule as it is in the cluster.
 import type { Unit } from '../../../deploy/bundle';
 import { assertAllowed } from '../../../deploy/changes/deploy';
-import { entryOf } from '../../../deploy/changes/plan';
+import { entryOf, predecessorsOf } from '../../../deploy/changes/plan';
 import { type Deployment, type Survey, survey } from '../../../deploy/changes/survey';
+import { isCodeOfWorkload } from '../../../deploy/changes/trial';
 import type { Api } from '../../../deploy/kube/api';
 import { describeObject, isKind, keyOf, named, type KubeObject, placeOf } from '../../../deploy/kube/objects';
 import { strangerOf, toolOf } from '../../../deploy/ownership';
-import { entryKey, objectOf, type Owner } from '../../../deploy/record';
+import type { Owner } from '../../../deploy/record';
+import { type History, historyObject, historyOrNone } from '../../../deploy/runs/history';
 import { natureOf, runKindUnder, scheduleKindOf } from '../../../deploy/runs/kinds';
 import { declaredIn } from '../../../deploy/runs/parameters';
 import type { Target } from '../../../deploy/runs/request';
+import { trialCodeOf } from '../../../deploy/runs/trial-code';
 import { guardOf } from '../../../deploy/runs/turn';
 import { isOfPipeline, WORKFLOW_TEMPLATE } from '../../../deploy/runs/workflow';
 import type { Session } from '../../../deploy/session';
-import { assertDeployable, mainOf, needsOf, place, type Wanted } from '../../../deploy/units';
+import { assertDeployable, homesOf, needsOf, place } from '../../../deploy/units';
+import { RUN_DATE } from '../../../model/parameters';
 import { type Invocation, refuse } from '../../command';
-import { namespacesGiven } from '../command';
+import { consentsOf } from '../changes';
+import { placingFlags } from '../command';
 import { type Definition, findingText, ownerOf, soundEnvironment } from '../definition';
-import { onlyWorkload, refuseAmbiguous, refuseUnknown, search } from '../find';
+import { onlyWorkload, search } from '../find';
 import { say } from '../terminal';
+import type { RunOptions } from './options';
 
 export interface Prepared {
   readonly target: Target;
   readonly owner?: Owner;
   /** What is deployed first. Undefined for a run of the deployed code. */
   readonly needs?: { readonly deployment: Deployment; readonly survey: Survey };
-  /** Why the deployed code is run. */
+  /** Which code is run, where that does not go without saying. */
   readonly note?: string;
 }
 
-export function unitNamed(name: string, units: readonly Unit[], invocation: Invocation): Unit {
-  const given = namespacesGiven(invocation);
-  const workloads = units.filter(({ workload }) => workload);
-  const namespaceOf = (unit: Unit): string | undefined => mainOf(unit)?.metadata.namespace;
-  const [unit, other] = workloads.filter(
-    (one) => one.name === name && (given.length === 0 || given.includes(namespaceOf(one) ?? '')),
-  );
-  if (other) refuseAmbiguous(name, workloads.filter((one) => one.name === name).map(namespaceOf));
-  const where = given.length > 0 ? `namespace ${given.join(' or ')} of the definition` : 'the definition';
-  return (
-    unit ??
-    refuseUnknown(
-      name,
-      where,
-      workloads.map((one) => one.name).filter((other) => other !== name),
-    )
-  );
+/** One call of `run`. */
+export interface RunCall {
+  readonly session: Session;
+  readonly definition: Definition;
+  readonly invocation: Invocation;
+  readonly options: RunOptions;
 }
 
 function assertStartsRuns(main: KubeObject, noun: string, name: string): void {
@@ -60,12 +55,15 @@ async function deployedTemplate(api: Api, { metadata }: KubeObject): Promise<Kub
   return (await api.get(template)) ?? refuse(`${describeObject(template)} is missing.`, 'deploy the pipeline again.');
 }
 
-async function asDeployed(
-  { api }: Session,
-  schedule: KubeObject,
-  isParallel: boolean,
-  unit?: Unit,
-): Promise<Pick<Prepared, 'target' | 'note'>> {
+/** Whatever cannot do without a history reads it again, and refuses a damaged one. */
+async function historyFor({ session, options }: RunCall, { metadata }: KubeObject): Promise<History> {
+  const isNeeded = (options.id ?? options.dates ?? options.given[RUN_DATE]) !== undefined;
+  const quiet = { ...session, say: () => undefined };
+  return historyOrNone(quiet, isNeeded ? await session.api.get(historyObject(metadata.name, metadata.namespace)) : undefined);
+}
+
+async function asDeployed(call: RunCall, schedule: KubeObject, unit?: Unit): Promise<Pick<Prepared, 'target' | 'note'>> {
+  const { api } = call.session;
   const { name, namespace = '' } = schedule.metadata;
   const template = isOfPipeline(schedule) ? await deployedTemplate(api, schedule) : undefined;
   const target = {
@@ -75,24 +73,23 @@ async function asDeployed(
     main: schedule,
     template,
     parameters: declaredIn(template ?? schedule),
-    guard: await guardOf(api, schedule, isParallel),
+    guard: await guardOf(api, schedule, call.options.parallel > 1),
     demand: unit?.workload?.demand,
     predecessors: [],
+    history: await historyFor(call, schedule),
   };
   const tool = toolOf(schedule);
   return { target, note: `it runs the code that ${tool === undefined ? 'is' : `${tool} has`} deployed, not that of this folder` };
 }
 
-async function deployedSchedule(
-  session: Session,
-  definition: Definition,
-  invocation: Invocation,
-  name: string,
-): Promise<Prepared> {
+/** @param whyNot Refuses a workload that is not deployed as a schedule, if there is more to say than that. */
+async function deployedSchedule(call: RunCall, name: string, whyNot?: () => never): Promise<Prepared> {
+  const { session, definition, invocation } = call;
   const found = await search(session, definition, invocation, name);
   const { main } = onlyWorkload(found, name).deployed;
   if (main) assertStartsRuns(main, 'stream or a server', name);
   if (main === undefined || scheduleKindOf(main) === undefined) {
+    whyNot?.();
     const by = main && strangerOf(main, found.owner);
     refuse(
       main
@@ -102,62 +99,76 @@ async function deployedSchedule(
     );
   }
   const unit = definition.environment?.units.find((one) => one.workload && one.name === name);
-  return { ...(await asDeployed(session, main, isParallel(invocation), unit)), owner: found.owner };
+  return { ...(await asDeployed(call, main, unit)), owner: found.owner };
 }
 
-function isParallel({ values }: Invocation): boolean {
-  return Number(values.parallel ?? 1) > 1;
+async function inProtectedEnvironment(call: RunCall, { name, noun }: Unit, { environment }: Owner): Promise<Prepared> {
+  const prepared = await deployedSchedule(call, name, () =>
+    refuse(
+      `The environment ${environment} is protected, so run only starts a deployed schedule or pipeline, and the ${noun} ${name} is none.`,
+      ['spark-constructs deploy', name, ...placingFlags(call.invocation)].join(' '),
+    ),
+  );
+  return { ...prepared, note: `the environment is protected, so ${prepared.note}` };
 }
 
-/** `run` removes nothing, so what the job was before would go on beside it. */
-async function predecessorsOf({ api }: Session, { object, title }: Wanted, { situation }: Survey): Promise<KubeObject[]> {
-  const { name, namespace } = object.metadata;
-  const earlier = [...situation.entries.values()]
-    .filter((entry) => entry.props && entry.name === name && entry.namespace === namespace && entryKey(entry) !== keyOf(object))
-    .map(objectOf);
-  const live = [
-    ...(await api.getAll(earlier)),
-    ...(natureOf(object) === 'one-off' ? [situation.live.get(keyOf(object)) ?? object] : []),
-  ];
-  // A pipeline that gains a schedule keeps its template.
-  const stays = (one: KubeObject): boolean => isKind(one, WORKFLOW_TEMPLATE) && isOfPipeline(object);
-  const lasting = live.find((one) => natureOf(one) !== 'one-off' && !stays(one));
-  if (lasting) refuse(`${title} takes the place of ${describeObject(lasting)}, which run does not remove.`, 'deploy it first.');
-  return earlier.filter(runKindUnder);
+/** Whether the call asks for something other than the run that the definition describes. */
+function isTrial({ given, dates, id, only, resume }: RunOptions, { workload }: Unit): boolean {
+  return workload?.hasTrialRuns === true && (Object.keys(given).length > 0 || (dates ?? id ?? only ?? resume) !== undefined);
 }
 
-async function definedJob(session: Session, definition: Definition, invocation: Invocation, unit: Unit): Promise<Prepared> {
+async function definedJob(call: RunCall, unit: Unit): Promise<Prepared> {
+  const { session, definition, invocation, options } = call;
   const { api } = session;
-  const { units } = soundEnvironment(definition);
+  const { units, isProtected } = soundEnvironment(definition);
   const { name } = unit;
   const owner = ownerOf(definition);
-  const all = await place(api, units);
-  const main = all.find((one) => one.unit === unit && one.isMain) ?? refuse(`${name} starts no pod.`, 'name a job.');
+  const defined = await place(api, units);
+  const main = defined.find((one) => one.unit === unit && one.isMain) ?? refuse(`${name} starts no pod.`, 'name a job.');
   const { object, title } = main;
   assertStartsRuns(object, unit.noun, name);
-  const wanted = needsOf(main, all);
+  if (isProtected) return inProtectedEnvironment(call, unit, owner);
+  const wanted = needsOf(main, defined);
   await assertDeployable(api, wanted);
-  const deployment: Deployment = { owner, wanted, isPartial: true, consents: new Set(), namespaces: [] };
-  const [found, guard] = await Promise.all([survey(api, deployment), guardOf(api, object, isParallel(invocation))]);
-  const live = found.situation.live.get(keyOf(object));
-  if (live && scheduleKindOf(live) && toolOf(live))
-    return { ...(await asDeployed(session, live, isParallel(invocation), unit)), owner };
+  const purpose = isTrial(options, unit) ? 'trial' : 'run';
+  const namespaces = homesOf(api, defined);
+  const deployment: Deployment = {
+    purpose,
+    owner,
+    wanted,
+    defined,
+    isProtected,
+    consents: consentsOf(invocation),
+    namespaces,
+    alsoSearch: [],
+  };
+  const [found, history] = await Promise.all([survey(api, deployment), historyFor(call, object)]);
+  if (found.situation.isProtected) return inProtectedEnvironment(call, unit, owner);
+  const schedule = scheduleKindOf(object) && found.situation.live.get(keyOf(object));
+  if (schedule && toolOf(schedule)) return { ...(await asDeployed(call, schedule, unit)), owner };
 
-  assertAllowed(found.plan.steps);
+  assertAllowed(found.plan);
   for (const warning of definition.warnings) if (`${warning.path}/`.startsWith(`${unit.path}/`)) say(findingText(warning));
+  const code = wanted.filter((one) => one.unit === unit && isCodeOfWorkload(one)).map((one) => one.object);
+  const trial = purpose === 'trial' ? { owner, source: object, code: trialCodeOf(name, code, owner) } : undefined;
+  // A trial takes its turn with the schedule that is in the cluster, if one is.
+  const toGuard = trial ? schedule : object;
   const target: Target = {
     title,
     name,
     namespace: object.metadata.namespace ?? '',
-    main: object,
+    main: toGuard ?? object,
     template: unit.objects.find((one) => isKind(one, WORKFLOW_TEMPLATE)),
     parameters: unit.workload?.parameters ?? {},
-    guard,
+    guard: toGuard ? await guardOf(api, toGuard, options.parallel > 1) : 'none',
     demand: unit.workload?.demand,
-    predecessors: await predecessorsOf(session, main, found),
+    predecessors: predecessorsOf(main, found.situation.entries).filter(runKindUnder),
     record: natureOf(object) === 'one-off' ? { owner, entry: entryOf(main) } : undefined,
+    history,
+    trial,
   };
-  return { target, owner, needs: { deployment, survey: found } };
+  const note = trial && schedule && `it runs the code of this folder, and the deployed ${unit.noun} stays as it is`;
+  return { target, owner, needs: { deployment, survey: found }, note };
 }
 
 export function usesDeployed({ isPulumi, exists }: Definition, { values }: Invocation): boolean {
@@ -165,12 +176,6 @@ export function usesDeployed({ isPulumi, exists }: Definition, { values }: Invoc
 }
 
 /** Without a unit of the definition, it is the deployed schedule of that name. */
-export function prepareRun(
-  session: Session,
-  definition: Definition,
-  invocation: Invocation,
-  name: string,
-  unit: Unit | undefined,
-): Promise<Prepared> {
-  return unit ? definedJob(session, definition, invocation, unit) : deployedSchedule(session, definition, invocation, name);
+export function prepareRun(call: RunCall, name: string, unit: Unit | undefined): Promise<Prepared> {
+  return unit ? definedJob(call, unit) : deployedSchedule(call, name);
 }

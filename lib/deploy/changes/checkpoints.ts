@@ -1,0 +1,34 @@
+// Two streams that share a checkpoint corrupt it. Within one definition a rule finds that, and here it is found across records.
+import { CHECKPOINT_KEY } from '../../spark/features/stream';
+import { describeObject, type KubeObject, valueAt } from '../kube/objects';
+import { podTemplatesOf, settingsOf } from '../runs/settings';
+import type { Refusal, Situation } from './step';
+
+/** Equal for streams that have one checkpoint. Undefined if there is none, or it is on a pod's own disk. */
+function checkpointOf(stream: KubeObject): string | undefined {
+  const location = settingsOf(stream)[CHECKPOINT_KEY]?.replace(/\/+$/, '');
+  const path = location?.replace(/^file:(\/\/)?/, '');
+  if (!path?.startsWith('/')) return location;
+  const { containers = [], volumes = [] } = podTemplatesOf(stream)[0]?.spec ?? {};
+  const mount = containers
+    .flatMap(({ volumeMounts = [] }) => volumeMounts)
+    .find(({ mountPath }) => `${path}/`.startsWith(`${mountPath}/`));
+  const claim = valueAt<string>(
+    volumes.find(({ name }) => name === mount?.name),
+    ['persistentVolumeClaim', 'claimName'],
+  );
+  if (mount === undefined || claim === undefined) return undefined;
+  return [stream.metadata.namespace, claim, valueAt(mount, ['subPath']), path.slice(mount.mountPath.length)].join('/');
+}
+
+/** Refuses to start a stream while another, which this command leaves running, has its checkpoint. */
+export function checkpointRefusal(stream: KubeObject, title: string, { otherStreams }: Situation): Refusal | undefined {
+  const checkpoint = otherStreams.length > 0 ? checkpointOf(stream) : undefined;
+  const other = checkpoint === undefined ? undefined : otherStreams.find((one) => checkpointOf(one) === checkpoint);
+  return (
+    other && {
+      cause: `${title} has the checkpoint of ${describeObject(other)}, which would go on running beside it.`,
+      fix: `give it a checkpoint of its own, or first stop the other with \`spark-constructs stop ${other.metadata.name} --namespace ${other.metadata.namespace}\`.`,
+    }
+  );
+}

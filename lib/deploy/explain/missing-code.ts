@@ -1,0 +1,34 @@
+import { type Api, unless } from '../kube/api';
+import { CONFIG_MAP } from '../kube/kinds';
+import { describeObject, distinct, isKind, type KubeObject, named, valueAt, workloadOf } from '../kube/objects';
+import { referencesOf } from '../references';
+import { natureOf } from '../runs/kinds';
+import { CRON_WORKFLOW, WORKFLOW_TEMPLATE } from '../runs/workflow';
+import type { Explanation } from './evidence';
+
+/** A schedule whose ConfigMaps hold another version of its code looks well until its next run. A failed apply can leave it so. */
+export async function missingCode(api: Api, main: KubeObject): Promise<Explanation | undefined> {
+  if (natureOf(main) !== 'schedule') return undefined;
+  const { name, namespace } = main.metadata;
+  const source = isKind(main, CRON_WORKFLOW)
+    ? await unless(['Forbidden'], api.get(named(WORKFLOW_TEMPLATE, name, namespace)))
+    : main;
+  const mounted = (source ? referencesOf(source) : []).filter(({ kind, keys }) => kind === CONFIG_MAP.kind && keys);
+  const names = distinct(mounted.map((reference) => reference.name));
+  const found = await unless(['Forbidden'], api.getAll(names.map((one) => named(CONFIG_MAP, one, namespace))));
+  const evidence = (found ?? [])
+    .filter((configMap) => workloadOf(configMap) !== undefined)
+    .flatMap((configMap) =>
+      mounted
+        .flatMap((reference) => (reference.name === configMap.metadata.name ? (reference.keys ?? []) : []))
+        .filter((key) => valueAt(configMap, ['data', key]) === undefined)
+        .map((key) => `${describeObject(configMap)} has no key ${key}`),
+    );
+  if (evidence.length === 0) return undefined;
+  return {
+    cause: 'code-missing',
+    message: 'its next run will fail, as its ConfigMaps hold another version of its code.',
+    evidence: distinct(evidence),
+    fix: 'deploy it again.',
+  };
+}
