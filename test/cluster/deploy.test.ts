@@ -1,7 +1,7 @@
 import { SparkJob } from 'spark-constructs';
 import { noise } from '../support/folder';
 import { testIf } from '../support/needs';
-import { Project, QUICK } from './support/command';
+import { Project, QUICK, YEARLY } from './support/command';
 import { watchDrivers } from './support/driver-watch';
 import { needsBackend, sleep, tryKubectl } from './support/kubectl';
 import { WAYS } from './support/programs';
@@ -14,7 +14,6 @@ spark = SparkSession.builder.getOrCreate()
 print("SUM", spark.sparkContext.parallelize(range(100), 2).map(lambda n: n * __import__("factor").FACTOR).sum(), sys.argv[1])
 spark.stop()
 `;
-const YEARLY = { cron: '0 0 1 1 *' };
 
 function namesOf(sandbox: Sandbox, kinds: string): string[] {
   return sandbox

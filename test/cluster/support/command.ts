@@ -1,16 +1,19 @@
 import { spawn } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { symlinkSync, unlinkSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { project } from '../../cli/plan-support';
 import { kubectl, until } from './kubectl';
 import { type Sandbox, SMALL } from './sandbox';
 import { settings } from './settings';
 
-const APP = `const { App, Chart } = require('cdk8s');
+const APP = `const { ApiObject, App, Chart } = require('cdk8s');
 const library = require('spark-constructs');
-const { namespace, workloads } = require('./definition.json');
+const { environments, namespace, objects, workloads } = require('./definition.json');
 const app = new App();
-const team = new library.SparkNamespace(new Chart(app, 'spark'), 'team', namespace);
+const [scope = new Chart(app, 'spark')] = Object.entries(environments).map(([name, props]) => new library.SparkEnvironment(app, name, props));
+const team = new library.SparkNamespace(scope, 'team', namespace);
+for (const { metadata, ...object } of objects)
+  new ApiObject(team, object.kind + metadata.name, { ...object, metadata: { ...metadata, namespace: namespace.name } });
 for (const [name, { construct = 'SparkJob', ...props }] of Object.entries(workloads)) new library[construct](team, name, props);
 app.synth();
 `;
@@ -19,6 +22,8 @@ app.synth();
 export const QUICK = {
   python: { inline: 'import sys, time\nprint("ARGS", *sys.argv[1:], flush=True)\ntime.sleep(int(sys.argv[1]))\nprint("END")\n' },
 };
+
+export const YEARLY = { cron: '0 0 1 1 *' };
 
 const started: (() => void)[] = [];
 
@@ -29,6 +34,12 @@ export class Project {
   readonly folder: string;
   /** Variables for the command. */
   env: Record<string, string> = {};
+  /** Props by the environment's name. The first holds the namespace. Like `objects`, it takes effect at the next `define`. */
+  environments: Record<string, object> = {};
+  /** Other objects of the namespace. */
+  objects: object[] = [];
+  /** The folder of the package whose command is run. */
+  release = resolve('.');
 
   constructor(
     readonly sandbox: Sandbox,
@@ -50,17 +61,24 @@ export class Project {
   /** Props by the workload's name. `construct` names a class other than SparkJob. */
   define(workloads: Record<string, object>, more: object = {}): this {
     const defaults = { image: settings.image, driver: SMALL, executor: { ...SMALL, instances: 1 } };
-    this.write(
-      'definition.json',
-      JSON.stringify({ namespace: { name: this.sandbox.name, defaults, ...this.namespace, ...more }, workloads }),
-    );
+    const { environments, objects } = this;
+    const namespace = { name: this.sandbox.name, defaults, ...this.namespace, ...more };
+    this.write('definition.json', JSON.stringify({ environments, namespace, objects, workloads }));
+    return this;
+  }
+
+  /** Installs another build of the package in the project. */
+  use(release: string): this {
+    const link = join(this.folder, 'node_modules', 'spark-constructs');
+    unlinkSync(link);
+    symlinkSync((this.release = release), link, 'junction');
     return this;
   }
 
   /** In a process group of its own, as in a shell. */
   start(...args: string[]) {
     const env = { ...process.env, ...this.env };
-    const child = spawn(process.execPath, [resolve('build/lib/cli/main.js'), ...args], {
+    const child = spawn(process.execPath, [join(this.release, 'build/lib/cli/main.js'), ...args], {
       cwd: this.folder,
       env,
       detached: true,
