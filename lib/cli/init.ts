@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { existsSync, lstatSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
 import { quote } from 'shlex';
@@ -23,6 +24,7 @@ const SELF = 'spark-constructs';
 
 interface Manifest {
   readonly type?: string;
+  readonly [SELF]?: unknown;
   readonly dependencies?: Dictionary<string>;
   readonly devDependencies?: Dictionary<string>;
 }
@@ -52,10 +54,16 @@ function sourceOf(from: string, folder: string): string {
   return from;
 }
 
+/** The commands know a project by this name, and a folder's name alone is often another project's too. */
+function uniqueProjectName(name: string): string {
+  return `${name.slice(0, 40).replace(/-$/, '')}-${randomBytes(3).toString('hex')}`;
+}
+
 function manifestText(name: string, { scripts, dependencies, devDependencies }: Template, source: string): string {
   const manifest = {
     name,
     private: true,
+    [SELF]: { project: uniqueProjectName(name) },
     scripts,
     dependencies: { ...testedVersions(dependencies), [SELF]: source },
     devDependencies: Object.fromEntries(sortedEntries(testedVersions(devDependencies))),
@@ -115,6 +123,10 @@ function start(folder: string, engine: unknown, from: string | undefined): Outco
   const next = [
     ...(resolve(folder) === process.cwd() ? [] : [`cd ${quote(folder)}`]),
     ...(existing ? installSteps(has, template, source) : ['npm install']),
+    // A package that has the library may have deployed under its own name, which must then stay.
+    ...(existing && (has[SELF] ?? existing[SELF]) === undefined
+      ? [`npm pkg set ${SELF}.project=${uniqueProjectName(name)}`]
+      : []),
     `npx ${SELF} plan`,
     ...template.steps,
   ];

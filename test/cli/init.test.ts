@@ -32,6 +32,23 @@ test("a project's own settings are kept, and what it lacks is named", () => {
   expect(read(folder, 'index.ts')).toContain("'./workloads.js'");
 });
 
+test('each new project gets a name of its own, and one that may have deployed keeps its name', () => {
+  const started = (files = {}) => {
+    const folder = folderOf(files);
+    return { folder, next: JSON.parse(cli(folder, 'init', 'shop', '--from', GIT_URL, '--json').stdout).next };
+  };
+  const names = [started(), started()].map(
+    ({ folder }) => JSON.parse(read(folder, 'shop', 'package.json'))['spark-constructs'].project,
+  );
+  expect(new Set(names).size).toBe(2);
+  expect(names[0]).toMatch(/^shop-[\da-f]{6}$/);
+  expect(started({ 'shop/package.json': '{}' }).next).toContainEqual(
+    expect.stringMatching(/^npm pkg set spark-constructs\.project=shop-/),
+  );
+  const user = folderOf({ 'package.json': '{ "name": "shop", "dependencies": { "spark-constructs": "1" } }' });
+  expect(cli(user, 'init').stdout).toMatch(/^(?![^]*npm pkg set)[^]*Next:/);
+});
+
 test('a source file that is in the way stops it before anything is written', () => {
   const folder = folderOf({ 'main.ts': 'mine' });
   symlinkSync(join(folder, 'elsewhere'), join(folder, 'workloads.ts'));
