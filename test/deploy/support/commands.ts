@@ -53,6 +53,9 @@ beforeEach(() => {
 afterEach(() => jest.restoreAllMocks());
 
 export class Shop {
+  /** What each definition came to. Unset, it is run again for every call. */
+  synthesized?: Map<Define, ReturnType<typeof capture>>;
+
   constructor(
     public definition: Define,
     readonly cluster = new FakeCluster(),
@@ -67,11 +70,15 @@ export class Shop {
   async call(name: string, ...args: string[]) {
     jest.mocked(connect).mockImplementation(async (context) => Object.assign(this.cluster, { context: context ?? 'test' }));
     jest.mocked(capture).mockImplementation((_launch, { bundle }) => {
+      const known = this.synthesized?.get(this.definition);
+      if (known) return known;
       const app = new App();
       const printed = output.stderr;
       try {
         this.definition(new Chart(app, 'spark'));
-        return { plans: [], recipes: [], bundles: [{ ...bundleOf(app, bundle), isSynthesized: true }] };
+        const captured = { plans: [], recipes: [], bundles: [{ ...bundleOf(app, bundle), isSynthesized: true }] };
+        this.synthesized?.set(this.definition, captured);
+        return captured;
       } catch (error) {
         return { plans: [], recipes: [], bundles: [], failure: String(error) };
       } finally {

@@ -44,6 +44,14 @@ export class FakeCluster implements Api {
     this.put({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: 'default' } });
   }
 
+  /** A cluster with the same objects, and none of this one's settings. */
+  fork(): FakeCluster {
+    const other = new FakeCluster();
+    for (const [key, object] of this.objects) other.objects.set(key, object);
+    other.#clock = this.#clock;
+    return other;
+  }
+
   all(kind: string): any[] {
     return [...this.objects.values()].filter((object) => object.kind === kind);
   }
