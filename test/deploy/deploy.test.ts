@@ -100,6 +100,25 @@ describe('changes', () => {
     expect(shop.cluster.names('Pod')).toEqual(['orders-pod']);
   });
 
+  test('a failed dry run leaves only a new Namespace, which destroy finds', async () => {
+    const shop = new Shop(jobs({ orders: {}, nightly: NIGHTLY }));
+    shop.cluster.intercept = (verb, { kind }) => {
+      if (verb === 'try' && kind === 'CronJob') throw new ApiError('Invalid', 'a policy forbids it');
+    };
+    expect((await shop.call('deploy', '--yes')).stderr).toContain('no workload was changed');
+    expect(shop.cluster.writes).toEqual(['create Namespace team', 'create ConfigMap spark-constructs.shop.default']);
+    expect(await shop.changes('destroy', '--yes', '--delete-namespaces')).toEqual(['remove namespace team']);
+  });
+
+  test('the dry run of a binding does not fail for want of the Role that the same deploy makes', async () => {
+    const shop = new Shop(jobs({ nightly: NIGHTLY }));
+    shop.cluster.intercept = (verb, { kind }) => {
+      if (kind === 'RoleBinding' && verb !== 'get' && !shop.cluster.one('Role', 'nightly'))
+        throw new ApiError('NotFound', 'no such Role');
+    };
+    expect((await shop.call('deploy', '--yes')).status).toBe(0);
+  });
+
   test('a missing operator, a missing namespace and an object that is defined twice are refused', async () => {
     const shop = new Shop(jobs({ orders: { backend: 'apache' } }));
     shop.cluster.lacks = ['spark.apache.org/v1'];
@@ -227,11 +246,32 @@ describe('what a live run uses', () => {
     expect(rights()).not.toContain('persistentvolumeclaims');
   });
 
+  const version = (seed: string) =>
+    jobs({
+      big: { ...NIGHTLY, main: { python: { dir: folderOf({ 'a.py': '', 'model.bin': noise(150, seed) }), entry: 'a.py' } } },
+    });
+
+  test('includes the code of a run that the old schedule starts in the middle of a deploy', async () => {
+    const shop = await deployed(version('one'));
+    const { cluster } = shop;
+    const { jobTemplate } = cluster.one('CronJob', 'big').spec;
+    cluster.intercept = (verb, { kind }) => {
+      const metadata = { ...jobTemplate.metadata, name: 'big-1', ...inTeam };
+      if (verb === 'apply' && kind === 'CronJob')
+        cluster.startJob({ apiVersion: 'batch/v1', kind: 'Job', metadata, spec: jobTemplate.spec });
+    };
+    await shop.define(version('two')).deploy();
+    expect(Object.keys(cluster.one('ConfigMap', 'big-code-1').data)).toHaveLength(2);
+  });
+
+  test('and status tells of a schedule whose code another tool has replaced', async () => {
+    const shop = await deployed(version('one'));
+    expect((await shop.json('status')).workloads[0].explanation).toBeUndefined();
+    shop.cluster.put(synth(version('two')).find(({ kind }) => kind === 'ConfigMap'));
+    expect((await shop.json('status')).workloads[0].explanation).toMatchObject({ cause: 'code-missing' });
+  });
+
   test('includes its version of large code', async () => {
-    const version = (seed: string) =>
-      jobs({
-        big: { ...NIGHTLY, main: { python: { dir: folderOf({ 'a.py': '', 'model.bin': noise(150, seed) }), entry: 'a.py' } } },
-      });
     const shop = await deployed(version('one'), RUNS_ON);
     const keys = () => Object.keys(shop.cluster.one('ConfigMap', 'big-code-1').data);
     const [first] = keys();
@@ -486,10 +526,37 @@ describe('the lock', () => {
     const shop = await deployed(jobs({ nightly: NIGHTLY }));
     shop.cluster.put(lease(600));
     const call = shop.define(jobs({ orders: {} })).call('deploy', '--yes');
-    await eventually(() => said().includes('Waiting for another command'));
+    await eventually(() => said().includes('Waiting for another command that is changing namespace team: another.'));
     expect(shop.cluster.runs).toEqual([]);
     shop.cluster.put(lease(0));
     expect([(await call).status, shop.cluster.runs.length]).toEqual([0, 1]);
+  });
+
+  test('of one namespace is not held while that of another is waited for', async () => {
+    const shop = new Shop((scope) => [
+      jobs({ nightly: NIGHTLY })(scope),
+      new SparkJob(scope, 'a', { image: IMAGE, main: PYTHON_MAIN }),
+    ]);
+    shop.cluster.put(lease(600));
+    const call = shop.call('deploy', '--yes');
+    await eventually(() => said().includes('Waiting for another command'));
+    expect(shop.cluster.all('Lease')).toMatchObject([{ spec: { holderIdentity: 'another' } }]);
+    shop.cluster.put(lease(0));
+    expect((await call).status).toBe(0);
+  });
+
+  test('is not held while a deletion is waited for, which names its finalizer and holds up only that job', async () => {
+    const shop = await deployed(jobs({ orders: {}, nightly: NIGHTLY }));
+    const { cluster } = shop;
+    const held = { ...cluster.one('Job', 'orders').metadata, finalizers: ['example.com/hold'] };
+    cluster.put({ ...cluster.one('Job', 'orders'), metadata: held });
+    const call = shop
+      .define(jobs({ orders: { args: ['a'] }, nightly: { schedule: { cron: '@daily' } } }))
+      .call('deploy', '--yes');
+    await eventually(() => said().includes('example.com/hold') && cluster.all('Lease').length === 0);
+    expect([cluster.one('CronJob', 'nightly').spec.schedule, cluster.runs.length]).toEqual(['@daily', 1]);
+    cluster.drop(cluster.one('Job', 'orders'));
+    expect([(await call).status, cluster.runs.length]).toEqual([0, 2]);
   });
 
   test('once lost, as in a laptop’s sleep, ends the deploy', async () => {

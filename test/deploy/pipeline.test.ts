@@ -100,3 +100,9 @@ test('a live run holds up the removal of its pipeline', async () => {
   await shop.call('destroy', '--yes', '--stop-running');
   expect(shop.cluster.names('Workflow')).toEqual([]);
 });
+
+test.each([{}, { schedule: { cron: '@daily' } }])("a run has the label of its pipeline's Argo controller: %j", async (props) => {
+  const labels = { 'workflows.argoproj.io/controller-instanceid': 'data' };
+  const shop = await deployed(pipeline({ ...PROPS, ...props, metadata: { labels } }));
+  expect((await start(shop)).metadata.labels).toMatchObject(labels);
+});

@@ -99,6 +99,18 @@ test.each([
   ['error: something else', 'Unknown'],
 ])('kubectl\'s "%s" is %s', (stderr, reason) => expect(errorOf(stderr, false).reason).toBe(reason));
 
+test("package.json's own project name counts before the package's, and a slip in it is refused", () => {
+  const withSettings = (settings: unknown) =>
+    call(app(), ['diff'], {}, { 'package.json': JSON.stringify({ name: 'shop', 'spark-constructs': settings }) });
+  expect(withSettings({ project: 'shop-1a2b3c' }).stdout).toContain('project shop-1a2b3c');
+  expect(withSettings({ projekt: 'a' })).toMatchObject({ status: 2, stderr: expect.stringContaining('does not name a project') });
+});
+
+test('a reader that leaves at once does not change the exit status', () => {
+  const line = 'set -o pipefail; "$0" "$1" nonsense 2>&1 | true';
+  expect(spawnSync('bash', ['-c', line, process.execPath, resolve('build/lib/cli/main.js')]).status).toBe(2);
+});
+
 test("a kuberc's defaults do not reach kubectl, and its limit on login plug-ins does", () => {
   const seen = (text: string) => call(app(), ['diff'], { KUBERC: 'kuberc' }, { kuberc: text }).kuberc;
   const asking = 'kind: Preference\ndefaults: [{ command: delete, options: [{ name: interactive, default: "true" }] }]\n';

@@ -209,6 +209,19 @@ describe('an id', () => {
   });
 });
 
+test('a damaged history stops only a run that needs it, and does so before it starts', async () => {
+  const shop = new Shop(jobs({ orders: DATED }));
+  await shop.call('run', 'orders', '--yes');
+  shop.cluster.one('ConfigMap', 'spark-constructs-runs.orders').data['data.json'] = '{';
+  for (const args of [['run', 'orders', '--yes'], ['status'], ['stop', 'orders']])
+    expect(await shop.call(args[0]!, ...args.slice(1))).toMatchObject({
+      status: 0,
+      stderr: expect.stringContaining('is damaged'),
+    });
+  for (const flag of ['--id=a', '--date=2026-06-01..2026-06-02'])
+    expect(await shop.refusal('run', 'orders', '--yes', flag)).toContain('is damaged');
+});
+
 describe('a run that is followed', () => {
   async function following() {
     const shop = new Shop(jobs({ orders: {} }));
@@ -282,6 +295,17 @@ describe('a run of a schedule', () => {
     const { run } = await call;
     expect([activeOf(cluster).at(-1), cluster.names('Job'), cluster.mostLiveRuns]).toEqual([run, [live, run], 1]);
     expect(cluster.one('Job', run).metadata.ownerReferences).toMatchObject([{ kind: 'CronJob', controller: true }]);
+  });
+
+  test('starts under a quota of one Job, and leaves the schedule going', async () => {
+    const shop = await deployed(jobs({ nightly: NIGHTLY }));
+    const { cluster } = shop;
+    cluster.intercept = (verb, { kind }) => {
+      if (verb === 'create' && kind === 'Job' && cluster.all('Job').length > 0)
+        throw new ApiError('Forbidden', 'exceeded quota: team');
+    };
+    const { run } = await shop.json('run', 'nightly', '--yes', '--no-wait');
+    expect([activeOf(cluster).at(-1), cluster.one('CronJob', 'nightly').spec.suspend]).toEqual([run, undefined]);
   });
 
   test('does not wait where overlap is allowed', async () => {

@@ -184,7 +184,9 @@ export class FakeCluster implements Api {
     this.#write(dryRun ? 'try' : 'remove', { ...object, mayLackNamespace: true });
     if (dryRun) return;
     const live = this.objects.get(keyOf(object));
-    if (live && (object.metadata.uid ?? live.metadata.uid) === live.metadata.uid) this.drop(live);
+    if (live === undefined || (object.metadata.uid ?? live.metadata.uid) !== live.metadata.uid) return;
+    if (live.metadata.finalizers) this.put(mergePatch(live, { metadata: { deletionTimestamp: new Date().toISOString() } }));
+    else this.drop(live);
   }
 
   async *watch(query: Query, version: string, signal: AbortSignal): AsyncIterable<any> {
