@@ -84,7 +84,7 @@ test('a changed job is refused by apply, and the documented replacement never ha
 
 test('in cluster mode a retry never meets a live driver, and deleting the Job removes the driver', async () => {
   const sandbox = new Sandbox();
-  sandbox.apply((team) => new SparkJob(team, 'owned', { main: IDLES, deployMode: 'cluster', retries: 1 }));
+  sandbox.apply((team) => new SparkJob(team, 'owned', { edition: 2, main: IDLES, deployMode: 'cluster', retries: 1 }));
   const drivers = watchDrivers(sandbox, 'owned');
   const first = await held(sandbox, 'owned');
   // The submitter dies with no chance to stop its driver.
