@@ -87,6 +87,6 @@ export function localResource(workload: Workload, destination: Destination, part
     return resolve(main.python.dir, main.python.entry);
   }
   replaceItem(parts, main?.sql ? 'spark.archives' : 'spark.jars', uriOf(sources.code), []);
-  if (main?.sql) return written(SQL_ENTRY, sqlProgram(sqlNameOf(main.sql), sources.statements ?? [], props.parameters));
+  if (main?.sql) return written(SQL_ENTRY, sqlProgram(sqlNameOf(main.sql), sources.statements ?? [], props));
   return typeof main?.jar === 'object' ? resolve(main.jar.file) : undefined;
 }

@@ -3,7 +3,7 @@ import type * as plus from 'cdk8s-plus-28';
 import { Construct } from 'constructs';
 import { pipelineManifests } from '../backends/pipeline';
 import { type MessageImage, messageStep } from '../backends/pipeline/message';
-import { imageOf } from '../model/define';
+import { imageOf } from '../model/version';
 import { definePipeline } from '../model/define-pipeline';
 import { MESSAGE_KEYS, MESSAGE_STEPS, PIPELINE_LABEL, type PipelineDefinition } from '../model/pipeline';
 import type { PipelineStep, SparkPipelineProps } from '../model/props/pipeline';

@@ -1,4 +1,5 @@
-import { define, type Defined, imageOf } from '../model/define';
+import { define, type Defined } from '../model/define';
+import { imageOf } from '../model/version';
 import type { WordedProblem } from '../model/wording';
 import type { Definition, NamespacePolicy, RolePlan, Workload } from '../model/workload';
 import type { Subject } from '../rules/rule';

@@ -8,6 +8,7 @@ import { objectName } from './schema/values';
 import { PROPS_SCHEMAS } from './schema/workloads';
 import { asSinglePod } from './single-pod';
 import { readSources } from './sources';
+import { imageOf } from './version';
 import type { WordedProblem } from './wording';
 import type { Definition, NamespacePolicy, ServerDefinition, ServerKind, WorkloadKind, WorkloadProps } from './workload';
 
@@ -43,14 +44,6 @@ export function namespaceProblems(namespace: string | undefined, policy: Namespa
   if (policy === undefined || (namespace ?? policy.name) === policy.name) return [];
   const message = `namespace is "${namespace}", but this is inside the SparkNamespace "${policy.name}".`;
   return [{ message, fix: 'remove namespace, or move the construct.', at: ['namespace'] }];
-}
-
-export function imageOf({ image, sparkConf = {}, driver, executor }: Partial<WorkloadProps>): string | undefined {
-  const [shared, ofDriver, ofExecutor] = ['', 'driver.', 'executor.'].map(
-    (role) => sparkConf[`spark.kubernetes.${role}container.image`],
-  );
-  const found = image ?? shared ?? ((executor?.image ?? ofExecutor) && (driver?.image ?? ofDriver));
-  return typeof found === 'string' ? found : undefined;
 }
 
 /** Checks a construct's props and merges them with its surroundings. */

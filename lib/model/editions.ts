@@ -7,11 +7,13 @@ export interface EditionTraits {
   readonly hasTrialRuns: boolean;
   /** Whether a submitter that is told to stop always deletes its driver, and exits only when that has gone. */
   readonly submitterAwaitsDriver: boolean;
+  /** Whether every SQL job has the runner that computes whole queries, and not only one that is wrong without it. */
+  readonly computesWholeQueries: boolean;
 }
 
 const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
-  1: { hasTrialRuns: false, submitterAwaitsDriver: false },
-  2: { hasTrialRuns: true, submitterAwaitsDriver: true },
+  1: { hasTrialRuns: false, submitterAwaitsDriver: false, computesWholeQueries: false },
+  2: { hasTrialRuns: true, submitterAwaitsDriver: true, computesWholeQueries: true },
 };
 
 /** The edition that new definitions are given. */

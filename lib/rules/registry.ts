@@ -25,7 +25,8 @@ import { fileNotInPod } from './program/paths';
 import { placeholder } from './program/placeholder';
 import { pysparkRequirement, unpinnedRequirement } from './program/requirements';
 import { literalSecret, misplacedSecret, openConnectServer } from './program/secrets';
-import { emptySubstitution, unsupportedSql } from './program/sql';
+import { emptySubstitution, markerInString, misplacedMarker, unsupportedSql } from './program/sql';
+import { needsHive } from './program/sql-tables';
 import { noConnectorRelease, riskyCatalog, unusableCatalog } from './program/tables';
 import { unexpandedVariable } from './program/unexpanded';
 import { peakOverQuota, quotaExceeded } from './quota';
@@ -125,6 +126,9 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     unknownParameter,
     movingRunDate,
     unsupportedSql,
+    misplacedMarker,
+    markerInString,
+    needsHive,
     emptySubstitution,
   ],
   'Connectors and catalogs': [noConnectorRelease, unusableCatalog, riskyCatalog],

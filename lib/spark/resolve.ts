@@ -1,8 +1,7 @@
 import type { Dictionary } from '../model/data';
-import { imageOf } from '../model/define';
 import { nameOf } from '../model/reference';
 import { BACKEND, KIND } from '../model/traits';
-import { sparkVersionOf } from '../model/version';
+import { imageOf, sparkVersionOf } from '../model/version';
 import {
   type Definition,
   type Intent,

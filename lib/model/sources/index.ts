@@ -1,6 +1,7 @@
 // The only place where synthesis reads the user's files.
 import { basename } from 'node:path';
 import { isDeferred } from '../deferred';
+import { RUN_DATE } from '../parameters';
 import { describePath, type Path } from '../problem';
 import type { Main, PythonFolder, Script } from '../props/program';
 import type { WordedProblem } from '../wording';
@@ -32,12 +33,21 @@ export function sqlNameOf({ file }: Script): string {
   return file === undefined ? INLINE_SQL_NAME : basename(file);
 }
 
-function readSql(sql: Script, { parameters }: WorkloadProps, at: Path): Sources {
+/** Splitting takes memory in proportion to the text, and SQL this long is almost always data. */
+const MOST_SQL_CHARACTERS = 12_000_000;
+
+function readSql(sql: Script, props: WorkloadProps, at: Path): Sources {
   const text = sql.file === undefined ? sql.inline.replace(/\r\n?/g, '\n') : readText(sql.file);
   if (isDeferred(text))
     throw new SourceFault('a deferred value would be pasted into the SQL.', 'give it in parameters, and write :name.');
-  const statements = inFile(sql.file ?? sqlNameOf(sql), () => splitSql(text));
-  const packed = packer().pack([[SQL_ENTRY, Buffer.from(sqlProgram(sqlNameOf(sql), statements, parameters))]]);
+  if (text.length > MOST_SQL_CHARACTERS)
+    throw new SourceFault(
+      `${sql.file ?? 'the SQL'} has over ${MOST_SQL_CHARACTERS / 1e6} million characters.`,
+      'keep data in a file of a store, and read that from the SQL.',
+    );
+  const parameters = [RUN_DATE, ...Object.keys(props.parameters ?? {})];
+  const statements = inFile(sql.file ?? sqlNameOf(sql), () => splitSql(text, parameters));
+  const packed = packer().pack([[SQL_ENTRY, Buffer.from(sqlProgram(sqlNameOf(sql), statements, props))]]);
   const files = [{ path: sqlNameOf(sql), bytes: Buffer.byteLength(text) }];
   return { statements, code: { ...packed, at, entry: SQL_ENTRY, files, idlePatterns: [] } };
 }

@@ -1,17 +1,85 @@
+// The Python program that runs a job's SQL. It is told each parameter's type, but not its value.
 import scripts from '../../generated/scripts.json';
 import { stableJson } from '../data';
-import type { JobParameters } from '../props/program';
-import type { SqlStatement } from './types';
+import { editionOf } from '../editions';
+import { RUN_DATE } from '../parameters';
+import { atLeast, imageOf, type SparkVersion, sparkVersionOf } from '../version';
+import type { WorkloadProps } from '../workload';
+import type { SqlMarker, SqlStatement } from './types';
 
 export const SQL_ENTRY = 'run_sql.py';
 
-/** The Python program that runs some statements. It is told each parameter's type, but not its value. */
-export function sqlProgram(name: string, statements: readonly SqlStatement[], parameters: JobParameters = {}): string {
+const TABLE_FORMAT = /^(iceberg|delta|hudi)/;
+
+function call(runner: string, values: object): string {
+  // A JSON string is a Python one too.
+  return `${runner}\n\nrun(**json.loads(${JSON.stringify(stableJson(values))}))\n`;
+}
+
+function versionOf(props: WorkloadProps): SparkVersion {
+  return sparkVersionOf(props.sparkVersion, imageOf(props) ?? '');
+}
+
+/** From 4.1 Spark's parser binds a marker in any clause, unless an extension's parser stands before it: see features/connectors.ts. */
+function parserBinds(props: WorkloadProps): boolean {
+  const { catalogs, connectors, sparkConf } = props;
+  const formats = [
+    ...Object.values(catalogs ?? {}).map((catalog) => (catalog ? catalog.type : '')),
+    ...Object.entries(connectors ?? {}).map(([name, wanted]) => (wanted ? name : '')),
+  ];
+  const hasExtension = formats.some((name) => TABLE_FORMAT.test(name)) || sparkConf?.['spark.sql.extensions'] !== undefined;
+  return atLeast(versionOf(props), 4, 1) && !hasExtension;
+}
+
+/** Whether Spark itself gives this marker its value, which is all that edition 1's runner relies on. */
+export function isBoundBySpark({ name, form, binding }: SqlMarker, props: WorkloadProps): boolean {
+  const isFourOrLater = atLeast(versionOf(props), 4, 0);
+  const value = props.parameters?.[name];
+  // The parser writes a date as DATE'…' and a fraction with a letter, which a clause that takes a plain literal refuses.
+  const fits = form === 'value' || !(name === RUN_DATE || (typeof value === 'number' && !Number.isInteger(value)));
+  const bound: Record<SqlMarker['binding'], boolean> = {
+    always: true,
+    'from 4.0': isFourOrLater,
+    'not on 4.0': !isFourOrLater || parserBinds(props),
+    'by the parser': parserBinds(props) && fits,
+    never: false,
+  };
+  return bound[binding];
+}
+
+/** The runner is part of the job's template, so in edition 1 it changes only for a job that fails or is wrong with the old one. */
+function keepsFirstRunner(statements: readonly SqlStatement[], props: WorkloadProps): boolean {
+  const works = ({ markers, checksRows }: SqlStatement): boolean =>
+    !checksRows && markers.every((marker) => isBoundBySpark(marker, props));
+  return !editionOf(props).computesWholeQueries && statements.every(works);
+}
+
+/** A statement's text, cut at its markers. */
+function partsOf({ text, markers }: SqlStatement): (string | Pick<SqlMarker, 'name' | 'form'>)[] {
+  const pieces = markers.flatMap(({ name, form, start }, index) => [
+    text.slice(markers[index - 1]?.end ?? 0, start),
+    { name, form },
+  ]);
+  return [...pieces, text.slice(markers.at(-1)?.end ?? 0)];
+}
+
+export function firstSqlProgram(name: string, statements: readonly SqlStatement[], { parameters = {} }: WorkloadProps): string {
   const described = statements.map(({ text, line, markers }) => ({
     text,
     line,
     parameters: Object.fromEntries(markers.map((marker) => [marker.name, typeof parameters[marker.name]])),
   }));
-  // A JSON string is a Python one too.
-  return `${scripts[SQL_ENTRY]}\n\nrun(**json.loads(${JSON.stringify(stableJson({ name, statements: described }))}))\n`;
+  return call(scripts['run_sql_edition_1.py'], { name, statements: described });
+}
+
+export function sqlProgram(name: string, statements: readonly SqlStatement[], props: WorkloadProps): string {
+  if (keepsFirstRunner(statements, props)) return firstSqlProgram(name, statements, props);
+  const typeOf = (parameter: string): string => (parameter === RUN_DATE ? 'date' : typeof props.parameters?.[parameter]);
+  const described = statements.map((statement) => ({
+    line: statement.line,
+    parts: partsOf(statement),
+    setting: statement.markers[0]?.place === 'setting' ? statement.setting : undefined,
+  }));
+  const parameters = statements.flatMap(({ markers }) => markers.map((marker) => [marker.name, typeOf(marker.name)]));
+  return call(scripts[SQL_ENTRY], { name, statements: described, parameters: Object.fromEntries(parameters) as object });
 }

@@ -8,6 +8,8 @@ export interface SqlToken {
   readonly start: number;
   readonly end: number;
   readonly line: number;
+  /** Spark parses a hint, although it looks like a comment. */
+  readonly isInHint?: true;
 }
 
 const LINE_COMMENT = /--(\\\n|[^\n])*/y;
@@ -59,6 +61,23 @@ function scan(sql: string, start: number): { readonly kind: string; readonly end
   return { kind: word.toUpperCase(), end: start + word.length };
 }
 
+/** The tokens inside the hint that starts here. Spark reports a hint that it cannot read. */
+function hintTokens(sql: string, start: number, end: number, line: number): SqlToken[] {
+  const inner = start + '/*+'.length;
+  try {
+    return sqlTokens(sql.slice(inner, end - '*/'.length)).map((token) => ({
+      kind: token.kind,
+      start: inner + token.start,
+      end: inner + token.end,
+      line: line + token.line - 1,
+      isInHint: true,
+    }));
+  } catch (error) {
+    if (!(error instanceof TextFault)) throw error;
+    return [];
+  }
+}
+
 export function sqlTokens(sql: string): SqlToken[] {
   const tokens: SqlToken[] = [];
   for (let start = 0, line = 1; start < sql.length;) {
@@ -67,6 +86,7 @@ export function sqlTokens(sql: string): SqlToken[] {
     if (end < 0)
       throw new TextFault(line, `The ${kind} here is never closed.`, `Close it, or look for a stray ${kind} before it.`);
     if (kind !== '') tokens.push({ kind, start, end, line });
+    else if (sql.startsWith('/*+', start)) for (const token of hintTokens(sql, start, end, line)) tokens.push(token);
     for (; start < end; start++) if (sql[start] === '\n') line++;
   }
   return tokens;

@@ -36,6 +36,24 @@ export interface Code {
   readonly idlePatterns: readonly string[];
 }
 
+/** A `:name` in SQL. */
+export interface SqlMarker {
+  readonly name: string;
+  readonly line: number;
+  /** Where it is in the statement's text. */
+  readonly start: number;
+  readonly end: number;
+  /** What the grammar takes there: any literal, only a quoted string, or only a number with no letter for its type. */
+  readonly form: 'value' | 'string' | 'number';
+  /**
+   * - `literal` is any place where a literal may stand, and `setting` the whole value in `SET key = :name`.
+   * - `name`, `part of setting` and `statement`, which is what EXECUTE IMMEDIATE runs, cannot take a parameter.
+   */
+  readonly place: 'literal' | 'setting' | 'name' | 'part of setting' | 'statement';
+  /** Where Spark itself would give it its value: on which versions, or only where the parser binds markers, as from 4.1. */
+  readonly binding: 'always' | 'from 4.0' | 'not on 4.0' | 'by the parser' | 'never';
+}
+
 export interface SqlStatement {
   readonly text: string;
   /** Where it starts, after any comments. */
@@ -44,8 +62,13 @@ export interface SqlStatement {
   readonly opening: string;
   /** Whether it is, or holds, a `BEGIN ... END` block. */
   readonly isBlock: boolean;
-  /** Each `:name`. */
-  readonly markers: readonly { readonly name: string; readonly line: number }[];
+  readonly markers: readonly SqlMarker[];
+  /** Each `:name` of a parameter inside a longer string, where it stays text. */
+  readonly namesInText: readonly { readonly name: string; readonly line: number }[];
+  /** The key, if it sets one of Spark's settings. */
+  readonly setting?: string;
+  /** Whether it is a query that may fail, or have an effect, at any of many rows, as one with `assert_true` does. */
+  readonly checksRows: boolean;
 }
 
 /** One line of a requirements file, without its comment. */

@@ -1,69 +1,107 @@
+import { editionOf } from '../../model/editions';
+import { RUN_DATE } from '../../model/parameters';
 import { INLINE_SQL_NAME } from '../../model/sources';
-import type { SqlStatement } from '../../model/sources/types';
+import { splitSql } from '../../model/sources/sql';
+import { isBoundBySpark } from '../../model/sources/sql-code';
+import { type SqlToken, sqlTokens } from '../../model/sources/sql-tokens';
+import type { SqlMarker, SqlStatement } from '../../model/sources/types';
 import { atLeast } from '../../model/version';
 import type { Workload } from '../../model/workload';
-import { LATE_BINDING } from '../../spark/features/connectors';
-import { isOn } from '../../spark/settings';
 import type { Rule, RuleProblem } from '../rule';
 import { settingOf } from '../runnable';
 
-const AT = ['main', 'sql'];
-const VIEW = /^(CREATE( OR REPLACE)?( GLOBAL)?( TEMP(ORARY)?)?|ALTER) VIEW/;
+export const SQL_PROP = ['main', 'sql'];
 const SUBSTITUTION = /\$\{(?:(\w+):)?([^{}\s]+)\}/g;
 
 export function sqlLine({ props }: Workload, line: number): string {
   return `${props.main?.sql?.file ?? INLINE_SQL_NAME}:${line}`;
 }
 
-function placeOf(workload: Workload, { line }: SqlStatement): string {
+export function describeStatement(workload: Workload, { line }: SqlStatement): string {
   return `the statement at ${sqlLine(workload, line)}`;
 }
 
 export const unsupportedSql: Rule = {
   id: 'unsupported-sql',
   severity: 'error',
-  summary:
-    "A statement needs a later Spark: a `BEGIN ... END` block before 4.0, or a parameter in a view's query before 4.1 or beside Iceberg or Delta.",
+  summary: 'A statement needs a later Spark: a `BEGIN ... END` block before 4.0.',
   *workload(workload) {
-    const { version, sources, conf } = workload;
-    const bindsLate = isOn(conf, LATE_BINDING);
+    const { version, sources } = workload;
     for (const statement of sources.statements ?? []) {
-      if (statement.isBlock && !atLeast(version, 4, 0)) {
-        yield {
-          message: `${placeOf(workload, statement)} is a block, which Spark ${version.text} cannot run.`,
-          fix: 'write its statements one after another, or move to Spark 4.0.',
-          at: AT,
-        };
-      }
-      if (statement.markers.length > 0 && VIEW.test(statement.opening) && (!atLeast(version, 4, 1) || bindsLate)) {
-        yield {
-          message: `${placeOf(workload, statement)} has a parameter in a view's query, which Spark ${version.text} refuses${bindsLate ? ' beside a table format' : ''}.`,
-          fix: 'use the parameter where the view is read, or write the query in a WITH clause.',
-          at: AT,
-        };
-      }
+      if (!statement.isBlock || atLeast(version, 4, 0)) continue;
+      yield {
+        message: `${describeStatement(workload, statement)} is a block, which Spark ${version.text} cannot run.`,
+        fix: 'write its statements one after another, or move to Spark 4.0.',
+        at: SQL_PROP,
+      };
     }
   },
 };
 
-/** Spark replaces `${name}` before it parses, even inside quotes, and with nothing if it knows no such setting. */
-function* substitutions(workload: Workload): Generator<RuleProblem> {
-  const { sources, props } = workload;
-  if (sources.statements === undefined || settingOf(workload, 'spark.sql.variable.substitute') === 'false') return;
-  const set = new Set<string>();
-  for (const statement of sources.statements) {
-    for (const [whole, prefix = '', name = ''] of statement.text.matchAll(SUBSTITUTION)) {
-      if (/^(env|system)$/.test(prefix) || name.startsWith('spark.') || set.has(name) || name in workload.conf) continue;
-      set.add(name);
-      const declare = props.parameters?.[name] === undefined ? `add ${name} to parameters and ` : '';
+interface Substitution {
+  readonly whole: string;
+  readonly prefix: string;
+  readonly name: string;
+  readonly index: number;
+  /** The token that it starts in. */
+  readonly token: SqlToken;
+}
+
+/** Spark replaces `${name}` before it parses, even inside quotes. In a comment that does no harm. */
+function substitutionsIn(workload: Workload, { text }: SqlStatement): Substitution[] {
+  const matches = settingOf(workload, 'spark.sql.variable.substitute') === 'false' ? [] : [...text.matchAll(SUBSTITUTION)];
+  const tokens = matches.length > 0 ? sqlTokens(text) : [];
+  let at = 0;
+  return matches.flatMap(({ 0: whole, 1: prefix = '', 2: name = '', index }) => {
+    while ((tokens[at]?.end ?? Infinity) <= index) at++;
+    const token = tokens[at];
+    return token && token.start <= index ? { whole, prefix, name, index, token } : [];
+  });
+}
+
+/** The marker that Spark would see if this part of the statement were replaced by one. */
+function markerInPlaceOf({ text }: SqlStatement, start: number, end: number): SqlMarker | undefined {
+  const [statement] = splitSql(`${text.slice(0, start)} :probe ${text.slice(end)}`, ['probe']);
+  return statement?.markers.find(({ name }) => name === 'probe');
+}
+
+/** What to write in place of a substitution. It never quotes a string, which may hold a secret. */
+function rewriteOf(statement: SqlStatement, { whole, index, token }: Substitution, name: string): string {
+  const { text, setting } = statement;
+  if (setting !== undefined) return `write SET ${setting} = :${name}, with the whole value in the parameter`;
+  if (token.kind === "'" || token.kind === '"') {
+    if (token.end - token.start === whole.length + 2) return `write :${name}, without quotes`;
+    return markerInPlaceOf(statement, token.start, token.end)?.form === 'string'
+      ? `write :${name} in place of the whole string, with all its text in the parameter`
+      : `join it to the rest of the string, as in 'before' || :${name} || 'after'`;
+  }
+  const before = /[\w.`]*$/.exec(text.slice(Math.max(index - 200, 0), index))?.[0] ?? '';
+  const after = /^[\w.`]*/.exec(text.slice(index + whole.length))?.[0] ?? '';
+  const pieces = [before && `'${before}'`, `:${name}`, after && `'${after}'`].filter(Boolean);
+  const isName = pieces.length > 1 || markerInPlaceOf(statement, index, index + whole.length)?.place === 'name';
+  return isName
+    ? `write IDENTIFIER(${pieces.join(' || ')}) for the whole name`
+    : `write :${name}, or IDENTIFIER(:${name}) if it is the name of a column`;
+}
+
+function* emptySubstitutions(workload: Workload): Generator<RuleProblem> {
+  const { sources, props, conf } = workload;
+  const known = new Set<string>();
+  for (const statement of sources.statements ?? []) {
+    for (const substitution of substitutionsIn(workload, statement)) {
+      const { whole, prefix, name } = substitution;
+      if (/^(env|system)$/.test(prefix) || name.startsWith('spark.') || known.has(name) || name in conf) continue;
+      known.add(name);
+      const parameter = name.replace(/\W/g, '_').replace(/^\d/, '_$&');
+      const declare =
+        props.parameters?.[parameter] === undefined && parameter !== RUN_DATE ? `add ${parameter} to parameters and ` : '';
       yield {
-        message: `${placeOf(workload, statement)} holds ${whole}, which Spark would replace with nothing.`,
-        fix: `${declare}write :${name}, without quotes. If it is meant as text, set spark.sql.variable.substitute to false.`,
-        at: AT,
+        message: `${describeStatement(workload, statement)} holds ${whole}, which Spark would replace with nothing.`,
+        fix: `${declare}${rewriteOf(statement, substitution, parameter)}. If it is meant as text, set spark.sql.variable.substitute to false.`,
+        at: SQL_PROP,
       };
     }
-    const assigned = /^SET\s+(?:\w+:)?([\w.]+)\s*=/i.exec(statement.text)?.[1];
-    if (assigned !== undefined) set.add(assigned);
+    if (statement.setting !== undefined) known.add(statement.setting.replace(/^\w+:/, ''));
   }
 }
 
@@ -71,5 +109,72 @@ export const emptySubstitution: Rule = {
   id: 'empty-substitution',
   severity: 'error',
   summary: 'SQL holds a `${name}` that no setting and no earlier `SET` defines. Spark would put nothing in its place, and go on.',
-  workload: substitutions,
+  workload: emptySubstitutions,
+};
+
+function misplacement(workload: Workload, marker: SqlMarker): RuleProblem | undefined {
+  const { name, line, place } = marker;
+  const problem = (where: string, fix: string): RuleProblem => ({
+    message: `${sqlLine(workload, line)} has :${name} ${where}.`,
+    fix,
+    at: SQL_PROP,
+  });
+  if (place === 'name')
+    return problem(
+      'where only a name may stand',
+      `write IDENTIFIER(:${name}), or for a name with several parts IDENTIFIER('db.' || :${name}).`,
+    );
+  if (place === 'part of setting')
+    return problem(
+      "in a part of a setting's value, where it would stay text",
+      `put the whole value in the parameter: SET key = :${name}.`,
+    );
+  if (place !== 'statement') return undefined;
+  // Where Spark itself has always bound it, the job runs, and so is not refused.
+  const hasWorked = isBoundBySpark(marker, workload.props) && !editionOf(workload.props).computesWholeQueries;
+  const found = problem(
+    'in the text that EXECUTE IMMEDIATE runs, so its value would become SQL',
+    `write ? in the text, and add USING :${name}.`,
+  );
+  return { ...found, severity: hasWorked ? 'warning' : 'error' };
+}
+
+function* misplacedMarkers(workload: Workload): Generator<RuleProblem> {
+  const parameterOfSetting = new Map<string, string | undefined>();
+  for (const statement of workload.sources.statements ?? []) {
+    yield* statement.markers.flatMap((marker) => misplacement(workload, marker) ?? []);
+    for (const substitution of substitutionsIn(workload, statement)) {
+      const parameter = parameterOfSetting.get(substitution.name);
+      if (parameter === undefined) continue;
+      yield {
+        message: `${describeStatement(workload, statement)} pastes ${substitution.whole} in, so the value of ${parameter} would become SQL.`,
+        fix: `${rewriteOf(statement, substitution, parameter)}.`,
+        at: SQL_PROP,
+      };
+    }
+    if (statement.setting !== undefined)
+      parameterOfSetting.set(statement.setting.replace(/^\w+:/, ''), statement.markers[0]?.name);
+  }
+}
+
+export const misplacedMarker: Rule = {
+  id: 'misplaced-marker',
+  severity: 'error',
+  summary:
+    "A `:name` in SQL stands where no literal may: for a name, in a part of a setting's value, or where its value would become SQL.",
+  workload: misplacedMarkers,
+};
+
+export const markerInString: Rule = {
+  id: 'marker-in-string',
+  severity: 'warning',
+  summary: "A string in SQL has a parameter's `:name` among other text, where it is not replaced.",
+  workload: (workload) =>
+    (workload.sources.statements ?? [])
+      .flatMap(({ namesInText }) => namesInText)
+      .map(({ name, line }) => ({
+        message: `${sqlLine(workload, line)} has :${name} inside a string, where it stays text.`,
+        fix: `write 'before' || :${name} || 'after'. If it is meant as text, write the string as r'…'.`,
+        at: SQL_PROP,
+      })),
 };
