@@ -280,7 +280,7 @@ describe('exit statuses are true, and waits end or say why not', () => {
 
       const deploy = shop.define({ held: ONCE, other: NIGHTLY }).start('deploy', '--yes');
       await deploy.printed(/Waiting for .*example\.com\/hold/);
-      expect(namesOf(sandbox, 'leases')).toEqual([]);
+      await sandbox.until('the lock to be let go', () => namesOf(sandbox, 'leases').length === 0);
       setFinalizers([]);
       expect((await deploy.ended).status).toBe(0);
       expect(await sandbox.outcome('held')).toBe('succeeded');
