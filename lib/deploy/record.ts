@@ -35,6 +35,8 @@ const entrySchema = z.object({
   streams: z.boolean().optional(),
   /** On a workload that was added by a definition which had none of the record's workloads, and so may be another project's. */
   mayBeForeign: z.boolean().optional(),
+  /** On a workload that has had only trial runs, and whose main object was never made. */
+  isTrial: z.boolean().optional(),
 });
 const pastSchema = z.object({
   name: z.string(),
@@ -228,11 +230,19 @@ export class ProjectRecord {
     namespaces: readonly string[] | undefined,
   ) {
     const records = recordsAmong(parts.filter(({ content }) => ownerText(content) === ownerText(owner)));
-    const isOwn = (record: readonly Part[]): boolean => record.some(({ namespace }) => namespaces?.includes(namespace) ?? true);
-    const own = records.filter(isOwn).flat();
+    const isInside = ({ namespace }: Part): boolean => namespaces?.includes(namespace) ?? true;
+    const isOwn = (record: readonly Part[]): boolean => record.some((part) => isInside(part) && part.content.entries.length > 0);
+    // A part with no entries only remembers removed workloads. It does not tie the project that has left to one that comes later.
+    const leftBehind = records
+      .filter((record) => !isOwn(record))
+      .flatMap((record) => record.filter(isInside))
+      .map((part) => ({ ...part, content: { ...part.content, namespaces: [part.namespace], protected: undefined } }));
+    const own = [...records.filter(isOwn).flat(), ...leftBehind];
     this.#parts = new Map(own.map((part) => [part.namespace, part]));
     this.others = records
       .filter((record) => !isOwn(record))
+      .map((record) => record.filter((part) => !isInside(part)))
+      .filter((record) => record.length > 0)
       .map((record) => ({
         namespaces: record.map(({ namespace }) => namespace).sort(),
         entries: record.flatMap(({ content }) => content.entries),

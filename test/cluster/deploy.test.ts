@@ -80,7 +80,9 @@ for (const [wayName, way] of Object.entries(WAYS)) {
 
     expect(await shop.define({ other }).changes('deploy', '--yes')).toEqual(['remove job orders']);
     await sandbox.until('its pods to go', () => sandbox.items('pods').length === 0);
-    expect(namesOf(sandbox, 'all,sa,roles,rolebindings,cm,leases').filter((name) => /orders|Lease/.test(name))).toEqual([]);
+    expect(namesOf(sandbox, 'all,sa,roles,rolebindings,cm,leases').filter((name) => /orders|Lease/.test(name))).toEqual([
+      'ConfigMap spark-constructs-runs.orders',
+    ]);
     expect(await drivers()).toEqual({ seen: 6, mostAtOnce: 1 });
   });
 
@@ -189,11 +191,12 @@ test('deploys at the same time run a job once, and leave nothing unrecorded', as
   expect(await drivers()).toEqual({ seen: 1, mostAtOnce: 1 });
 
   projects[0]!.write('main.js', 'throw new Error("lost")');
-  expect(await projects[0]!.changes('destroy', '--yes')).toEqual(
+  const context = `--context=${kubectl(['config', 'current-context']).trim()}`;
+  expect(await projects[0]!.changes('destroy', '--yes', context)).toEqual(
     expect.arrayContaining(['keep Namespace NS: --delete-namespaces removes it', 'keep ResourceQuota NS: namespace NS is kept']),
   );
   expect(namesOf(sandbox, 'sa,roles,rolebindings,cronjobs,jobs,quota')).toEqual([`ResourceQuota ${sandbox.name}`]);
-  await projects[0]!.exits(0, 'destroy', '--yes', '--delete-namespaces');
+  await projects[0]!.exits(0, 'destroy', '--yes', '--delete-namespaces', context);
   expect(tryKubectl(['get', 'namespace', sandbox.name]).stderr).toContain('NotFound');
 });
 

@@ -100,6 +100,17 @@ describe('changes', () => {
     expect(shop.cluster.names('Pod')).toEqual(['orders-pod']);
   });
 
+  test('a full quota is excused in the dry run only where the deploy frees as much as it takes', async () => {
+    const shop = await deployed(jobs({ orders: {} }));
+    const { cluster } = shop;
+    cluster.intercept = (verb, { kind, mayLackNamespace }) => {
+      const isMade = /try|create/.test(verb) && kind === 'Job' && !mayLackNamespace;
+      if (isMade && cluster.all('Job').length > 0) throw new ApiError('Forbidden', 'exceeded quota: team');
+    };
+    expect(await shop.define(jobs({ orders: { args: ['a'] }, more: {} })).refusal('deploy', '--yes')).toContain('exceeded quota');
+    expect(await shop.define(jobs({ orders: { args: ['a'] } })).deploy()).toEqual(['run again job orders: args changed']);
+  });
+
   test('a failed dry run leaves only a new Namespace, which destroy finds', async () => {
     const shop = new Shop(jobs({ orders: {}, nightly: NIGHTLY }));
     shop.cluster.intercept = (verb, { kind }) => {
@@ -557,6 +568,19 @@ describe('the lock', () => {
     expect([cluster.one('CronJob', 'nightly').spec.schedule, cluster.runs.length]).toEqual(['@daily', 1]);
     cluster.drop(cluster.one('Job', 'orders'));
     expect([(await call).status, cluster.runs.length]).toEqual([0, 2]);
+  });
+
+  test("a restarted stream does not wait for another workload's finalizer", async () => {
+    const shop = await deployed(jobs({ old: {} }, stream({ backend: 'kubeflow' })));
+    const { cluster } = shop;
+    for (const object of [cluster.one('Job', 'old'), cluster.one('SparkApplication', 'clicks')])
+      cluster.put({ ...object, metadata: { ...object.metadata, finalizers: ['example.com/hold'] } });
+    const call = shop.define(jobs({}, stream({ backend: 'kubeflow', args: ['a'] }))).call('deploy', '--yes');
+    await eventually(() => said().includes('example.com/hold') && cluster.all('Lease').length === 0);
+    cluster.drop(cluster.one('SparkApplication', 'clicks'));
+    await eventually(() => cluster.one('SparkApplication', 'clicks'));
+    cluster.drop(cluster.one('Job', 'old'));
+    expect((await call).status).toBe(0);
   });
 
   test('once lost, as in a laptop’s sleep, ends the deploy', async () => {

@@ -49,6 +49,26 @@ test('a field that somebody has changed, removed or added is one', () => {
   expect(edits(added, {}, { Reloader: ofContainer({ 'f:env': variable('B') }) })).toEqual(['Reloader']);
 });
 
+test('kubectl apply edits a run that we made, and is the maker of one that we adopted', () => {
+  const job = (image: string, managers: string[]): any => ({
+    ...streamOf(podOf({ image })),
+    apiVersion: 'batch/v1',
+    kind: 'Job',
+    metadata: {
+      name: 'a',
+      managedFields: managers.map((manager) => ({
+        manager,
+        fieldsV1: manager === 'kubectl' ? OURS : ofContainer({ 'f:name': {} }),
+      })),
+    },
+  });
+  expect(
+    [['spark-constructs', 'kubectl'], ['kubectl']].map(
+      (managers) => driftOf({ ...job('a', []), metadata: { name: 'a' } }, job('b', managers)).edits.length,
+    ),
+  ).toEqual([1, 0]);
+});
+
 test('a restart by kubectl is none', () => {
   const annotation = 'kubectl.kubernetes.io/restartedAt';
   const live = mergePatch(streamOf(podOf({})), { spec: { template: { metadata: { annotations: { [annotation]: 'now' } } } } });

@@ -79,6 +79,14 @@ describe('a job that has never started has not run', () => {
     shop.cluster.put({ ...shop.cluster.one('Job', 'orders'), status: { active: 1, failed: 1 } });
     await shop.call('stop', 'orders', '--yes');
     expect(await shop.changes('diff')).toEqual([]);
+    await shop.define(version(3)).deploy();
+    shop.cluster.drop(shop.cluster.one('Pod', 'orders-pod'));
+    shop.cluster.put({
+      ...shop.cluster.one('Job', 'orders'),
+      status: { startTime: 'then', conditions: [{ type: 'Suspended', status: 'True' }] },
+    });
+    await shop.call('stop', 'orders', '--yes');
+    expect(await shop.changes('diff')).toEqual([]);
   });
 });
 

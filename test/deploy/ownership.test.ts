@@ -86,6 +86,27 @@ describe('two projects with one name', () => {
   });
 });
 
+test('a namespace that a project has left does not tie it to one of the same name that comes later', async () => {
+  const job = { image: IMAGE, main: PYTHON_MAIN };
+  const stays = inNamespace('b', { nightly: NIGHTLY });
+  const first = await deployed((scope) => [stays(scope), new SparkJob(scope, 'once', job)]);
+  await first.define(stays).deploy();
+  const second = new Shop((scope) => new SparkJob(scope, 'hourly', { ...job, ...NIGHTLY }), first.cluster);
+  expect([await second.deploy(), await first.deploy(), await second.deploy()]).toEqual([
+    ['make schedule default/hourly'],
+    [],
+    [],
+  ]);
+  await second.call('destroy', '--yes');
+  expect(placesOf(first, 'CronJob')).toEqual(['b/nightly']);
+});
+
+test('workloads of two checkouts, one each, are several', async () => {
+  const shop = await deployed(jobs({ first: NIGHTLY }));
+  await shop.define(jobs({ second: {} })).call('run', 'second', '--yes');
+  expect(await shop.define(jobs({ third: {} })).refusal('deploy', '--yes')).toContain('--remove-all');
+});
+
 test('destroy --namespace removes only what is there, and the rest stays recorded', async () => {
   const job = { image: IMAGE, main: PYTHON_MAIN, ...NIGHTLY };
   const shop = new Shop((scope) => [new SparkJob(scope, 'a', job), new SparkJob(scope, 'c', { ...job, namespace: 'far' })]);

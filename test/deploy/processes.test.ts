@@ -106,6 +106,16 @@ test("package.json's own project name counts before the package's, and a slip in
   expect(withSettings({ projekt: 'a' })).toMatchObject({ status: 2, stderr: expect.stringContaining('does not name a project') });
 });
 
+test("in a project's subfolder, destroy does not take the current context", () => {
+  const cwd = join(project({ 'package.json': '{"name": "shop"}', 'cdk8s.yaml': 'app: node main.js', 'etl/a.py': '' }), 'etl');
+  const { status, stderr } = spawnSync(process.execPath, [resolve('build/lib/cli/main.js'), 'destroy', '--yes'], {
+    cwd,
+    env: {},
+    encoding: 'utf8',
+  });
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/inside a project[^]*--context/)]);
+});
+
 test('a reader that leaves at once does not change the exit status', () => {
   const line = 'set -o pipefail; "$0" "$1" nonsense 2>&1 | true';
   expect(spawnSync('bash', ['-c', line, process.execPath, resolve('build/lib/cli/main.js')]).status).toBe(2);

@@ -222,6 +222,12 @@ test('a damaged history stops only a run that needs it, and does so before it st
     expect(await shop.refusal('run', 'orders', '--yes', flag)).toContain('is damaged');
 });
 
+test('a damaged record does not keep a job from being stopped', async () => {
+  const shop = await deployed(jobs({ orders: {} }), RUNS_ON);
+  shop.cluster.one('ConfigMap', 'spark-constructs.shop.default').data['data.json'] = '{';
+  expect([(await shop.call('stop', 'orders', '--yes')).status, shop.cluster.names('Job')]).toEqual([0, []]);
+});
+
 describe('a run that is followed', () => {
   async function following() {
     const shop = new Shop(jobs({ orders: {} }));
@@ -449,6 +455,14 @@ describe('a backfill', () => {
     await eventually(() => said().includes('2026-02-27 has started'));
     cluster.endJob(cluster.runs[1].metadata.name);
     expect([(await second).status, cluster.runs.length]).toEqual([0, 6]);
+  });
+
+  test('that is cut off just after it has made a run does not say that none was started', async () => {
+    const shop = new Shop(jobs({ days: { ...DATED, ...NIGHTLY } }));
+    shop.cluster.intercept = () => {
+      if (shop.cluster.runs.length > 0) throw new ApiError(UNREACHABLE, 'no route');
+    };
+    expect((await shop.call('run', ...RANGE)).status).toBe(4);
   });
 
   test('no longer skips a date whose repeat has failed', async () => {

@@ -102,6 +102,29 @@ describe('a trial run', () => {
     expect(shop.cluster.names('Job')).toEqual([]);
   });
 
+  test.each<[string, any]>([
+    ['a schedule', jobs({ nightly: TRIED, stays: NIGHTLY })],
+    ['a one-off job', jobs({ nightly: { ...DATED, edition: 2 }, stays: NIGHTLY })],
+    ['a pipeline', pipeline({ steps: { load: CONTAINER }, defaults: { edition: 2 }, schedule: NIGHTLY.schedule })],
+  ])('of %s from a branch goes on through a deploy without it, and destroy finds it', async (_, branch) => {
+    const shop = await deployed(jobs({ stays: NIGHTLY }), RUNS_ON);
+    const runs = () => [...shop.cluster.names('Job'), ...shop.cluster.names('Workflow')];
+    await writesOf(shop.define(branch), '--date=2026-06-01', '--no-wait');
+    await shop.define(jobs({ stays: { ...NIGHTLY, args: ['a'] } })).deploy();
+    expect([runs().length, shop.cluster.names('ServiceAccount')]).toEqual([1, ['nightly', 'stays']]);
+    await shop.call('destroy', '--yes', '--stop-running');
+    expect(runs()).toEqual([]);
+  });
+
+  test('of a one-off job with only an id leaves the deployed Job, and says that it counts', async () => {
+    const shop = await deployed(jobs({ nightly: { edition: 2 } }));
+    const { stderr } = await writesOf(shop.define(jobs({ nightly: { edition: 2, args: ['a'] } })), '--id=a');
+    expect([stderr, shop.cluster.names('Job')]).toEqual([
+      expect.stringContaining('counts as the run'),
+      ['nightly', expect.anything()],
+    ]);
+  });
+
   test('of a pipeline carries its whole template, with the defaults of the other parameters', async () => {
     const define = (steps: object) =>
       pipeline({ steps, defaults: { edition: 2 }, parameters: { region: 'eu', limit: 5 }, schedule: NIGHTLY.schedule });

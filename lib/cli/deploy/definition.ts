@@ -1,4 +1,4 @@
-import { resolve } from 'node:path';
+import { dirname, relative, resolve } from 'node:path';
 import type { BundleRequest, Environment } from '../../deploy/bundle';
 import type { Owner } from '../../deploy/record';
 import { DEFAULT_ENVIRONMENT } from '../../deploy/units';
@@ -82,12 +82,20 @@ function projectNameOf({ values }: Invocation, folder: string): string | undefin
   return typeof name === 'string' ? name : undefined;
 }
 
+function projectAround(folder: string): string | undefined {
+  if (isProject(folder)) return folder;
+  return dirname(folder) === folder ? undefined : projectAround(dirname(folder));
+}
+
 /** Runs the project's program, if there is one. Only a wrong call throws: what is wrong with the program is the `fault`. */
 export function loadDefinition(invocation: Invocation, request: BundleRequest = {}): Definition {
   const { app, env, stack, export: exportName } = invocation.values as Partial<Record<string, string>>;
   if (app === undefined && !isProject('.')) {
+    const around = projectAround(resolve('.'));
     const fault = new UsageError(
-      'This folder has no cdk8s.yaml.\n    Fix: run it in a project, or name one or a module with --app.',
+      around === undefined
+        ? 'This folder has no cdk8s.yaml.\n    Fix: run it in a project, or name one or a module with --app.'
+        : `This folder is inside a project, and is not its top.\n    Fix: run it in ${relative('.', around)}, or name that with --app.`,
     );
     return {
       exists: false,
@@ -96,7 +104,7 @@ export function loadDefinition(invocation: Invocation, request: BundleRequest = 
       warnings: [],
       isPulumi: false,
       fault,
-      hidesContext: env !== undefined,
+      hidesContext: env !== undefined || around !== undefined,
     };
   }
   const launch = launchOf(app ?? '.', { exportName, stack });

@@ -1,4 +1,5 @@
 import type { Change } from '../../deploy/changes/describe';
+import { ApiError } from '../../deploy/kube/api';
 import { annotationOf, describeObject, type KubeObject, placeOf } from '../../deploy/kube/objects';
 import { withLocks } from '../../deploy/lock';
 import { PAUSED } from '../../deploy/marks';
@@ -10,9 +11,10 @@ import { scheduleKindOf } from '../../deploy/runs/kinds';
 import { releaseGroup } from '../../deploy/runs/pod-group';
 import { stopRuns } from '../../deploy/runs/start';
 import { resumeIfIdle } from '../../deploy/runs/turn';
+import { noteVersions } from '../../deploy/runs/versions';
 import type { Session } from '../../deploy/session';
 import { type Deployed, isService } from '../../deploy/status/workloads';
-import { refuse } from '../command';
+import { refuse, UsageError } from '../command';
 import { clusterCommand, workloadNameOf, YES_HELP, YES_OPTION } from './command';
 import { loadDefinition } from './definition';
 import { onlyWorkload, search } from './find';
@@ -41,6 +43,11 @@ async function stop(
     // A run may have started its program while the user was asked, and then its version has run.
     const now = await readActivity(session.api, namespace, objects, name);
     const current = now.runs.filter((run) => runs.some(({ metadata }) => metadata.uid === run.metadata.uid));
+    // A run must be stoppable whatever state the record is in.
+    await noteVersions(session.api, current, now.pods).catch((error: unknown) => {
+      if (!(error instanceof UsageError || error instanceof ApiError)) throw error;
+      say(`warning: the record could not be brought up to date. ${error.message}`);
+    });
     return [await stopRuns(session, current, now), await beginDeletion(session, service, now.pods)];
   });
   for (const deletion of deletions) await awaitEnd(session, deletion);

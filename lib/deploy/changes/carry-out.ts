@@ -33,6 +33,8 @@ export interface Pass {
   readonly survey: Survey;
   readonly checkpoint: Checkpoint;
   readonly progress: Progress;
+  /** The objects that were not there before this command. One that it has deleted in order to replace it is not among them. */
+  readonly newKeys: ReadonlySet<string>;
 }
 
 function isSupport({ object }: Step): boolean {
@@ -101,11 +103,12 @@ async function applySupport(pass: Pass): Promise<void> {
   );
 }
 
-/** The steps that need not wait for what is still being deleted. Anything new waits for every removal, as it may be a rename. */
-function unblocked(steps: readonly Step[], pending: readonly KubeObject[]): Step[] {
+/** The steps that need not wait for what is still being deleted. A new workload waits for every removal, as it may be a rename. */
+function unblocked({ survey, newKeys }: Pass, pending: readonly KubeObject[]): Step[] {
+  const { steps } = survey.plan;
   const isWaiting = ({ halts = [] }: Step): boolean => halts.some((object) => pending.includes(object));
   const awaitsRemoval = steps.some((step) => step.verb === 'remove' && isWaiting(step));
-  return steps.filter((step) => !isWaiting(step) && !(awaitsRemoval && (step.verb === 'make' || step.create)));
+  return steps.filter((step) => !isWaiting(step) && !(awaitsRemoval && newKeys.has(keyOf(step.object))));
 }
 
 async function startRuns(
@@ -156,12 +159,19 @@ export async function rollOut(pass: Pass): Promise<Deletion | undefined> {
   await checkpoint();
   const deletion = await beginDeletion(session, halted, pods);
   const pending = (await awaitDeletion(session, deletion, LOCKED_WAIT_SECONDS)).map(({ deleted }) => deleted);
-  const mains = unblocked(steps, pending).filter((step) => !isSupport(step));
+  const mains = unblocked(pass, pending).filter((step) => !isSupport(step));
   await checkpoint();
   await applyAll(pass, mains);
-  await startRuns(pass, mains);
+  // What takes the place of a deleted run goes first, so that a new one cannot take its room in a quota.
+  for (const isNew of [false, true])
+    await startRuns(
+      pass,
+      mains.filter(({ object }) => pass.newKeys.has(keyOf(object)) === isNew),
+    );
   await inParallel(mains, async ({ object, resumes }) => resumes && resume(api, object));
-  return pending.length > 0 ? deletion : undefined;
+  if (pending.length === 0) return undefined;
+  // As soon as one of them has gone, some step can go on.
+  return () => deletion().then((remainders) => (remainders.length < pending.length ? [] : remainders));
 }
 
 /**

@@ -67,6 +67,7 @@ export async function deploy(
 
   const locked = touchedNamespaces(agreed);
   const lastingEdits: Progress['lastingEdits'] = new Map();
+  const newKeys = new Set(agreed.plan.steps.filter(({ verb }) => verb === 'make').map(({ object }) => keyOf(object)));
   let known = agreed.plan.steps;
   let removed: KubeObject[] = [];
   // An old driver may take long to go, and no lock is held meanwhile. So after each such wait the plan is made anew.
@@ -81,7 +82,7 @@ export async function deploy(
       if (unknown.length > 0) onDrift(current.changes);
       known = [...known, ...unknown];
 
-      const pass = { session, survey: current, checkpoint, progress };
+      const pass = { session, survey: current, checkpoint, progress, newKeys };
       // A destroy leaves no workload that would have to work.
       if ((isFirst || unknown.length > 0) && deployment.purpose !== 'destroy') await checkOrRecord(pass, made);
       const deletion = await rollOut(pass);

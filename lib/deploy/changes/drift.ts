@@ -104,9 +104,12 @@ function isMaker({ manager }: FieldManager): boolean {
 
 /** How the object in the cluster differs from the one that was deployed, where somebody has edited it. */
 export function driftOf(object: KubeObject, live: KubeObject): Drift {
-  // A run is never applied, so one that was adopted stays its maker's.
-  const isOurs = (entry: FieldManager): boolean =>
-    entry.manager === FIELD_MANAGER || (runKindOf(object) !== undefined && isMaker(entry));
+  // A run is never applied, so the pods of one that was adopted stay its maker's.
+  const template = runKindOf(object)?.template.map((field) => `f:${field}`);
+  const isAdoptedRun =
+    template !== undefined &&
+    !writersOf(live).some(({ manager, fieldsV1 }) => manager === FIELD_MANAGER && valueAt(fieldsV1, template));
+  const isOurs = (entry: FieldManager): boolean => entry.manager === FIELD_MANAGER || (isAdoptedRun && isMaker(entry));
   const ours = writersOf(live).filter(isOurs);
   const others = writersOf(live).filter((entry) => !isOurs(entry));
   const added = others.filter(isKubectl).flatMap((entry) => additionsBy(entry, object, live));

@@ -1,11 +1,32 @@
 // Has the API server check every change before any is made, so that a deploy which would fail halfway changes nothing.
+import { append, stableJson } from '../../model/data';
 import { type Api, exceedsQuota, hasReason, unless } from '../kube/api';
 import { POD, POD_GROUP, QUOTA } from '../kube/kinds';
-import { isKind, type KubeObject } from '../kube/objects';
+import { isKind, kindKey, type KubeObject } from '../kube/objects';
 import { referencesOf } from '../references';
 import { inParallel } from '../session';
 import { grantsRights } from './in-use';
 import type { Step } from './step';
+
+/** The failures of a dry run that the real request will not meet, as other steps come before it. */
+interface Excuses {
+  readonly reasons: readonly string[];
+  readonly mayExceedQuota: boolean;
+}
+
+/** Says of an object whether the plan changes its namespace's quota, or deletes as many of its kind there as it makes. */
+function roomMadeBy(steps: readonly Step[]): (object: KubeObject) => boolean {
+  const slotOf = (object: KubeObject): string => `${object.metadata.namespace} ${kindKey(object)}`;
+  const withNewQuota = steps.flatMap(({ apply }) => (apply && isKind(apply, QUOTA) ? [apply.metadata.namespace] : []));
+  const gained = new Map<string, number>();
+  const count = (object: KubeObject, change: number): unknown =>
+    gained.set(slotOf(object), (gained.get(slotOf(object)) ?? 0) + change);
+  for (const { verb, object, create, halts = [] } of steps) {
+    for (const halted of halts) count(halted, -1);
+    if (create ?? verb === 'make') count(object, 1);
+  }
+  return (object) => withNewQuota.includes(object.metadata.namespace) || (gained.get(slotOf(object)) ?? 1) <= 0;
+}
 
 /** Admission looks up what these objects name, such as a binding's Role. A dry run of that Role does not put it there. */
 function failuresToExpect(object: KubeObject, made: ReadonlySet<string>): string[] {
@@ -21,24 +42,25 @@ function failuresToExpect(object: KubeObject, made: ReadonlySet<string>): string
 export async function dryRun(api: Api, steps: readonly Step[], all: readonly Step[] = steps): Promise<void> {
   const options = { dryRun: true };
   const made = new Set(all.filter(({ verb }) => verb === 'make').map(({ object }) => `${object.kind}/${object.metadata.name}`));
-  const makesRoom = all.some(({ halts = [], apply }) => halts.length > 0 || (apply && isKind(apply, QUOTA)));
-  const check = (request: Promise<unknown>, expected: readonly string[] = []): Promise<unknown> =>
+  const check = (request: Promise<unknown>, { reasons, mayExceedQuota }: Excuses): Promise<unknown> =>
     request.catch((error: unknown) => {
-      if (!hasReason(error, ...expected) && !(makesRoom && exceedsQuota(error))) throw error;
+      if (!hasReason(error, ...reasons) && !(mayExceedQuota && exceedsQuota(error))) throw error;
     });
+  const hasRoom = roomMadeBy(all);
+  const excusesOf = (object: KubeObject): Excuses => ({
+    reasons: failuresToExpect(object, made),
+    mayExceedQuota: hasRoom(object),
+  });
 
   // One call takes all objects that may fail in the same ways.
   const groups = new Map<string, KubeObject[]>();
-  for (const { apply, interim = apply, isUndo } of steps) {
-    if (interim === undefined || isUndo) continue;
-    const expected = failuresToExpect(interim, made).join();
-    groups.set(expected, [...(groups.get(expected) ?? []), interim]);
-  }
-  await inParallel([...groups], ([expected, objects]) => check(api.apply(objects, options), expected.split(',')));
+  for (const { apply, interim = apply, isUndo } of steps)
+    if (interim && !isUndo) append(groups, stableJson(excusesOf(interim)), interim);
+  await inParallel([...groups.values()], (objects) => check(api.apply(objects, options), excusesOf(objects[0] as KubeObject)));
   await inParallel(steps, async ({ object, patch, create }) => {
-    if (patch) await check(api.patch(object, patch, options));
+    if (patch) await api.patch(object, patch, options);
     // The name is checked last.
-    if (create) await check(unless(['AlreadyExists'], api.create(create, options)));
+    if (create) await check(unless(['AlreadyExists'], api.create(create, options)), excusesOf(create));
   });
   await inParallel(
     steps.flatMap(({ halts = [], removes = [] }) => [...halts, ...removes]),

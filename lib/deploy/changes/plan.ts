@@ -121,9 +121,11 @@ function removedAltogether({ purpose, defined }: Goal, removals: readonly Step[]
   const kept = new Set(placesOf(defined.map(entryOf)));
   const removed = new Set(removals.filter(({ verb }) => verb === 'remove').map(({ object }) => placeOf(object.metadata)));
   const groups = [undefined, true].map((flag) =>
-    placesOf([...entries.values()].filter(({ mayBeForeign }) => mayBeForeign === flag)),
+    placesOf([...entries.values()].filter(({ mayBeForeign, isTrial }) => mayBeForeign === flag && !isTrial)),
   );
-  return groups.filter((places) => places.length > 1 && places.every((place) => removed.has(place) && !kept.has(place))).flat();
+  return [...groups, distinct(groups.flat())]
+    .filter((places) => places.length > 1 && places.every((place) => removed.has(place) && !kept.has(place)))
+    .flat();
 }
 
 function wholeRefusal(goal: Goal, all: readonly string[], { owner, isProtected }: Situation): Refusal | undefined {
@@ -142,7 +144,9 @@ function wantedEntries(goal: Goal, steps: readonly Step[], { entries }: Situatio
   // A trial's main object is listed although it is not made, so that `destroy` finds its runs.
   const isListed = (one: Wanted): boolean =>
     goal.purpose !== 'trial' ||
-    ((one.isMain || made.has(keyOf(one.object))) && !isCodeOfWorkload(one) && !entries.has(keyOf(one.object)));
+    ((natureOf(one.object) !== 'support' || made.has(keyOf(one.object))) &&
+      !isCodeOfWorkload(one) &&
+      !entries.has(keyOf(one.object)));
   const own = placesOf([...entries.values()].filter(({ mayBeForeign }) => !mayBeForeign));
   const defined = new Set(placesOf(goal.defined.map(entryOf)));
   const isNewcomer = own.length > 0 && !own.some((place) => defined.has(place));
@@ -150,9 +154,13 @@ function wantedEntries(goal: Goal, steps: readonly Step[], { entries }: Situatio
     const before = entries.get(keyOf(one.object));
     const entry = entryOf(one);
     const mayBeForeign = (isNewcomer && isWorkloadEntry(entry)) || undefined;
-    const during = { ...entry, props: before?.props ?? entry.props, mayBeForeign };
+    const isTrial = (goal.purpose === 'trial' && isWorkloadEntry(entry)) || undefined;
+    const during = { ...entry, props: before?.props ?? entry.props, mayBeForeign, isTrial };
     const isLeftToRun = isForRun(goal) && natureOf(one.object) === 'one-off';
-    return { during, after: isLeftToRun ? during : { ...entry, mayBeForeign: removes(goal) ? undefined : mayBeForeign } };
+    return {
+      during,
+      after: isLeftToRun ? during : { ...entry, isTrial, mayBeForeign: removes(goal) ? undefined : mayBeForeign },
+    };
   });
 }
 
@@ -192,7 +200,7 @@ export function planOf(goal: Goal, recorded: Situation): DeployPlan {
   const all = wanted.flatMap((one) => stepOf(one, goal, situation) ?? []);
   const updates = isForRun(goal) ? all : withoutIdleGroups(all, wanted);
   const removals = removes(goal) ? removalsOf(goal, updates, situation) : { steps: [], kept: [...entries.values()] };
-  const doubtful = removedAltogether(goal, removals.steps, situation);
+  const doubtful = distinct(removedAltogether(goal, removals.steps, situation));
   const steps = [...updates, ...removals.steps].map((step) =>
     step.isMain && step.verb === 'remove' && doubtful.includes(placeOf(step.object.metadata))
       ? { ...step, detail: [step.detail, 'needs --remove-all'].filter(Boolean).join('; ') }

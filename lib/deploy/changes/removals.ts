@@ -97,9 +97,10 @@ function reasonsToKeep(
 
 /** Another record of the same name that lists this object too. Only an object outside all namespaces can be in two. */
 export function otherRecordWith(object: KubeObject, { others }: Situation): OtherRecord | undefined {
-  return namespaceOf(object) === undefined
-    ? others.find(({ entries }) => entries.some((entry) => entryKey(entry) === keyOf(object)))
-    : undefined;
+  if (namespaceOf(object) !== undefined) return undefined;
+  // A record with nothing in any namespace is what `destroy` leaves when it keeps a CRD.
+  const inUse = others.filter(({ entries }) => entries.some((entry) => entry.namespace !== undefined));
+  return inUse.find(({ entries }) => entries.some((entry) => entryKey(entry) === keyOf(object)));
 }
 
 /** The recorded objects that are not wanted, and that the command may remove. */
@@ -119,12 +120,19 @@ export function removalsOf(goal: Goal, updates: readonly Step[], situation: Situ
   const unwanted = new Set(unwantedEntries(goal, entries));
   const steps: Step[] = [];
   const doomed = new Map<KubeObject, Entry>();
+  const onTrial: Entry[] = [];
   for (const entry of unwanted) {
     const object = live.get(entryKey(entry));
     const isNamesake = ({ object: { metadata } }: Wanted): boolean =>
       metadata.name === entry.name && metadata.namespace === entry.namespace;
     const other = object && otherRecordWith(object, situation);
-    if (object && other) {
+    const [trial] =
+      entry.isTrial && !object && goal.purpose === 'deploy' ? liveRuns(activity, runsUnder(objectOf(entry), activity)) : [];
+    if (trial) {
+      // A colleague is trying a workload that this definition does not have yet, which is no reason to hold up a deploy.
+      steps.push({ title: entry.title, verb: 'keep', object: trial, detail: 'it is a trial run' });
+      onTrial.push(entry);
+    } else if (object && other) {
       const detail = `the record in namespace ${other.namespaces.join(', ')} lists it too, so it only leaves this one`;
       steps.push({ title: entry.title, verb: 'keep', object, detail });
     } else if (object && !isOwn(object, owner)) {
@@ -157,5 +165,8 @@ export function removalsOf(goal: Goal, updates: readonly Step[], situation: Situ
     );
   }
   const elsewhere = onlyIn === undefined ? [] : [...entries.values()].filter((entry) => !unwanted.has(entry));
-  return { steps, kept: [...elsewhere, ...[...doomed].flatMap(([object, entry]) => (reasons.has(object) ? entry : []))] };
+  return {
+    steps,
+    kept: [...elsewhere, ...onTrial, ...[...doomed].flatMap(([object, entry]) => (reasons.has(object) ? entry : []))],
+  };
 }

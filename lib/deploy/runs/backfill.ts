@@ -1,12 +1,13 @@
 import type { Dictionary } from '../../model/data';
 import { RUN_DATE } from '../../model/parameters';
-import { unless } from '../kube/api';
+import { ApiError, unless } from '../kube/api';
 import { QUOTA } from '../kube/kinds';
 import { valueAt } from '../kube/objects';
 import { heed, sayingOnce, type Session } from '../session';
 import { listPods } from './activity';
 import { finishRun, type RunResult } from './finish';
-import { readHistory } from './history';
+import { idOf, readHistory } from './history';
+import { stateOf } from './kinds';
 import { parameterDigests } from './parameters';
 import type { RunRequest, Target } from './request';
 import { demandOf, quotaAmountsOf, useOf } from './settings';
@@ -94,6 +95,10 @@ export async function backfill(
     const ofDate = { ...session, say: (text: string): void => session.say(`${date}: ${text}`) };
     const turn = turnFor(session, target.guard);
     const found = await startRun(ofDate, target, request, turn).catch(async (error: unknown) => {
+      // The failure may have come after the run was made. If the cluster does not say, that is not known either.
+      const runs = (await activityOf(session, target).catch(() => undefined))?.runs;
+      const mayExist = runs?.some((run) => idOf(run) === id && stateOf(run) === 'live') ?? error instanceof ApiError;
+      if (mayExist) onResult({ date, id, outcome: 'started' });
       await turn.leave(target.main);
       throw error;
     });

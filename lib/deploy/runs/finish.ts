@@ -31,11 +31,9 @@ export function resultOf({ id, name, date, outcome, explanation }: PastRun): Run
 async function giveUp(session: Session, target: Target, { metadata: { uid } }: KubeObject): Promise<void> {
   const deletion = await withLocks(session, [target.namespace], async () => {
     const activity = await activityOf(session, target);
-    return stopRuns(
-      session,
-      activity.runs.filter(({ metadata }) => metadata.uid === uid),
-      activity,
-    );
+    const runs = activity.runs.filter(({ metadata }) => metadata.uid === uid);
+    await noteVersions(session.api, runs, activity.pods);
+    return stopRuns(session, runs, activity);
   });
   await awaitEnd(session, deletion);
 }

@@ -70,6 +70,9 @@ const NATIVE_RUN: RunKind = {
     return conditionOf(job, 'Failed') ? 'failed' : 'live';
   },
   attemptsOf(job) {
+    // A suspension deletes a Job's pods and counts none of them.
+    const wasSuspended = valueAt<Condition[]>(job, ['status', 'conditions'])?.some(({ type }) => type === 'Suspended');
+    if (wasSuspended && valueAt(job, ['status', 'startTime'])) return Infinity;
     const count = (field: string): number =>
       (valueAt<number>(job, ['status', field]) ?? 0) +
       (valueAt<string[]>(job, ['status', 'uncountedTerminatedPods', field])?.length ?? 0);

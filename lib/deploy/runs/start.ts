@@ -94,7 +94,7 @@ export function assertMayReplace(target: Target, request: RunRequest, activity: 
 function displacedBy(run: KubeObject, target: Target, request: RunRequest, activity: Activity): KubeObject[] {
   const main = mainIn(activity, target);
   const misleads = (other: KubeObject): boolean =>
-    (other === main && !isSameRun(target.main, other)) || leavesVersionUnrun(other, activity.pods);
+    (other === main && !target.trial && !isSameRun(target.main, other)) || leavesVersionUnrun(other, activity.pods);
   return activity.runs.filter((other) => keyOf(other) === keyOf(run) || (counts(target, request) && misleads(other)));
 }
 
@@ -109,7 +109,7 @@ export async function tidy(session: Session, target: Target, activity: Activity,
   for (const run of oldest) await session.api.remove(run);
 }
 
-/** Notes what must outlast these runs of one workload, and begins to delete them. The caller holds the lock. */
+/** Notes these runs of one workload as stopped, and begins to delete them. The caller holds the lock, and has noted their versions. */
 export async function stopRuns(
   session: Session,
   runs: readonly KubeObject[],
@@ -123,7 +123,6 @@ export async function stopRuns(
       first,
       live.map((run) => pastRunOf(run, 'stopped')),
     );
-  await noteVersions(session.api, runs, pods);
   return beginDeletion(session, runs, pods);
 }
 
@@ -161,6 +160,7 @@ async function makeWay(
   await unless(['AlreadyExists'], session.api.create(wanted, { dryRun: true })).catch((error: unknown) => {
     if (!exceedsQuota(error)) throw error;
   });
+  await noteVersions(session.api, runs, activity.pods);
   const deletion = await stopRuns(session, runs, activity);
   return (await awaitDeletion(session, deletion, LOCKED_WAIT_SECONDS)).length > 0 ? deletion : undefined;
 }

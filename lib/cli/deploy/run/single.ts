@@ -7,7 +7,7 @@ import { finishRun, resultOf, type RunResult } from '../../../deploy/runs/finish
 import { idOf, pastRunOf } from '../../../deploy/runs/history';
 import { stateOf } from '../../../deploy/runs/kinds';
 import { onlyPart, resumedPart } from '../../../deploy/runs/part';
-import { isMainRun, type RunRequest } from '../../../deploy/runs/request';
+import { counts, isMainRun, type RunRequest } from '../../../deploy/runs/request';
 import { activityOf, assertMayReplace, blockersOf, findRun, type Found, startRun } from '../../../deploy/runs/start';
 import { type Turn, turnFor } from '../../../deploy/runs/turn';
 import { Interrupted, type Session } from '../../../deploy/session';
@@ -27,6 +27,7 @@ function runChange({ target, note }: Prepared, request: RunRequest, activity: Ac
     leftOut.length > 0 && `without ${leftOut.join(', ')}`,
     !resumes && Object.keys(request.given).length > 0 && `with other values of ${Object.keys(request.given).join(', ')}`,
     last && `in place of the last run${isSameRun(target.main, last) ? '' : ', which was of another version'}`,
+    target.trial && counts(target, request) && 'it counts as the run of this version, which deploy then does not start',
     blocker && `after ${describeObject(blocker)}`,
     note,
   ];
