@@ -3,7 +3,7 @@ import { noise } from '../support/folder';
 import { testIf } from '../support/needs';
 import { Project, QUICK, YEARLY } from './support/command';
 import { watchDrivers } from './support/driver-watch';
-import { needsBackend, sleep, tryKubectl } from './support/kubectl';
+import { kubectl, needsBackend, sleep, tryKubectl } from './support/kubectl';
 import { WAYS } from './support/programs';
 import { Sandbox } from './support/sandbox';
 
