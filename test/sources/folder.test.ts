@@ -38,6 +38,15 @@ describe('what travels', () => {
     expect(travelling(folderOf({ ...MAIN, 'stats/dist/__init__.py': '' }))).toContain('stats/dist/__init__.py');
   });
 
+  test("a nearer .gitignore brings a folder back, in which the outer one's other patterns still hold", () => {
+    const files = empty('lib/a.py', 'lib/deep/b.py', 'lib/c.log', 'other/lib/d.py');
+    const inEtl = Object.fromEntries(
+      Object.entries({ ...MAIN, ...files, '.gitignore': '!/lib/' }).map(([path, text]) => [`etl/${path}`, text]),
+    );
+    const top = folderOf({ ...inEtl, '.git/HEAD': '', '.gitignore': Buffer.from('# größe\nlib/\n*.log\n', 'latin1') });
+    expect(travelling(join(top, 'etl'))).toEqual(['lib/a.py', 'lib/deep/b.py', 'main.py']);
+  });
+
   test('every .gitignore from the top of the repository counts, as it does for git', () => {
     const top = folderOf({
       '.gitignore': '\ufeff*.log\r\n/jobs/etl/tmp/\r\n*.csv\r\n/main.py\r\n',

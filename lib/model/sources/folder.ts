@@ -3,7 +3,7 @@ import { basename, join } from 'node:path';
 import type { PythonFolder } from '../props/program';
 import { holdsClutter, isClutter } from './clutter';
 import { reading } from './files';
-import { type IgnoreFile, ignoreFileIn, ignoreFilesAbove, isIgnored, isInside, matcherOf } from './gitignore';
+import { type IgnoreFile, ignoreFileIn, ignoreFilesAbove, ignoreFilesWithin, isIgnored, isInside, matcherOf } from './gitignore';
 import { secretByName } from './secrets';
 import { type SourceFile, SourceFault, type Withheld } from './types';
 
@@ -61,7 +61,9 @@ class Walk {
     const names = reading(place.location, () => readdirSync(place.location)).sort();
     const isLeftOut = place.isLeftOut || (place.prefix !== '' && holdsClutter(basename(place.prefix), names));
     if (isLeftOut && !this.isAskedFor(place.prefix)) return;
-    const ignoreFiles = isLeftOut ? [] : [...place.ignoreFiles, ...ignoreFileIn(place.location)];
+    const ignoreFiles = isLeftOut
+      ? []
+      : [...ignoreFilesWithin(place.location, place.ignoreFiles), ...ignoreFileIn(place.location)];
     for (const name of names) if (!this.isOverLimit) this.visit(name, { ...place, isLeftOut, ignoreFiles });
   }
 

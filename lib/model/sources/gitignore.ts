@@ -1,7 +1,8 @@
 import ignore, { type Ignore } from 'ignore';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { readText } from './files';
+import { decodeText, TextFault } from '../text';
+import { reading } from './files';
 
 /** One `.gitignore`, and the folder that its patterns start from. */
 export interface IgnoreFile {
@@ -22,9 +23,32 @@ export function isInside(path: string, folder: string): boolean {
   return path === folder || path.startsWith(folder.endsWith(sep) ? folder : folder + sep);
 }
 
+/** Git reads patterns as bytes, so a comment in another encoding does no harm. */
+function patternsIn(bytes: Buffer): string {
+  try {
+    return decodeText(bytes, '');
+  } catch (error) {
+    if (!(error instanceof TextFault)) throw error;
+    return bytes.toString('utf8');
+  }
+}
+
 export function ignoreFileIn(folder: string): IgnoreFile[] {
   const path = join(folder, '.gitignore');
-  return existsSync(path) ? [{ folder, patterns: matcherOf(readText(path)) }] : [];
+  if (!reading(path, () => statSync(path, { throwIfNoEntry: false }))?.isFile()) return [];
+  return [{ folder, patterns: matcherOf(patternsIn(reading(path, () => readFileSync(path)))) }];
+}
+
+/**
+ * The files as they apply inside a folder that is not ignored. One of them may name it, and be overruled by a nearer one. It would
+ * then still take all that is inside for ignored, so it is told of the exception.
+ */
+export function ignoreFilesWithin(path: string, files: readonly IgnoreFile[]): IgnoreFile[] {
+  return files.map((file) => {
+    if (path === file.folder || !isIgnored(path, true, [file])) return file;
+    const exception = `!/${slashed(file.folder, path).replace(/[\\*?[\]]/g, '\\$&')}/`;
+    return { ...file, patterns: matcherOf([]).add(file.patterns).add(exception) };
+  });
 }
 
 /** The nearest file that has a say decides. */
