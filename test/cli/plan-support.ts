@@ -11,7 +11,7 @@ export function cli(cwd: string, ...args: string[]) {
 }
 
 /** A project that has this checkout, its peers and some of its tools, by links. */
-export function project(files: Record<string, string>, ...tools: string[]): string {
+export function project(files: Record<string, string | Buffer>, ...tools: string[]): string {
   const folder = folderOf({ 'package.json': '{}', ...files });
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(ROOT, join(folder, 'node_modules', 'spark-constructs'), 'junction');

@@ -66,7 +66,9 @@ function* notesOn(run: Run, executor: ExecutorUse | undefined): Generator<string
   if (peaks.driver.heap === 0) yield "The driver's memory is not in the log. Set spark.eventLog.logStageExecutorMetrics=true.";
   else if (!run.isLocal && driverSamples < ENOUGH_DRIVER_SAMPLES)
     yield `The driver measured its memory too rarely to lower it: ${driverSamples} of the ${ENOUGH_DRIVER_SAMPLES} times needed.`;
-  if (peaks.executor.resident + peaks.driver.resident === 0)
+  if (!run.hasSoundTreeMetrics)
+    yield `Spark ${run.sparkVersion} measures memory outside the heap wrongly, so that is left out. Use Spark 3.5.7, or 4.0.1 or later.`;
+  else if (peaks.executor.resident + peaks.driver.resident === 0)
     yield 'Memory outside the heap is not in the log. Set spark.executor.processTreeMetrics.enabled=true.';
   if (tasks.spilledBytes > 0)
     yield `Tasks spilled ${describeBytes(tasks.spilledBytes)} to disk, so executors' memory is not lowered. More partitions, or more memory for each core, would spill less.`;

@@ -1,3 +1,4 @@
+import { compareVersions } from '../../model/version';
 import { type Dictionary, isPlain } from '../../model/data';
 import type { Role } from '../../model/workload';
 import type { SparkEvent } from './events';
@@ -151,19 +152,26 @@ export class Run {
     this.#sample(executor, event['Task Executor Metrics'], event['Stage ID']);
   }
 
+  /** Earlier releases misread a process whose name has a space, and so give figures that mean nothing (SPARK-52776). */
+  get hasSoundTreeMetrics(): boolean {
+    const version = this.sparkVersion ?? '';
+    return compareVersions(version, '3.5.7') >= 0 && !/^4\.0\.0\b/.test(version);
+  }
+
   #sample(executor: unknown, metrics: unknown, stage: unknown): void {
     const of = (name: string): number => amount(metrics, name);
     if (of('JVMHeapMemory') === 0 || this.otherExecutors.has(executor)) return;
     if (executor !== 'driver') this.#stage(stage).sampled = true;
-    const childResident = of('ProcessTreePythonRSSMemory') + of('ProcessTreeOtherRSSMemory');
+    const ofTree = (name: string): number => (this.hasSoundTreeMetrics ? of(`ProcessTree${name}RSSMemory`) : 0);
+    const childResident = ofTree('Python') + ofTree('Other');
     const sample: Peaks = {
       heap: of('JVMHeapMemory'),
       managed: of('OnHeapUnifiedMemory'),
       native: of('JVMOffHeapMemory') + of('DirectPoolMemory'),
       offHeap: of('OffHeapUnifiedMemory'),
-      jvmResident: of('ProcessTreeJVMRSSMemory'),
+      jvmResident: ofTree('JVM'),
       childResident,
-      resident: of('ProcessTreeJVMRSSMemory') + childResident,
+      resident: ofTree('JVM') + childResident,
     };
     const peaks = this.peaks[executor === 'driver' ? 'driver' : 'executor'];
     for (const name of Object.keys(sample) as (keyof Peaks)[]) peaks[name] = Math.max(peaks[name], sample[name]);

@@ -2,6 +2,7 @@ import { rightSize } from 'spark-constructs';
 import { fileWith, MIB } from './support';
 
 interface Scenario {
+  version?: string;
   conf?: object;
   /** In MiB. */
   metrics?: Record<string, number>;
@@ -16,11 +17,19 @@ function inBytes(metrics: Record<string, number>) {
 }
 
 /** A finished run on executors of 4 cores and 8g, whose tasks all run at once. */
-function sized({ conf, metrics = { JVMHeapMemory: 2000 }, task, executors = 1, tasks = 4, extra = [] }: Scenario = {}) {
+function sized({
+  version = '4.0.4',
+  conf,
+  metrics = { JVMHeapMemory: 2000 },
+  task,
+  executors = 1,
+  tasks = 4,
+  extra = [],
+}: Scenario = {}) {
   const each = (count: number, event: (index: number) => object) => Array.from({ length: count }, (_, index) => event(index));
   const info = (index: number) => ({ 'Stage ID': 0, 'Task Info': { 'Task ID': index, 'Executor ID': '0' } });
   const events = [
-    { Event: 'LogStart', 'Spark Version': '4.0.4' },
+    { Event: 'LogStart', 'Spark Version': version },
     {
       Event: 'EnvironmentUpdate',
       'Spark Properties': { 'spark.executor.memory': '8g', 'spark.executor.instances': executors, ...conf },
@@ -40,6 +49,16 @@ function sized({ conf, metrics = { JVMHeapMemory: 2000 }, task, executors = 1, t
   const sizing = rightSize(fileWith(text));
   return { ...sizing, changes: Object.fromEntries(sizing.suggestions.map(({ prop, to }) => [prop, to])) };
 }
+
+test.each([
+  ['3.5.6', false],
+  ['3.5.7', true],
+  ['4.0.0', false],
+  ['4.0.1', true],
+])("on Spark %s, whether the process tree's memory is believed is %s", (version, isBelieved) => {
+  const { changes, notes } = sized({ metrics: { JVMHeapMemory: 2000, ProcessTreeJVMRSSMemory: 7000 }, version });
+  expect([Object.keys(changes).length === 0, notes.join().includes('wrongly')]).toEqual([isBelieved, !isBelieved]);
+});
 
 const removed = (reason: string) => ({ Event: 'ExecutorRemoved', 'Executor ID': '0', 'Removed Reason': reason });
 const driverSamples = (count: number) =>
