@@ -70,3 +70,45 @@ test('a log that is cut off is taken up in the same second, with equal lines kep
     [undefined, '2026-06-01T00:00:01Z'],
   ]);
 });
+
+describe('a log that is taken up again', () => {
+  async function follow(first: string[], second: string[]) {
+    const podIn = (state: object): any => ({
+      metadata: { name: 'a' },
+      spec: { containers: [{ name: 'spark' }] },
+      status: { containerStatuses: [{ name: 'spark', state }] },
+    });
+    let pod = podIn({ running: {} });
+    const seen: string[] = [];
+    const api: any = {
+      async *log(_: unknown, { sinceTime }: any) {
+        if (sinceTime) seen.push(sinceTime);
+        yield* sinceTime ? second : first;
+        pod = podIn({ terminated: { exitCode: 0 } });
+        if (!sinceTime) throw new ApiError(UNREACHABLE, 'cut');
+      },
+    };
+    await followLog(
+      api,
+      () => pod,
+      (line) => seen.push(line),
+      new AbortController().signal,
+      () => seen.push('gap'),
+    );
+    return seen;
+  }
+
+  test("goes on from the same moment, whatever the node's zone", async () => {
+    const [a, b] = ['2026-06-01T09:00:01.500000000+09:00 a', '2026-06-01T09:00:02.000000000+09:00 b'];
+    expect(await follow([a!], [a!, b!])).toEqual(['a', '2026-06-01T00:00:01Z', 'b']);
+  });
+
+  test('says so if its last lines have been rotated away', async () => {
+    expect(await follow(['2026-06-01T00:00:01Z a'], ['2026-06-01T00:00:09Z z'])).toEqual([
+      'a',
+      '2026-06-01T00:00:01Z',
+      'gap',
+      'z',
+    ]);
+  });
+});

@@ -24,27 +24,42 @@ export async function readLog(
 }
 
 /**
- * Follows a log to its end, with no line lost or repeated when the connection breaks or the file is rotated.
+ * Follows a log to its end, and takes it up where it was when the connection breaks.
  * @param current The pod as it is now, or undefined once it has gone.
+ * @param onGap Called if the node has rotated the log meanwhile. It serves only the newest file, so lines may have been lost.
  */
-export async function followLog(api: Api, current: () => Pod | undefined, onLine: OnLine, signal: AbortSignal): Promise<void> {
-  // A log can be taken up again only at a whole second.
-  let second = '';
+export async function followLog(
+  api: Api,
+  current: () => Pod | undefined,
+  onLine: OnLine,
+  signal: AbortSignal,
+  onGap?: () => void,
+): Promise<void> {
+  // A log can be taken up again only at a whole second. Its times are in the node's own zone.
+  let second = -Infinity;
   let seen = new Set<string>();
+  let restarts: number | undefined;
   for (let pod = current(); pod && !signal.aborted; pod = current()) {
     const isLast = terminationOf(mainStatusOf(pod)) !== undefined && pod.spec.restartPolicy !== 'Always';
-    const options = { container: mainContainerOf(pod), follow: !isLast, sinceTime: second === '' ? undefined : `${second}Z` };
+    const sinceTime = seen.size === 0 ? undefined : new Date(second * 1000).toISOString().replace('.000', '');
+    const options = { container: mainContainerOf(pod), follow: !isLast, sinceTime };
     const repeated = new Set(seen);
+    // The lines of the last second come again, unless they are in a file that has been rotated away. A restart begins a new log too.
+    let expectsRepeat = repeated.size > 0 && restarts === mainStatusOf(pod)?.restartCount;
+    restarts = mainStatusOf(pod)?.restartCount;
     try {
       for await (const stamped of api.log(pod, options, signal)) {
+        if (expectsRepeat && !repeated.has(stamped)) onGap?.();
+        expectsRepeat = false;
         if (repeated.has(stamped)) continue;
         const { time, text } = split(stamped);
-        if (time.slice(0, 19) > second) {
-          second = time.slice(0, 19);
+        const at = Date.parse(time);
+        if (Math.floor(at / 1000) > second) {
+          second = Math.floor(at / 1000);
           seen = new Set();
         }
-        seen.add(stamped);
-        onLine(text, Date.parse(time));
+        if (!Number.isNaN(at)) seen.add(stamped);
+        onLine(text, at);
       }
       if (isLast) return;
     } catch (error) {
