@@ -157,6 +157,8 @@ const CASES: Record<string, Case> = {
     cause: 'missing-module',
     prop: 'dependencies.pip',
     props: { ...spark('on_executor(lambda: __import__("mmh3").hash("a"))'), mirrors: MIRRORS },
+    // The advice names no package, as that would be a guess.
+    mend: () => ({ dependencies: { pip: ['mmh3'] } }),
   },
   class: {
     cause: 'missing-class',

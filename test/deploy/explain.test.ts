@@ -31,7 +31,7 @@ const EXPECTED: Record<string, [string, string?, unknown?, number?]> = {
   'no-node-so-large': ['no-fitting-node', 'driver.memory', expect.stringMatching(/^\d+[mg]$/), 30],
   'no-node-so-labelled': ['no-fitting-node', 'driver.nodeSelector', {}, 30],
   denied: ['request-denied', 'createRole', true],
-  module: ['missing-module', 'dependencies.pip', ['mmh3']],
+  module: ['missing-module', 'dependencies.pip'],
   class: ['missing-class', 'connectors.postgres', true],
   'main-class': ['missing-class', 'main.class'],
   user: ['unnamed-user', 'hardening', { user: 185 }],
@@ -116,6 +116,49 @@ describe('a run is not given up while it may still start', () => {
     ])
       expect(mounting(name)).toBeUndefined();
   });
+});
+
+describe('a cause in the error', () => {
+  const python = (...error: string[]) =>
+    explainLog(['Traceback (most recent call last):', '  File "a.py", line 1, in <module>', ...error], 1);
+  const frame = '\tat a.B.c(B.java:1)';
+
+  test.each([
+    ["ModuleNotFoundError: No module named 'shop'", undefined],
+    ["ModuleNotFoundError: No module named 'google.cloud'", undefined],
+    ["ModuleNotFoundError: No module named 'yaml'", ['PyYAML']],
+    ['ImportError: PyArrow >= 4.0.0 must be installed; however, it was not found.', ['pyarrow']],
+  ])('%s names the package %j', (error, value) => {
+    const found = python(error);
+    expect([found.cause, found.value, /shop|google/.test(found.fix!)]).toEqual(['missing-module', value, false]);
+  });
+
+  test('a certificate, and an API server that cannot be reached', () => {
+    const certificate = python(
+      'py4j.protocol.Py4JJavaError: in load.',
+      ': java.sql.SQLException: PKIX path building failed: none',
+      frame,
+    );
+    expect(certificate).toMatchObject({ cause: 'untrusted-certificate', prop: 'trust' });
+    const start = ['Exception in thread "main" org.apache.spark.SparkException: no scheduler', frame];
+    const silence = ['Caused by: java.net.ConnectException: Connection refused', frame];
+    const ofClient = ['Caused by: io.fabric8.kubernetes.client.KubernetesClientException: get failed.', frame];
+    expect([[...ofClient, ...silence], silence].map((rest) => explainLog([...start, ...rest], 1).cause)).toEqual([
+      'api-unreachable',
+      'program-failed',
+    ]);
+  });
+});
+
+test.each([
+  ['DeletionByTaintManager', 'node-lost'],
+  ['EvictionByEvictionAPI', 'missing-module'],
+])('a driver that was ended for the reason %s is explained as %s', (reason, cause) => {
+  const found = changed(
+    'module',
+    ({ pods }) => (pods[0].status.conditions = [{ type: 'DisruptionTarget', status: 'True', reason }]),
+  );
+  expect(found!.cause).toBe(cause);
 });
 
 describe('nothing is guessed', () => {

@@ -166,6 +166,17 @@ describe('a run', () => {
     ]);
   });
 
+  test('that cannot start says why once, and no longer what it would wait for', async () => {
+    const shop = new Shop(jobs({ orders: {} }));
+    shop.cluster.program = () => {
+      const waiting = { reason: 'CreateContainerConfigError', message: 'secret "db" not found' };
+      const status = { phase: 'Pending', containerStatuses: [{ name: 'a', state: { waiting } }] };
+      return void shop.cluster.put({ ...shop.cluster.one('Pod', 'orders-pod'), status });
+    };
+    const { stderr } = await shop.call('run', 'orders', '--yes');
+    expect(stderr.match(/Waiting for the image|It cannot start/g)).toEqual(['Waiting for the image', 'It cannot start']);
+  });
+
   test('keeps the last three of each outcome', async () => {
     const shop = new Shop(jobs({ orders: DATED }));
     for (let count = 0; count < 6; count++) await shop.call('run', 'orders', '--yes', `--param=limit=${count}`);

@@ -4,7 +4,7 @@ import { runKindOf } from '../runs/kinds';
 import { deniedRequest, missingAccount, overQuota, rejectedPod } from './admission';
 import { quoted } from './advice';
 import { type Cause, type Evidence, type Explanation, hasFailed, leaderOf } from './evidence';
-import { evictedForDisk, fullHeap, killedForMemory, pastDeadline } from './killed';
+import { evictedForDisk, fullHeap, killedForMemory, lostNode, pastDeadline } from './killed';
 import { causeInError } from './logged';
 import { imageNotPulled, missingSecret, noNode, unverifiedUser } from './pending';
 import { finalErrorOf, lastWordsOf } from './program-error';
@@ -70,7 +70,7 @@ function lastResort({ run, pods, log }: Evidence): Explanation {
 export function explain(evidence: Evidence): Explanation | undefined {
   const isOver = hasFailed(evidence);
   const causes = isOver
-    ? [...CANNOT_START, pastDeadline, ...RAN_OUT, failedPreparation, lastResort]
+    ? [...CANNOT_START, pastDeadline, lostNode, ...RAN_OUT, failedPreparation, lastResort]
     : [...CANNOT_START, unwatched, stalled, lingering, ...RAN_OUT];
   for (const cause of causes) {
     const found = cause(evidence);

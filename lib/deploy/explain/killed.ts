@@ -103,9 +103,25 @@ export const evictedForDisk: Cause = (evidence) => {
   return { cause: 'disk-evicted', message: `${THE[role]} was evicted for filling ${held}.`, evidence: [said], ...advice };
 };
 
+const NODE_LOSSES = /^(NodeLost|NodeShutdown|Terminated|DeletionByTaintManager|DeletionByPodGC)$/;
+
+/** Kubernetes says on the pod why it has ended it, as its reason or in the condition DisruptionTarget. */
+export const lostNode: Cause = ({ pods }) => {
+  const driver = withRole(pods, 'driver').at(-1);
+  const signs = [driver?.status, ...(driver?.status?.conditions ?? []).filter(({ type }) => type === 'DisruptionTarget')];
+  const sign = signs.find((one) => NODE_LOSSES.test(one?.reason ?? ''));
+  if (driver === undefined || sign === undefined) return undefined;
+  return {
+    cause: 'node-lost',
+    message: "the driver's node was shut down, or stopped answering.",
+    evidence: [quoted(driver, `${sign.reason}. ${sign.message ?? ''}`)],
+    ...setTo('retries', 2, ', so that the job starts again on another node. Keep the driver off spot nodes.'),
+  };
+};
+
 /** Spark deletes an executor that has ended, and with it what may be the only evidence of these. */
 export function isOfLostPod({ cause }: Explanation): boolean {
-  return ['killed-for-memory', 'heap-full', 'disk-evicted'].includes(cause);
+  return ['killed-for-memory', 'heap-full', 'disk-evicted', 'node-lost'].includes(cause);
 }
 
 function durationText(seconds: number): string {

@@ -10,33 +10,70 @@ function matchIn(error: readonly string[], pattern: RegExp): string[] {
   return error.map((line) => pattern.exec(line)).findLast(Boolean) ?? [];
 }
 
-/** Packages whose name on PyPI is not that of their module. */
-const DISTRIBUTIONS: Readonly<Record<string, string>> = {
-  yaml: 'PyYAML',
-  sklearn: 'scikit-learn',
-  cv2: 'opencv-python-headless',
-  PIL: 'pillow',
-  bs4: 'beautifulsoup4',
-  dateutil: 'python-dateutil',
-  psycopg2: 'psycopg2-binary',
-  delta: 'delta-spark',
-  dotenv: 'python-dotenv',
-  jwt: 'PyJWT',
-};
+/** The packages of well-known modules. A module's name is never taken for a package's, as that may be a stranger's on PyPI. */
+const DISTRIBUTIONS = new Map(
+  Object.entries({
+    numpy: 'numpy',
+    pandas: 'pandas',
+    pyarrow: 'pyarrow',
+    scipy: 'scipy',
+    boto3: 'boto3',
+    requests: 'requests',
+    yaml: 'PyYAML',
+    sklearn: 'scikit-learn',
+    cv2: 'opencv-python-headless',
+    PIL: 'pillow',
+    bs4: 'beautifulsoup4',
+    dateutil: 'python-dateutil',
+    psycopg2: 'psycopg2-binary',
+    delta: 'delta-spark',
+    dotenv: 'python-dotenv',
+    jwt: 'PyJWT',
+  }),
+);
 
 const missingModule: LoggedCause = (error) => {
-  const plain = matchIn(error, /ModuleNotFoundError: No module named '([^'.]+)[^']*'/);
-  // PySpark's own words for pandas and PyArrow.
-  const [said, name] = plain.length > 0 ? plain : matchIn(error, /\[PACKAGE_NOT_INSTALLED\] (\w+) >= .*/);
-  if (said === undefined || name === undefined) return undefined;
-  const distribution = Object.hasOwn(DISTRIBUTIONS, name) ? DISTRIBUTIONS[name] : name.toLowerCase();
+  const plain = matchIn(error, /ModuleNotFoundError: No module named '([^']+)'/);
+  // PySpark's own words for pandas and PyArrow, which have an error class only from 4.0.
+  const [said, found] =
+    plain.length > 0 ? plain : matchIn(error, /(?:\[PACKAGE_NOT_INSTALLED\]|ImportError:) (\w+) >= \S+ must be installed.*/);
+  if (said === undefined || found === undefined) return undefined;
+  const name = plain.length > 0 ? found : found.toLowerCase();
+  const distribution = DISTRIBUTIONS.get(name);
+  const base = { cause: 'missing-module', message: `Python has no module ${name}.`, evidence: [said], prop: 'dependencies.pip' };
+  if (distribution)
+    return { ...base, value: [distribution], fix: `add its package to dependencies.pip, as in ['${distribution}'].` };
   return {
-    cause: 'missing-module',
-    message: `Python has no module ${name}.`,
+    ...base,
+    fix: "for code of your own, see that it is in main.python.dir: `plan` lists what travels. For a library, add to dependencies.pip the package that the library's documentation names.",
+  };
+};
+
+const untrustedCertificate: LoggedCause = (error) => {
+  const [said] = matchIn(error, /PKIX path building failed.*|CERTIFICATE_VERIFY_FAILED.*(self.signed|local issuer).*/);
+  if (said === undefined) return undefined;
+  return {
+    cause: 'untrusted-certificate',
+    message: "a server's certificate is from an authority that the image does not trust.",
     evidence: [said],
-    prop: 'dependencies.pip',
-    value: [distribution],
-    fix: `for a library, add its package to dependencies.pip, as in ['${distribution}']. For code of your own, see that it is in main.python.dir: \`plan\` lists what travels.`,
+    prop: 'trust',
+    fix: "put that authority's certificate in a ConfigMap, and name it in trust.",
+  };
+};
+
+const unreachableApi: LoggedCause = (error) => {
+  const isOfClient = error.some((line) => line.includes('KubernetesClientException'));
+  const [said] = matchIn(
+    error,
+    /java\.net\.(UnknownHost|Connect|SocketTimeout|NoRouteToHost)Exception.*|java\.util\.concurrent\.TimeoutException.*/,
+  );
+  if (!isOfClient || said === undefined) return undefined;
+  return {
+    cause: 'api-unreachable',
+    message: `the driver cannot ${said.includes('UnknownHost') ? 'look up' : 'reach'} the Kubernetes API server.`,
+    evidence: [said],
+    prop: 'networkPolicy',
+    fix: "if the namespace denies traffic, set networkPolicy: true, which allows DNS and the API server. On the host's network, set dnsPolicy: 'ClusterFirstWithHostNet' in pod.spec.",
   };
 };
 
@@ -102,5 +139,7 @@ const ipv6: LoggedCause = (error) => {
 };
 
 export function causeInError(error: readonly string[] | undefined): Explanation | undefined {
-  return [unnamedUser, ipv6, missingModule, missingClass].map((cause) => cause(error ?? [])).find(Boolean);
+  return [unnamedUser, ipv6, missingModule, missingClass, untrustedCertificate, unreachableApi]
+    .map((cause) => cause(error ?? []))
+    .find(Boolean);
 }

@@ -86,7 +86,9 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
     if (scene.trouble || !scene.isLoaded) continue;
 
     const wait = waitOf(run, pods);
-    if (timers.wait(wait) >= NOTICE_SECONDS && wait) sayWait(`Waiting for ${wait}.`);
+    // Once it is known why the run cannot start, what it would otherwise wait for says less.
+    const isStuck = givesUp && trouble?.patience !== undefined;
+    if (timers.wait(wait) >= NOTICE_SECONDS && wait && !isStuck) sayWait(`Waiting for ${wait}.`);
     if (Date.now() - lookedAt < LOOK_SECONDS * 1000) continue;
     lookedAt = Date.now();
     try {

@@ -118,7 +118,9 @@ export class Scene {
       this.onLine(line, step);
     };
     const current = (): Pod | undefined => this.#pods.items.find(({ metadata }) => metadata.uid === uid);
-    await followLog(this.session.api, current, onLine, this.#closing.signal).catch((error: unknown) => {
+    const onGap = (): void =>
+      this.session.say("warning: the node rotated the driver's log while it could not be read, so lines may be missing here.");
+    await followLog(this.session.api, current, onLine, this.#closing.signal, onGap).catch((error: unknown) => {
       this.session.say(`The driver's log cannot be read: ${error instanceof ApiError ? error.message : String(error)}`);
     });
   }
