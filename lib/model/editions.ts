@@ -9,11 +9,31 @@ export interface EditionTraits {
   readonly submitterAwaitsDriver: boolean;
   /** Whether every SQL job has the runner that computes whole queries, and not only one that is wrong without it. */
   readonly computesWholeQueries: boolean;
+  /** Whether pods get a `HOME` that can be written to. */
+  readonly setsHome: boolean;
+  /** Whether a pod on the host's network gets the DNS policy with which it can find Services. */
+  readonly setsHostDnsPolicy: boolean;
+  /** Whether Pulumi makes a one-off job's Secret for deferred values only if one of them is secret. */
+  readonly omitsEmptySecret: boolean;
 }
 
 const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
-  1: { hasTrialRuns: false, submitterAwaitsDriver: false, computesWholeQueries: false },
-  2: { hasTrialRuns: true, submitterAwaitsDriver: true, computesWholeQueries: true },
+  1: {
+    hasTrialRuns: false,
+    submitterAwaitsDriver: false,
+    computesWholeQueries: false,
+    setsHome: false,
+    setsHostDnsPolicy: false,
+    omitsEmptySecret: false,
+  },
+  2: {
+    hasTrialRuns: true,
+    submitterAwaitsDriver: true,
+    computesWholeQueries: true,
+    setsHome: true,
+    setsHostDnsPolicy: true,
+    omitsEmptySecret: true,
+  },
 };
 
 /** The edition that new definitions are given. */

@@ -2,8 +2,9 @@
 import type { ApiObject } from 'cdk8s';
 import { markOf } from '../constructs/marks';
 import { isPlain } from '../model/data';
+import { editionOf } from '../model/editions';
 import { startsRuns } from '../model/traits';
-import type { Server, Workload } from '../model/workload';
+import type { Server, Workload, WorkloadProps } from '../model/workload';
 import { deferredSecretName } from '../spark/deferred-secret';
 
 export function ownerOf(object: ApiObject): { path: string; owner?: Workload | Server } {
@@ -17,13 +18,14 @@ export interface OptionalSecret {
   readonly ids: readonly number[];
 }
 
-/** Leaving it out changes the pod templates, which would run a finished one-off job again. So there it has to be asked for. */
+/** Leaving it out changes the pod templates, which would run a finished one-off job again. So edition 1 has to ask for that. */
 export function optionalSecretOf(object: ApiObject, omitEmptySecrets: boolean | undefined): OptionalSecret | undefined {
   const { owner } = ownerOf(object);
   // A step's pod is text inside its pipeline's template, and always names the Secret.
   if (owner?.deferredSecret === undefined || 'step' in owner) return undefined;
   const isOneOff = startsRuns(owner) && !('schedule' in owner.props && owner.props.schedule);
-  return (omitEmptySecrets ?? !isOneOff) ? { name: deferredSecretName(owner.name), ids: owner.deferredSecret.ids } : undefined;
+  const isOmitted = omitEmptySecrets ?? (!isOneOff || editionOf(owner.props as WorkloadProps).omitsEmptySecret);
+  return isOmitted ? { name: deferredSecretName(owner.name), ids: owner.deferredSecret.ids } : undefined;
 }
 
 function withoutSource(value: unknown, name: string): unknown {

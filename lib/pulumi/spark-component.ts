@@ -29,7 +29,7 @@ export interface SparkComponentOptions extends pulumi.ComponentResourceOptions {
   readonly wait?: { readonly timeout: DurationLike };
   /**
    * Makes a workload's Secret for deferred values only if one of them is secret. Changing it runs such one-off jobs again.
-   * @default true, but for one-off jobs
+   * @default true, but for one-off jobs of edition 1
    */
   readonly omitEmptySecrets?: boolean;
 }

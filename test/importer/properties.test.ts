@@ -129,6 +129,7 @@ test.each(['kubeflow', 'apache'])('import after synthesis gives the same workloa
       backend,
       image: 'example.com/etl:2',
       createRole: false,
+      edition: 2,
       ...(backend === 'kubeflow' && !props.runId && { schedule }),
     });
     fc.pre(findingsOf(define).every(({ severity }) => severity !== 'error'));

@@ -184,6 +184,8 @@ describe('the Secret for deferred values', () => {
     const hasSecret = async (options?: object) =>
       (await objectsOf(withValue(deferred(pulumi.output('plain')), {}), options)).some(({ kind }) => kind === 'Secret');
     expect([await hasSecret(), await hasSecret({ omitEmptySecrets: true })]).toEqual([true, false]);
+    const ofEdition2 = await objectsOf(withValue(deferred(pulumi.output('plain')), { edition: 2 }));
+    expect(ofEdition2.map(({ kind }) => kind)).not.toContain('Secret');
   });
 });
 

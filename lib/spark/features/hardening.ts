@@ -1,4 +1,5 @@
 import { optionsOf } from '../../model/data';
+import { editionOf } from '../../model/editions';
 import { mergePod } from '../../model/pod-merge';
 import type { Hardening } from '../../model/props/hardening';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
@@ -68,5 +69,18 @@ export function hardening(draft: Draft, intent: Pick<Intent, 'policy'>): void {
   for (const role of ROLES) {
     if (options) draft.templates[role] = hardened(draft.templates[role], options);
     prepare(draft, role, intent);
+  }
+}
+
+/** The official image's user has the home `/nonexistent`, where libraries that cache in `~` fail. Comes after `hardening`. */
+export function home(draft: Draft): void {
+  if (!editionOf(draft.props).setsHome) return;
+  for (const role of ROLES) {
+    const { env = [], securityContext } = draft.container(role);
+    const isSet = draft.settings.has(role === 'driver' ? 'spark.kubernetes.driverEnv.HOME' : 'spark.executorEnv.HOME');
+    if (isSet || env.some(({ name }) => name === 'HOME')) continue;
+    const template = draft.templates[role];
+    const isWritable = !securityContext?.readOnlyRootFilesystem || mountAt(template, '/tmp') !== undefined;
+    draft.patchContainer(role, { env: [{ name: 'HOME', value: isWritable ? '/tmp' : workFolderOf(template) }] });
   }
 }

@@ -5,13 +5,13 @@ import { connect } from './connect';
 import { connectors } from './connectors';
 import { executors } from './executors';
 import { hadoopFiles, hadoopProps } from './hadoop-files';
-import { hardening } from './hardening';
+import { hardening, home } from './hardening';
 import { identity } from './identity';
 import { kafka } from './kafka';
 import { eventLog } from './locations';
 import { maven } from './maven';
 import { executorGrace, fewerRights, membership, meshOptOut } from './membership';
-import { ipFamily, proxyExemption } from './network';
+import { hostDnsPolicy, ipFamily, proxyExemption } from './network';
 import { observability } from './observability';
 import { parameters } from './parameters';
 import { pip } from './pip';
@@ -62,7 +62,9 @@ export const FEATURES: readonly Feature[] = [
   run,
   parameters,
   meshOptOut,
+  hostDnsPolicy,
   hardening,
+  home,
   remainingSizes,
   singlePod,
   fewerRights,

@@ -8,7 +8,7 @@ import { selectorOf } from '../pod-parts';
 
 export const DRIVER_ACCOUNT_KEY = 'spark.kubernetes.authenticate.driver.serviceAccountName';
 export const EXECUTOR_ACCOUNT_KEY = 'spark.kubernetes.authenticate.executor.serviceAccountName';
-const ISTIO_INJECT = 'sidecar.istio.io/inject';
+export const ISTIO_INJECT = 'sidecar.istio.io/inject';
 
 /** The labels and the account that make a pod part of its workload. */
 export function membership(draft: Draft, { name, account, step }: Intent): void {

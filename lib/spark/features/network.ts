@@ -1,4 +1,5 @@
-import type { Intent } from '../../model/workload';
+import { editionOf } from '../../model/editions';
+import { type Intent, ROLES } from '../../model/workload';
 import type { Draft } from '../draft';
 
 export const API_SERVER_HOST = 'kubernetes.default.svc';
@@ -39,4 +40,13 @@ export function proxyExemption(draft: Draft): void {
   draft.patchContainer('driver', {
     env: [{ name: 'NO_PROXY', value: others ? `${others},${API_SERVER_HOST}` : API_SERVER_HOST }],
   });
+}
+
+/** On the host's network a pod uses its node's DNS unless told otherwise, and so finds neither the API server nor the driver. */
+export function hostDnsPolicy(draft: Draft): void {
+  if (!editionOf(draft.props).setsHostDnsPolicy) return;
+  for (const role of ROLES) {
+    const { hostNetwork, dnsPolicy } = draft.templates[role].spec ?? {};
+    if (hostNetwork && dnsPolicy === undefined) draft.patchPod(role, { spec: { dnsPolicy: 'ClusterFirstWithHostNet' } });
+  }
 }

@@ -9,9 +9,10 @@ const S3A = 'spark.hadoop.fs.s3a';
 const AZURE = 'spark.hadoop.fs.azure.account';
 const GCS_KEY_FOLDER = '/var/run/secrets/gcs';
 
+const WEB_IDENTITY = ['WebIdentityTokenCredentialsProvider', 'WebIdentityTokenFileCredentialsProvider'] as const;
 /** The class that reads each identity's credentials, in versions 1 and 2 of the AWS SDK. */
 const AWS_PROVIDERS: Partial<Record<Identity['type'], readonly [string, string]>> = {
-  eks: ['WebIdentityTokenCredentialsProvider', 'WebIdentityTokenFileCredentialsProvider'],
+  eks: WEB_IDENTITY,
   'eks-pod-identity': ['EC2ContainerCredentialsProviderWrapper', 'ContainerCredentialsProvider'],
 };
 
@@ -19,13 +20,21 @@ export function isOfAws(identity: Identity | undefined): boolean {
   return identity !== undefined && identity.type in AWS_PROVIDERS;
 }
 
+function providerClass(version: SparkVersion, [first, second]: readonly [string, string]): string {
+  // Spark 4 has version 2 of the AWS SDK.
+  return atLeast(version, 4, 0) ? `software.amazon.awssdk.auth.credentials.${second}` : `com.amazonaws.auth.${first}`;
+}
+
+export function webIdentityProvider(version: SparkVersion): string {
+  return providerClass(version, WEB_IDENTITY);
+}
+
 /** S3A's own list skips the web identity and takes the node's role. Keys, such as those of one bucket, still come first. */
 function eksProviders(version: SparkVersion, providers: readonly [string, string]): string {
   return [
     'org.apache.hadoop.fs.s3a.TemporaryAWSCredentialsProvider',
     'org.apache.hadoop.fs.s3a.SimpleAWSCredentialsProvider',
-    // Spark 4 has version 2 of the AWS SDK.
-    atLeast(version, 4, 0) ? `software.amazon.awssdk.auth.credentials.${providers[1]}` : `com.amazonaws.auth.${providers[0]}`,
+    providerClass(version, providers),
   ].join(',');
 }
 

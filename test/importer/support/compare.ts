@@ -35,6 +35,7 @@ const ADDITIONS: Record<string, (difference: Difference, source: any) => boolean
   'workload label': added(/^(driver |executor )?labels spark-constructs\/workload=/),
   'mesh opt-out': added(/^(driver|executor) (labels sidecar.istio.io\/inject=false|annotations linkerd.io\/inject=disabled)$/),
   'driver token': added(/^driver automountServiceAccountToken=true$/),
+  'home folder': added(/^(driver|executor) container env HOME=\/tmp$/),
   'Ivy cache': added(/^conf spark.jars.ivy=\/tmp\/.ivy2$/, sets('spark.jars.packages')),
   'path-style access': added(/^conf spark.hadoop.fs.s3a.path.style.access=true$/, sets('spark.hadoop.fs.s3a.endpoint')),
   'block migration': added(/^conf spark.storage.decommission.enabled=true$/, sets('spark.decommission.enabled')),
