@@ -46,6 +46,11 @@ function isAboutOurOutput({ rule }: Judgement, { servesConnect }: Submission): b
   return rule === 'unsupported-by-version' && !servesConnect;
 }
 
+/** A source has `driver-only-setting` for the same mistake. */
+function isSaidOfSource({ rule }: Judgement): boolean {
+  return rule === 'driver-only-pull-secret';
+}
+
 /** A field of the wrong type is removed before the rest is judged, and has its finding already. So has a missing one. */
 function followsFromFieldFault({ rule }: Judgement, { remarks }: Submission, field: Field): boolean {
   if (rule !== 'invalid-pod' && rule !== 'invalid-props') return false;
@@ -83,7 +88,7 @@ class Batch {
       const submission = this.ownerOf(finding.path);
       const { field, isOpen } = placeOf(submission, finding);
       if (isOpen || isAboutOurOutput(finding, submission) || followsFromFieldFault(finding, submission, field)) return [];
-      if (isInDoubt(submission, finding.rule)) return [];
+      if (isInDoubt(submission, finding.rule) || isSaidOfSource(finding)) return [];
       const worded = inSourceWords(submission, finding, field, (path) => {
         const { file, line } = this.ownerOf(path).root.source;
         return `${file}:${line}`;

@@ -8,6 +8,7 @@ import { claimNotShared } from './pods/claims';
 import { outsideLimitRange, quotaNeedsResources, requestAboveLimit } from './pods/limits';
 import { overwrittenPodField } from './pods/overwritten';
 import { proxiedApiServer } from './pods/proxy';
+import { driverOnlyPullSecret, hostNetworkDns } from './pods/reach';
 import { lowOverhead, unusedShuffleVolume } from './pods/scratch';
 import { contradictorySecurity, podSecurity } from './pods/security';
 import { driverOnSpot } from './pods/spot';
@@ -19,11 +20,14 @@ import { missingFromImage, s3Scheme } from './program/connectors';
 import { dependencyNotDelivered, jarNeededAtStart } from './program/delivery';
 import { barePath, notDurable, wrongMainType } from './program/files';
 import { hiddenFile } from './program/hidden';
+import { incompatibleLibrary } from './program/library-versions';
+import { outputOnPodDisk } from './program/outputs';
 import { incompatiblePackage } from './program/packages';
 import { movingRunDate, unknownParameter } from './program/parameters';
 import { fileNotInPod } from './program/paths';
 import { placeholder } from './program/placeholder';
-import { pysparkRequirement, unpinnedRequirement } from './program/requirements';
+import { lateSetting, ownMaster } from './program/python';
+import { pysparkRequirement, requirementNeedsGit, unpinnedRequirement } from './program/requirements';
 import { literalSecret, misplacedSecret, openConnectServer } from './program/secrets';
 import { emptySubstitution, markerInString, misplacedMarker, unsupportedSql } from './program/sql';
 import { needsHive } from './program/sql-tables';
@@ -81,7 +85,17 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
   ],
   Pipelines: [pipelineOverQuota, pipelineTooLarge],
   Security: [literalSecret, secretInCode, misplacedSecret, openConnectServer, podSecurity, contradictorySecurity],
-  Pods: [invalidPod, overwrittenPodField, driverOnSpot, unnamedUser, readOnlyWorkFolder, claimNotShared, proxiedApiServer],
+  Pods: [
+    invalidPod,
+    overwrittenPodField,
+    driverOnSpot,
+    unnamedUser,
+    readOnlyWorkFolder,
+    claimNotShared,
+    hostNetworkDns,
+    driverOnlyPullSecret,
+    proxiedApiServer,
+  ],
   'Memory, executors and shuffle': [
     heapTooSmall,
     lowOverhead,
@@ -123,6 +137,11 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     fileLeftBehind,
     unpinnedRequirement,
     pysparkRequirement,
+    requirementNeedsGit,
+    incompatibleLibrary,
+    ownMaster,
+    lateSetting,
+    outputOnPodDisk,
     unknownParameter,
     movingRunDate,
     unsupportedSql,

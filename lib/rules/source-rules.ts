@@ -14,6 +14,8 @@ export const SOURCE_RULES = {
   'default-service-account': 'warning',
   'driver-only-setting': 'warning',
   'endless-sidecar': 'warning',
+  'injected-proxy': 'warning',
+  'unused-iam-role': 'warning',
   'decommissioning-moves-nothing': 'warning',
   's3-bucket-in-host-name': 'warning',
   'unresolved-value': 'warning',

@@ -16,6 +16,7 @@ const REFUSED: Record<string, RegExp> = {
   'spark-on-kf__spark-application.yaml': /^metadata.name is "spark-pi-\{epoch\}"/,
   'spark-operator__spark-pi-app.yaml': /^metadata.name is "\$\{APP_NAME\}"/,
   'coverage__sparkapplication.yaml': /^spec.executor.instances must be a whole number/,
+  'completed_job_status.yaml': /names a jar of Spark 3.2.1/,
   'spark-app-without-webhook.yaml': /a toleration has the key/,
   'executor-pvc-resize-plugin.yaml': /lacks options.storageClass/,
   'with-emrspark-ess.yaml': /^spark.shuffle.service.enabled/,

@@ -40,6 +40,8 @@ const inTeam =
     fill(new spark.SparkNamespace(scope, 'team', props));
 const shipping = (files: object, patterns: object) =>
   job({ main: { python: { dir: folderOf({ 'main.py': '', ...files }), entry: 'main.py', ...patterns } } });
+const python = (inline: string, props: object = {}) => job({ main: { python: { inline } }, ...props });
+const sql = (inline: string, props: object = {}) => job({ main: { sql: { inline } }, ...props });
 const KUBEFLOW = { backend: 'kubeflow', namespace: 'team' };
 const RANGE = { instances: { min: 1, max: 9 } };
 const JMX = { jar: '/opt/agent.jar' };
@@ -63,10 +65,40 @@ const CASES: Record<string, Case> = {
     "backend: 'native'",
     (pick) => job({ args: [{ parameter: 'run_date' }], retries: 1, backend: pick('kubeflow', 'native') }),
   ],
+  'requirement-needs-git': [
+    'archive',
+    (pick) => {
+      const url = pick('git+https://example.com/a.git@1f3c', 'https://example.com/a/archive/1f3c.zip');
+      return job({ main: PYTHON_MAIN, dependencies: { pip: [`a @ ${url}`] } });
+    },
+  ],
+  'incompatible-library': [
+    'numpy==1.26.4',
+    (pick) => job({ main: PYTHON_MAIN, dependencies: { pip: ['pandas==2.0.3', pick('numpy==2.0.2', 'numpy==1.26.4')] } }),
+  ],
+  'own-master': ['remove the master', (pick) => python(`SparkSession.builder${pick('.master("local[*]")', '')}.getOrCreate()`)],
+  'late-setting': [
+    'driver.memory',
+    (pick) => python('builder.config("spark.driver.memory", "4g")', { driver: pick({}, { memory: '4g' }) }),
+  ],
+  'output-on-pod-disk': ['a URI', (pick) => python(`df.write.csv("${pick('out', 'hdfs://files/out')}")`)],
   'unsupported-sql': [
-    'WITH clause',
-    (pick) =>
-      job({ main: { sql: { inline: pick('CREATE TEMP VIEW a AS SELECT :run_date', 'WITH a AS (SELECT :run_date) FROM a') } } }),
+    'one after another',
+    (pick) => sql(pick('BEGIN SELECT 1; SELECT 2; END', 'SELECT 1; SELECT 2'), { image: 'apache/spark:3.5.7-python3' }),
+  ],
+  'misplaced-marker': ['IDENTIFIER(:a)', (pick) => sql(`USE ${pick(':a', 'IDENTIFIER(:a)')}`, { parameters: { a: 'b' } })],
+  'marker-in-string': ['|| :run_date', (pick) => sql(`SELECT ${pick("'day :run_date'", "'day ' || :run_date")}`)],
+  'needs-hive': [
+    'USING parquet',
+    (pick) => sql(`CREATE TABLE a (n INT) ${pick('STORED AS', 'USING')} parquet LOCATION 'hdfs://files/a'`),
+  ],
+  'host-network-dns': [
+    'ClusterFirstWithHostNet',
+    (pick) => executorSpec({ hostNetwork: true, dnsPolicy: pick(undefined, 'ClusterFirstWithHostNet') }),
+  ],
+  'driver-only-pull-secret': [
+    'imagePullSecrets',
+    (pick) => job(pick({ driver: { pod: { spec: { imagePullSecrets: [{ name: 'a' }] } } } }, { imagePullSecrets: ['a'] })),
   ],
   'empty-substitution': [
     'write :a',

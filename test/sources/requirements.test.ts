@@ -93,6 +93,7 @@ test('only a mirror without TLS is trusted as it is', () => {
   expect(['http://a:8080/simple', 'https://a/simple'].map(trusted)).toEqual(['a:8080', undefined]);
 });
 
+const WITH_GIT = { image: 'example.com/etl:2', sparkVersion: '4.0.4' };
 const manyPins = (count: number) => Array.from({ length: count }, (_, n) => `a${n}==1 --hash=sha256:${'a'.repeat(980)}`);
 finds('code-too-large', 'warning', [
   ['beside a long script', withPip(manyPins(100), { main: { python: { inline: '#'.repeat(60_000) } } }), '--server-side'],
@@ -102,7 +103,7 @@ finds('unpinned-requirement', 'warning', [
   ['a name', ofFiles({ 'a.txt': 'a==1\nb' }), 'a.txt:2)'],
   ['a range', withPip(['a>=1; python_version=="3.11"']), 'a (dependencies.pip[0])'],
   ['a wildcard', withPip(['a==1.*']), 'a ('],
-  ['a branch', withPip(['a @ git+https://example.com/a.git']), 'a ('],
+  ['a branch', withPip(['a @ git+https://example.com/a.git'], WITH_GIT), 'a ('],
 ]);
 finds('pyspark-requirement', 'warning', [
   ['another line', withPip(['pyspark==3.5.1']), "the image's 4.0.4"],
@@ -114,7 +115,7 @@ finds('literal-secret', 'error', [
 finds('unused-option', 'warning', [['on a JVM job', job({ dependencies: { pip: ['a==1'] } }), 'not Python']]);
 accepts({
   'a pin by a constraint': ofFiles({ 'a.txt': '-c c.txt\nA_b', 'c.txt': 'a-b==1' }),
-  'a commit and a variable': withPip(['a @ git+https://${TOKEN}@example.com/a.git@1f3c']),
+  'a commit and a variable': withPip(['a @ git+https://${TOKEN}@example.com/a.git@1f3c'], WITH_GIT),
 });
 
 function wheel(name: string, requires = ''): [string, Uint8Array] {

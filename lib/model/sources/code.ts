@@ -12,7 +12,7 @@ import { secretByContent, secretByName } from './secrets';
 import { type Code, MOST_CODE_BYTES, SourceFault, type Withheld } from './types';
 
 export type Contents = readonly (readonly [path: string, content: Uint8Array])[];
-type Packed = Pick<Code, 'name' | 'archive' | 'packedBytes' | 'files' | 'withheld'>;
+type Packed = Pick<Code, 'name' | 'archive' | 'packedBytes' | 'files' | 'withheld' | 'modules'>;
 
 // No folder past these would pack into what can travel, so it is refused unread.
 const LIMITS = { files: 10_000, bytes: MOST_READ_BYTES };
@@ -78,7 +78,8 @@ function packFolder(listing: Listing): Packed {
     const whole = pack(all, digest);
     // What is refused anyway is not searched.
     const clean = whole.packedBytes === undefined ? undefined : withoutSecrets(all);
-    packedFolders.set(digest, clean?.withheld.length ? { ...pack(clean.contents), withheld: clean.withheld } : whole);
+    const packed = clean?.withheld.length ? { ...pack(clean.contents), withheld: clean.withheld } : whole;
+    packedFolders.set(digest, { ...packed, modules: new Map(clean?.contents.filter(([path]) => path.endsWith('.py'))) });
   }
   return packedFolders.get(digest) as Packed;
 }

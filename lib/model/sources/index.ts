@@ -8,7 +8,7 @@ import type { WordedProblem } from '../wording';
 import type { WorkloadProps } from '../workload';
 import { inFile, readText } from './files';
 import { readRequirements } from './requirements';
-import { readScript } from './script';
+import { NOTEBOOK_FIX, readScript } from './script';
 import { splitSql } from './sql';
 import { SQL_ENTRY, sqlProgram } from './sql-code';
 import { SourceFault, type Sources } from './types';
@@ -73,6 +73,12 @@ export function readSources(props: WorkloadProps, problems: WordedProblem[]): Re
   if (sql) return withCode('sql', (at) => readSql(sql, props, at));
   if (typeof jar === 'object') return withCode('jar', (at) => ({ code: packer().jarCode(jar.file, at) }));
   if (typeof r === 'object') return { props: { ...props, main: { r: { inline: readScript(r, 'r', problems) } } }, sources };
+  if (/\.ipynb$/.test(isFolder(python) ? python.entry : String(python)))
+    problems.push({
+      message: 'main.python is a notebook, whose cells would not run.',
+      fix: NOTEBOOK_FIX,
+      at: ['main', 'python'],
+    });
   if (typeof python !== 'object') return { props, sources };
   if (isFolder(python)) return withCode('python', (at) => ({ code: packer().folderCode(python, at) }));
   return { props: { ...props, main: { python: { inline: readScript(python, 'python', problems) } } }, sources };

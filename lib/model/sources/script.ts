@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { isPlain } from '../data';
 import type { Script } from '../props/program';
 import { problemsOf } from '../schema/problems';
 import { text } from '../schema/values';
@@ -6,6 +7,18 @@ import type { WordedProblem } from '../wording';
 
 // A script is escaped into annotations, of which an object may have 256 KiB, and kubectl keeps a copy in another.
 const MAX_SCRIPT_BYTES = 64 * 1024;
+
+export const NOTEBOOK_FIX = 'convert it with `jupyter nbconvert --to script`, and name the script.';
+
+/** A notebook is JSON, which is often valid Python too: it would run nothing, and the job would succeed. */
+function isNotebook(text: string): boolean {
+  try {
+    const parsed: unknown = text.trimStart().startsWith('{') && JSON.parse(text);
+    return isPlain(parsed) && 'nbformat' in parsed;
+  } catch {
+    return false;
+  }
+}
 
 /** The text of a Python or R script. */
 export function readScript(script: Script, language: 'python' | 'r', problems: WordedProblem[]): string {
@@ -20,6 +33,10 @@ export function readScript(script: Script, language: 'python' | 'r', problems: W
       fix: 'check its encoding and its path, which starts from the working directory.',
       at,
     });
+  }
+  if (isNotebook(inline) || script.file?.endsWith('.ipynb')) {
+    problems.push({ message: `main.${language} is a notebook, whose cells would not run.`, fix: NOTEBOOK_FIX, at });
+    return '';
   }
   problems.push(...problemsOf(text, inline, () => 'the script').map((problem) => ({ ...problem, at })));
   if (Buffer.byteLength(inline) > MAX_SCRIPT_BYTES) {

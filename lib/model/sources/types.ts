@@ -32,6 +32,8 @@ export interface Code {
   readonly entry?: string;
   readonly files: readonly SourceFile[];
   readonly withheld: readonly Withheld[];
+  /** The content of a folder's Python files, by their paths. */
+  readonly modules?: ReadonlyMap<string, Uint8Array>;
   /** Items of `include` that brought nothing. */
   readonly idlePatterns: readonly string[];
 }

@@ -61,7 +61,7 @@ export const wrongMainType: Rule = {
 };
 
 /** Whether a folder goes with the pod of one of the roles that write it. */
-function isOnPodDisk(runnable: Runnable, folder: string, roles: number): boolean {
+export function isOnPodDisk(runnable: Runnable, folder: string, roles: number): boolean {
   const scheme = schemeOf(folder);
   const isLocal =
     scheme === 'file' || (scheme === '' && !/^[$<{]/.test(folder) && !runnable.origins['spark.hadoop.fs.defaultFS']);

@@ -1,4 +1,6 @@
 import { isDeferred } from '../../model/deferred';
+import { isFolder } from '../../model/sources';
+import { atLeast, compareVersions, imageVersion } from '../../model/version';
 import { forProps, given, say, type Wording } from '../../model/wording';
 import type { Workload } from '../../model/workload';
 import { isOpenEnded, type ProgramFile, programFiles } from '../../spark/delivery/files';
@@ -9,6 +11,10 @@ import type { Rule, RuleProblem } from '../rule';
 import { hasPlaceholder } from './placeholder';
 
 const LAPTOP_PATH = /^(file:\/*)?(\/Users\/|~|[a-z]:[\\/])/i;
+
+/** What the official image has in Spark's folder. */
+const IMAGE_FOLDERS = /^\/opt\/spark\/(bin|data|examples|jars|python|R|sbin|tests)\//;
+const VERSIONED_JAR = /^\/opt\/spark\/(?:examples\/)?jars\/(spark-[\w-]+)_(2\.\d+)-(\d+\.\d+\.\d+)\.jar$/;
 
 function wayIn({ at }: ProgramFile): Wording {
   const inImage = "put it in the image and write 'local:///its/path', or give a URL.";
@@ -22,7 +28,34 @@ function mayExist({ path = '' }: ProgramFile, { driver: { pod } }: Workload, fil
     ({ list, name, alias = name, path: source }) =>
       list !== 'main' && source !== path && isWithin(path, `${workFolderOf(pod)}/${alias}`),
   );
-  return isFetched || mountAt(pod, path) !== undefined || /^\/opt\/spark\/(?!work-dir)/.test(path);
+  return isFetched || mountAt(pod, path) !== undefined || IMAGE_FOLDERS.test(path);
+}
+
+/** Spark opens these lists before it has unpacked the shipped folder. */
+function ofShippedFolder({ path = '', at }: ProgramFile, workload: Workload): RuleProblem | undefined {
+  const { pod } = workload.driver;
+  const shipped = workload.sources.code?.files.find((file) => path === `${workFolderOf(pod)}/${file.path}`);
+  if (shipped === undefined || at[0] === 'main' || !isFolder(workload.props.main?.python) || mountAt(pod, path)) return undefined;
+  return {
+    severity: isOfficialImage(driverImage(workload)) ? 'error' : 'warning',
+    message: say`${given(at)} is a file of the shipped folder, which Spark has not unpacked yet when it opens that list.`,
+    fix: `remove it. The driver and the executors already have it, as ${shipped.path}.`,
+    at,
+  };
+}
+
+/** The names of Spark's own jars hold its version, so one that was copied from an example is often of another. */
+function ofOtherSpark({ path = '', at }: ProgramFile, workload: Workload): RuleProblem | undefined {
+  const [, name, , stated] = VERSIONED_JAR.exec(path) ?? [];
+  const image = driverImage(workload) ?? '';
+  const version = isOfficialImage(image) ? imageVersion(image) : undefined;
+  if (!stated || !version || compareVersions(stated, version.text) === 0 || mountAt(workload.driver.pod, path)) return undefined;
+  const scala = /scala(2\.\d+)/.exec(image)?.[1] ?? (atLeast(version, 4, 0) ? '2.13' : '2.12');
+  return {
+    message: say`${given(at)} names a jar of Spark ${stated}, and the image has Spark ${version.text}.`,
+    fix: `write ${name}_${scala}-${version.text}.jar, or use the image of Spark ${stated}.`,
+    at,
+  };
 }
 
 function problemOf(file: ProgramFile, workload: Workload, files: readonly ProgramFile[]): RuleProblem | undefined {
@@ -55,12 +88,14 @@ export const fileNotInPod: Rule = {
   id: 'file-not-in-pod',
   severity: 'error',
   summary:
-    "A main file or a dependency is a relative path, a path of your own machine, or a `local:` URI with too few slashes. A warning where the image is not Spark's official one, and so may hold the file.",
+    "A main file or a dependency is a relative path, a path of your own machine, a `local:` URI with too few slashes, a file of the shipped folder, or a jar of another version of Spark. A warning where the image is not Spark's official one, and so may hold the file.",
   *workload(workload) {
     const files = programFiles(workload);
     for (const file of files) {
       const isKnown = !isOpenEnded(file.uri) && !isDeferred(file.uri) && !hasPlaceholder(file.uri);
-      const problem = isKnown ? problemOf(file, workload, files) : undefined;
+      const problem = isKnown
+        ? (ofShippedFolder(file, workload) ?? ofOtherSpark(file, workload) ?? problemOf(file, workload, files))
+        : undefined;
       if (problem) yield problem;
     }
   },

@@ -1,6 +1,8 @@
 import type { Requirement } from '../../model/sources/types';
 import { compareVersions } from '../../model/version';
 import { isSparks, pipFilesOf } from '../../spark/features/pip';
+import { isOfficialImage } from '../../spark/image';
+import { driverImage } from '../pods/view';
 import type { Rule } from '../rule';
 import { listed } from '../runnable';
 
@@ -59,6 +61,25 @@ export const pysparkRequirement: Rule = {
           at: AT,
         };
       }
+    }
+  },
+};
+
+export const requirementNeedsGit: Rule = {
+  id: 'requirement-needs-git',
+  severity: 'error',
+  summary: "A Python requirement is a `git+` URL, and Spark's official image has no git with which pip could fetch it.",
+  *workload(workload) {
+    if (pipFilesOf(workload) === undefined || !isOfficialImage(driverImage(workload))) return;
+    for (const { name = 'a requirement', text, place, isConstraint } of workload.sources.requirements ?? []) {
+      if (isConstraint || !/(^|[\s@])git\+\w+:/.test(text)) continue;
+      yield {
+        // One with a marker may be for another platform.
+        severity: /\s;/.test(text) ? 'warning' : 'error',
+        message: `${name} (${place}) is fetched with git, which the image "${driverImage(workload)}" does not have.`,
+        fix: "give the URL of an archive of that commit, as in 'name @ https://github.com/OWNER/REPOSITORY/archive/COMMIT.zip', or use an image that has git.",
+        at: AT,
+      };
     }
   },
 };

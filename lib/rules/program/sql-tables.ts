@@ -16,6 +16,8 @@ const WRITES_DIRECTORY = /^INSERT OVERWRITE (LOCAL )?DIRECTORY/;
 export interface SqlOutput {
   readonly statement: SqlStatement;
   readonly isTable: boolean;
+  /** Whether it has a query, as `CREATE TABLE … AS SELECT` does. */
+  readonly fillsTable: boolean;
   /** The word after USING, in lower case. */
   readonly format?: string;
   /** The clause that makes it Hive's. */
@@ -57,6 +59,7 @@ function outputOf(statement: SqlStatement, isTable: boolean, tokens: readonly Sq
   return {
     statement,
     isTable,
+    fillsTable: tokens.some(({ kind }) => /^(SELECT|VALUES)$/.test(kind)),
     format,
     hiveClause: hiveClauses.find(Boolean) || undefined,
     location: place || hasPathOption ? location : undefined,

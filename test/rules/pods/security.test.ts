@@ -23,7 +23,12 @@ finds('pod-security', 'error', [
     `sparkConf/${HOST_VOLUME}.mount.path`,
   ],
   ['the shuffle service', shuffleService({}, {}), 'hostNetwork'],
-  ['the host network', executorSpec({ hostNetwork: true }, {}, BASELINE), 'hostNetwork', 'executor/pod/spec/hostNetwork'],
+  [
+    'the host network',
+    executorSpec({ hostNetwork: true, dnsPolicy: 'ClusterFirstWithHostNet' }, {}, BASELINE),
+    'hostNetwork',
+    'executor/pod/spec/hostNetwork',
+  ],
   ['a host port', executorSpec(sidecar({ ports: [{ containerPort: 80, hostPort: 80 }] }), {}, BASELINE), 'host port'],
   ['a root sidecar', executorSpec(sidecar(ROOT), {}, {}), 'user 0', 'executor/pod/spec/containers/0/securityContext'],
   ['a root pod', executorSpec(ROOT, {}, {}), 'user 0', 'executor/pod/spec/securityContext/runAsUser'],

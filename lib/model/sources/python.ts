@@ -1,0 +1,59 @@
+// What a shipped Python program visibly does. Nothing is run, so only calls with literal arguments are seen.
+import { posix } from 'node:path';
+
+/** A comment, or a string with any prefix. A string in three quotes is taken for prose. */
+const COMMENT_OR_STRING = /#[^\n]*|("""|''')(?:\\[^]|(?!\1)[^\\])*\1|(["'])(?:\\[^]|(?!\2)[^\\\n])*\2/g;
+const IMPORT = /^[ \t]*(?:from[ \t]+([.\w]+)[ \t]+import[ \t]+(\([^)]*\)|.*)|import[ \t]+(.*))/gm;
+
+export interface PythonModule {
+  /** Its path in the shipped folder, or the name of a single script. */
+  readonly path: string;
+  /** Its text with comments and docstrings blanked out, so that each line keeps its number. */
+  readonly code: string;
+}
+
+export function pythonModule(path: string, text: string): PythonModule {
+  const code = text.replace(COMMENT_OR_STRING, (whole, _long, quote: string | undefined) =>
+    quote ? whole : whole.replace(/[^\n]/g, ''),
+  );
+  return { path, code };
+}
+
+/** The dotted names that a module imports, with each `from a import b` as `a.b`. A relative one keeps its leading dots. */
+export function importsOf({ code }: PythonModule): string[] {
+  const namesIn = (list: string): string[] => list.split(',').flatMap((item) => /[\w.]+|\*/.exec(item) ?? []);
+  return [...code.matchAll(IMPORT)].flatMap(([, from, members = '', plain = '']) =>
+    from === undefined ? namesIn(plain) : namesIn(members).map((member) => `${from}${from.endsWith('.') ? '' : '.'}${member}`),
+  );
+}
+
+/** The files that an import may load: each package on the way, and the module itself. */
+function filesOf(name: string, importer: string, entry: string): string[] {
+  const [dots = ''] = /^\.*/.exec(name) ?? [];
+  const roots = dots === '' ? ['.', posix.dirname(entry)] : [posix.join(importer, '../'.repeat(dots.length))];
+  const parts = name.slice(dots.length).split('.');
+  const stems = roots.flatMap((root) => parts.map((_, index) => posix.join(root, ...parts.slice(0, index + 1))));
+  return stems.flatMap((stem) => [`${stem}.py`, `${stem}/__init__.py`]);
+}
+
+/** The entry and the modules that it imports, at any depth. Tests and other jobs' scripts in the same folder are not among them. */
+export function programOf(entry: string, files: ReadonlyMap<string, Uint8Array>): PythonModule[] {
+  const modules: PythonModule[] = [];
+  const paths = new Set([entry]);
+  // The set grows as it is read.
+  for (const path of paths) {
+    const content = files.get(path);
+    if (content === undefined) continue;
+    const module = pythonModule(path, Buffer.from(content).toString('utf8'));
+    modules.push(module);
+    for (const name of importsOf(module)) for (const file of filesOf(name, path, entry)) if (files.has(file)) paths.add(file);
+  }
+  return modules;
+}
+
+/** Each match in a program, with its place as `path:line`. */
+export function findInProgram(modules: readonly PythonModule[], pattern: RegExp): { place: string; match: RegExpExecArray }[] {
+  return modules.flatMap(({ path, code }) =>
+    [...code.matchAll(pattern)].map((match) => ({ place: `${path}:${code.slice(0, match.index).split('\n').length}`, match })),
+  );
+}

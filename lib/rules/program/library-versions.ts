@@ -1,0 +1,76 @@
+// Pairs of versions that install, and then fail when the program imports them.
+import { importsOf } from '../../model/sources/python';
+import type { Requirement } from '../../model/sources/types';
+import { atLeast, compareVersions, lineOf } from '../../model/version';
+import type { Workload } from '../../model/workload';
+import type { Rule, RuleProblem } from '../rule';
+import { pythonProgramOf } from './python';
+
+const AT = ['dependencies', 'pip'];
+
+/** From require_minimum_* in each line's pyspark/sql/pandas/utils.py. */
+const LEAST_VERSIONS: Readonly<Record<string, Readonly<Record<string, string>>>> = {
+  '3.5': { pandas: '1.0.5', pyarrow: '4.0.0' },
+  '4.0': { pandas: '2.0.0', pyarrow: '11.0.0', numpy: '1.21' },
+  '4.1': { pandas: '2.2.0', pyarrow: '15.0.0', numpy: '1.22' },
+};
+/** Releases up to these were built for numpy 1, and do not keep pip from installing numpy 2 beside them. */
+const BUILT_FOR_NUMPY_1 = { pandas: '2.0', pyarrow: '14' };
+
+interface Pin {
+  readonly version: string;
+  readonly text: string;
+}
+
+function pinsOf(requirements: readonly Requirement[]): Map<string | undefined, Pin> {
+  const pins = requirements.flatMap(({ name, text, place }) => {
+    // One with a marker may be for another Python.
+    const [, version] = /^[^;]*?[=~]=\s*(\d+(?:\.\d+)*)[^;]*$/.exec(text) ?? [];
+    return version === undefined ? [] : [[name, { version, text: `${name} ${version} (${place})` }] as const];
+  });
+  return new Map(pins);
+}
+
+function* clashes(workload: Workload): Generator<RuleProblem> {
+  const { sources, version } = workload;
+  const pins = pinsOf(sources.requirements ?? []);
+  if (pins.size === 0) return;
+  const clash = (message: string, fix: string): RuleProblem => ({ message, fix, at: AT });
+  const from = (name: string, least: string): Pin | undefined => {
+    const pin = pins.get(name);
+    return pin && compareVersions(pin.version, least) >= 0 ? pin : undefined;
+  };
+  const numpy2 = from('numpy', '2');
+  for (const [name, last] of Object.entries(BUILT_FOR_NUMPY_1)) {
+    const pin = pins.get(name);
+    if (numpy2 && pin && compareVersions(pin.version, last) <= 0)
+      yield clash(
+        `${pin.text} was built for numpy 1, and cannot be imported beside ${numpy2.text}.`,
+        `use a newer ${name}, or numpy==1.26.4.`,
+      );
+  }
+  if (version.assumed) return;
+  const line = lineOf(version);
+  for (const [name, least] of Object.entries(LEAST_VERSIONS[line] ?? {})) {
+    const pin = pins.get(name);
+    if (pin && !from(name, least))
+      yield clash(`${pin.text} is too old for Spark ${line}, which refuses to use it.`, `use ${name} ${least} or later.`);
+  }
+  if (!pythonProgramOf(workload).some((module) => importsOf(module).some((name) => /^pyspark\.pandas\b/.test(name)))) return;
+  const pandas3 = from('pandas', '3');
+  if (pandas3 && !atLeast(version, 4, 2))
+    yield clash(`the program imports pyspark.pandas, which on Spark ${line} fails with ${pandas3.text}.`, 'use pandas==2.2.3.');
+  if (numpy2 && !atLeast(version, 4, 0))
+    yield clash(
+      `the program imports pyspark.pandas, which on Spark ${line} fails with ${numpy2.text}.`,
+      'use numpy==1.26.4, or Spark 4.0.',
+    );
+}
+
+export const incompatibleLibrary: Rule = {
+  id: 'incompatible-library',
+  severity: 'warning',
+  summary:
+    'A pinned Python library is known not to work with this Spark or with another pin, as numpy 2 with `pyspark.pandas` on Spark 3.5.',
+  workload: clashes,
+};

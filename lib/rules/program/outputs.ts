@@ -1,0 +1,67 @@
+// Output that a program writes to a path of its pods. Each executor writes its share to its own disk, and the job succeeds.
+import { findInProgram } from '../../model/sources/python';
+import type { Workload } from '../../model/workload';
+import { SESSION_CATALOG } from '../../spark/features/connectors';
+import { workFolderOf } from '../../spark/mounts';
+import type { Rule, RuleProblem } from '../rule';
+import { isUnknown, runsLocally, settingOf } from '../runnable';
+import { isOnPodDisk } from './files';
+import { PYTHON_PROP, pythonProgramOf } from './python';
+import { describeStatement, SQL_PROP } from './sql';
+import { hasHiveCatalog, sqlOutputsOf } from './sql-tables';
+
+const WAREHOUSE = 'spark.sql.warehouse.dir';
+const FILE_FORMATS = /^(parquet|orc|csv|json|text|avro|xml|hive)$/;
+/** The calls of a DataFrameWriter up to the one that names the path. */
+const WRITE =
+  /(?:\.write(?:[\s\\]*\.\w+\((?:[^()]|\([^()]*\))*\))*?[\s\\]*\.(csv|json|parquet|orc|text|xml|save|saveAsTable)|\.(saveAsTextFile))\(\s*(?:path\s*=\s*)?f?["']([^"'\n{]+)/g;
+
+const ELSEWHERE = "write to a URI such as 's3a://bucket/folder', or to a shared claim in volumes";
+
+function isLost(workload: Workload, path: string): boolean {
+  const isRelative = !/^(\/|\w+:)/.test(path);
+  // A file in hadoopFiles may name another default file system.
+  if (workload.props.hadoopFiles?.length && !path.startsWith('file:')) return false;
+  return isOnPodDisk(workload, isRelative ? `${workFolderOf(workload.driver.pod)}/${path}` : path, runsLocally(workload) ? 1 : 2);
+}
+
+function hasLostWarehouse(workload: Workload): boolean {
+  const hasOwnCatalog = [`spark.sql.catalog.${SESSION_CATALOG}`, 'spark.sql.defaultCatalog'].some((key) => key in workload.conf);
+  if (hasOwnCatalog || hasHiveCatalog(workload) || isUnknown(workload, WAREHOUSE)) return false;
+  return isLost(workload, settingOf(workload, WAREHOUSE) ?? 'spark-warehouse');
+}
+
+function problemAt(place: string, isTable: boolean, at: RuleProblem['at']): RuleProblem {
+  return isTable
+    ? {
+        message: `${place} makes a table with no warehouse, so its files would be on the pods' own disks and go with them.`,
+        fix: `name a table of one of catalogs, or set ${WAREHOUSE} to a URI such as 's3a://bucket/tables'.`,
+        at,
+      }
+    : { message: `${place} writes to the pods' own disks, so the files would go with them.`, fix: `${ELSEWHERE}.`, at };
+}
+
+function* lostOutputs(workload: Workload): Generator<RuleProblem> {
+  for (const { statement, isTable, fillsTable, format = 'parquet', location } of sqlOutputsOf(workload)) {
+    if (!FILE_FORMATS.test(format) || location === null) continue;
+    // A table over a path may only be read, so that counts only if the statement fills it.
+    const isWritten = location !== undefined && (!isTable || fillsTable) && isLost(workload, location);
+    if (isWritten || (isTable && location === undefined && hasLostWarehouse(workload)))
+      yield problemAt(describeStatement(workload, statement), location === undefined, SQL_PROP);
+  }
+  for (const { place, match } of findInProgram(pythonProgramOf(workload), WRITE)) {
+    const [calls, method, , target = ''] = match;
+    const isTable = method === 'saveAsTable';
+    const isOfBuiltIn = !calls.includes('path') && !(`spark.sql.catalog.${target.split('.')[0]}` in workload.conf);
+    if (isTable ? isOfBuiltIn && hasLostWarehouse(workload) : isLost(workload, target))
+      yield problemAt(place, isTable, PYTHON_PROP);
+  }
+}
+
+export const outputOnPodDisk: Rule = {
+  id: 'output-on-pod-disk',
+  severity: 'warning',
+  summary:
+    'Shipped Python or SQL writes to a plain path, or makes a table with no warehouse. The job succeeds, and the data goes with its pods.',
+  workload: lostOutputs,
+};
