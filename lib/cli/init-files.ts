@@ -50,7 +50,7 @@ export function templateOf(engine: Engine, name: string, isEsm: boolean): Templa
   return {
     sources: {
       'Pulumi.yaml': `name: "${name}"\nmain: index.ts\nruntime:\n  name: nodejs\n  options:\n    typescript: false\n    nodeargs: --import tsx\n`,
-      'index.ts': `import { SparkComponent } from 'spark-constructs/pulumi';\n${importWorkloads}\n\nnew SparkComponent('spark', workloads, { omitEmptySecrets: true });\n`,
+      'index.ts': `import { SparkComponent } from 'spark-constructs/pulumi';\n${importWorkloads}\n\nnew SparkComponent('spark', workloads);\n`,
       ...STARTER,
     },
     settings,

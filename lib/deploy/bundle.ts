@@ -14,6 +14,7 @@ import type { Amounts, Server, Workload } from '../model/workload';
 import { pipelinePlan } from '../plan/pipelines';
 import { environmentOf } from '../platform/environments/environment';
 import type { Finding } from '../rules/finding';
+import { codeTooLarge } from '../rules/program/code';
 import type { Subject } from '../rules/rule';
 import { parameterNames } from '../spark/features/parameters';
 import type { KubeObject } from './kube/objects';
@@ -195,10 +196,13 @@ function environmentsOf(constructs: readonly IConstruct[], request: BundleReques
 export function bundleOf(root: IConstruct, request: BundleRequest = {}): Bundle {
   const constructs = root.node.findAll();
   const failures = constructs.map((construct) => ({ construct, errors: construct.node.validate() }));
-  const all = findings(root);
-  const hasErrors = all.some(({ severity }) => severity === 'error');
+  const found = findings(root);
+  const hasErrors = found.some(({ severity }) => severity === 'error');
+  // A local run ships nothing, so the size of the code does not matter to it.
+  const all = request.local ? found.filter(({ rule }) => rule !== codeTooLarge.id) : found;
+  const isSound = all.every(({ severity }) => severity !== 'error');
   const otherErrors = failures.flatMap(({ construct, errors }) =>
     hasErrors && markOf(construct, 'subject') ? [] : errors.map((error) => `[${construct.node.path}] ${error}`),
   );
-  return { environments: environmentsOf(constructs, hasErrors ? {} : request), findings: all, otherErrors };
+  return { environments: environmentsOf(constructs, isSound ? request : {}), findings: all, otherErrors };
 }

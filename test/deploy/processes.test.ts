@@ -1,12 +1,13 @@
 // The built command, with stand-ins for kubectl and spark-submit.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readFileSync } from 'node:fs';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { SparkJob } from 'spark-constructs';
 import { bundleOf } from '../../lib/deploy/bundle';
 import { withoutSecrets } from '../../lib/deploy/kube/kubectl';
 import { errorOf } from '../../lib/deploy/kube/process';
 import { project } from '../cli/plan-support';
+import { noise } from '../support/folder';
 import { chartOf, IMAGE, PYTHON_MAIN } from '../support/synth';
 
 const KUBECTL = `#!/bin/bash
@@ -19,8 +20,9 @@ case "$*" in
   *--raw*) echo '{"items": [], "metadata": {"resourceVersion": "1"}}' ;;
 esac`;
 const SUBMIT = `#!/bin/bash
-printf '%s\\n' "$@" "TOKEN=$TOKEN" >calls
-[[ $1 == --properties-file ]] && cp "$2" properties
+printf '%s\\n' "$@" "TOKEN=$TOKEN" >"$SPARK_HOME/calls"
+[[ $1 == --properties-file ]] && cp "$2" "$SPARK_HOME/properties"
+[[ $PROGRAM ]] && eval "$PROGRAM"
 echo '26/06/01 00:00:00 INFO SparkContext: hidden' >&2; echo shown
 exit \${STATUS:-0}`;
 
@@ -30,7 +32,7 @@ function app(props: object = {}, end = 'app.synth();'): string {
     new (require('spark-constructs').SparkJob)(new Chart(app, 'spark'), 'orders', ${job}); ${end}`;
 }
 
-function call(program: string, args: string[], env: object = {}, more: Record<string, string> = {}) {
+function call(program: string, args: string[], env: object = {}, more: Record<string, string | Buffer> = {}) {
   const files = {
     'package.json': '{"name": "shop"}',
     'cdk8s.yaml': JSON.stringify({ app: `"${process.execPath}" main.js` }),
@@ -164,6 +166,23 @@ describe('run --local', () => {
       3,
       expect.stringMatching(/Give them as SECRET_MY_DB_PASSWORD\.\n.*dependencies\.pip[^]*failed/),
     ]);
+  });
+
+  const FOLDER = { main: { python: { dir: 'etl', entry: 'main.py' } } };
+
+  test("starts in a folder like a pod's, with the files that travel and the caller's own path", () => {
+    const files = { 'etl/main.py': '', 'etl/data/a.csv': 'found\n', 'etl/b.csv': '', 'etl/.gitignore': 'b.csv' };
+    const PROGRAM = 'ls; cat data/a.csv; ls "${PYTHONPATH%%:*}"; echo "$PYTHONPATH"; echo a >out';
+    const { stdout, stderr } = call(app(FOLDER), ['run', 'orders', '--local'], { PROGRAM, PYTHONPATH: '/mine' }, files);
+    expect(stdout).toMatch(/^data\nfound\ndata\nmain\.py\n\S+\/etl:\/mine\n/);
+    const [, kept] = /wrote out in its working folder.* It is kept in (.*)\./.exec(stderr)!;
+    expect(readdirSync(kept!)).toEqual(['out']);
+    rmSync(kept!, { recursive: true });
+  });
+
+  test('takes code that is too large to travel', () => {
+    const files = { 'etl/main.py': '', 'etl/model.bin': noise(3000) };
+    expect([['diff'], ['run', 'orders', '--local']].map((args) => call(app(FOLDER), args, {}, files).status)).toEqual([1, 0]);
   });
 
   test('refuses a program that is only in the image', () => {

@@ -1,10 +1,13 @@
+import { resolve } from 'node:path';
 import { submitCommand } from '../../backends/submit-command';
 import { DEFAULT } from '../../model/choices';
 import { type Dictionary, sortedEntries } from '../../model/data';
 import { RUN_DATE, runDateOf } from '../../model/parameters';
 import type { SubmitCommand } from '../../model/props/submit';
 import { nameOf } from '../../model/reference';
+import { isFolder } from '../../model/sources';
 import type { Workload } from '../../model/workload';
+import { dataNames } from '../../spark/features/code';
 import { hasRunDate } from '../../spark/features/parameters';
 
 export interface LocalRequest {
@@ -23,9 +26,19 @@ export interface LocalSecret {
   readonly variable: string;
 }
 
+export interface LocalCode {
+  readonly dir: string;
+  readonly entry: string;
+  /** Undefined if the folder is too large to list. */
+  readonly paths?: readonly string[];
+  /** The names at its top that a pod's working folder has links to. */
+  readonly dataNames: readonly string[];
+}
+
 /** A workload as a call of the laptop's spark-submit. */
 export interface LocalRun extends Pick<SubmitCommand, 'args' | 'env' | 'files' | 'ignored'> {
-  readonly cwd: string;
+  /** The folder that the job ships, and the files of it that travel. */
+  readonly code?: LocalCode;
   /** Undefined if the definition does not say. */
   readonly sparkVersion?: string;
   readonly secrets: readonly LocalSecret[];
@@ -66,6 +79,13 @@ function dateVariables(workload: Workload, given: string | undefined, now: Date)
   return { SPARK_RUN_DATE: day.toISOString().slice(0, 10), SPARK_RUN_TIME: time };
 }
 
+function codeOf({ props, sources: { code } }: Workload): LocalCode | undefined {
+  const python = props.main?.python;
+  if (code?.entry === undefined || !isFolder(python)) return undefined;
+  const paths = code.modules && code.files.map(({ path }) => path);
+  return { dir: resolve(python.dir), entry: code.entry, paths, dataNames: dataNames(code) };
+}
+
 export function localRunOf(workload: Workload, { given, folder }: LocalRequest, now = new Date()): LocalRun {
   const dated = dateVariables(workload, given[RUN_DATE], now);
   const parameters = dated.SPARK_RUN_DATE === undefined ? given : { ...given, [RUN_DATE]: dated.SPARK_RUN_DATE };
@@ -80,7 +100,7 @@ export function localRunOf(workload: Workload, { given, folder }: LocalRequest, 
     env,
     files,
     ignored,
-    cwd: process.cwd(),
+    code: codeOf(workload),
     sparkVersion: version.assumed ? undefined : version.text,
     secrets: secretsOf(workload),
   };

@@ -2,14 +2,16 @@ import { stringify } from 'dot-properties';
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { delimiter, join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
 import { refuse } from '../../model/usage-error';
+import { pythonPathOf } from '../../spark/parcel';
 import { explainLog, type Explanation } from '../explain';
 import { distinct } from '../kube/objects';
 import { LogTail } from '../logs/lines';
 import type { Session } from '../session';
 import type { LocalRun, LocalSecret } from './prepare';
+import { openWorkFolder } from './work-folder';
 
 /** Props that a laptop cannot honour and that may change a program's result. Sizes and placement cannot. */
 const MAY_MATTER =
@@ -23,7 +25,7 @@ export interface LocalResult {
 function findSubmit(version: string | undefined): string {
   const { SPARK_HOME, PATH = '' } = process.env;
   const folders = SPARK_HOME ? [join(SPARK_HOME, 'bin')] : PATH.split(delimiter);
-  const found = folders.map((folder) => join(folder, 'spark-submit')).find(existsSync);
+  const found = folders.map((folder) => resolve(folder, 'spark-submit')).find(existsSync);
   const where = SPARK_HOME
     ? 'SPARK_HOME has no bin/spark-submit.'
     : 'spark-submit is not on the PATH, and SPARK_HOME is not set.';
@@ -85,19 +87,39 @@ export async function runLocally(
   for (const [path, text] of Object.entries(run.files)) writeFileSync(path, text);
   const secrets = run.secrets.filter(({ variable }) => variable in process.env);
   const variables = secrets.filter(({ as }) => as === 'variable').map(({ name, variable }) => [name, process.env[variable]]);
-  const env = { ...process.env, ...run.env, ...(Object.fromEntries(variables) as NodeJS.ProcessEnv) };
+  const { code } = run;
+  const work = openWorkFolder(code, folder);
+  const { codeFolder = '' } = work;
+  // The caller's own path comes last, as the libraries that the cluster would install may be on it.
+  const path = [
+    ...(code ? pythonPathOf(codeFolder, code.entry) : [run.env.PYTHONPATH]),
+    ...(process.env.PYTHONPATH?.split(delimiter) ?? []).map((one) => one && resolve(one)),
+  ];
+  const ownVariables = {
+    ...Object.fromEntries(variables),
+    PYTHONPATH: path.filter(Boolean).join(delimiter) || undefined,
+  } as NodeJS.ProcessEnv;
+  const env = { ...process.env, ...run.env, ...ownVariables };
+  const words = run.args.map((word) => (code && word === resolve(code.dir, code.entry) ? join(codeFolder, code.entry) : word));
 
   // One pipe for both streams, as in a pod, so that an error keeps its place among the lines.
-  const args = ['-c', 'exec "$@" 2>&1', 'spark-submit', submit, ...secretOptions(secrets, submit, folder), ...run.args];
-  const child = spawn('bash', args, { cwd: run.cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
+  const args = ['-c', 'exec "$@" 2>&1', 'spark-submit', submit, ...secretOptions(secrets, submit, folder), ...words];
+  const child = spawn('bash', args, { cwd: work.cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
   const stop = (): unknown => child.kill();
   signal.addEventListener('abort', stop);
   const tail = new LogTail();
-  createInterface({ input: child.stdout }).on('line', (line) => {
+  createInterface({ input: child.stdout }).on('line', (printed) => {
+    // A traceback then names the user's own file, and not its copy.
+    const line = code ? printed.replaceAll(codeFolder, () => code.dir) : printed;
     tail.push(line, Date.now());
     onLine(line);
   });
   const [status] = (await once(child, 'close').finally(() => signal.removeEventListener('abort', stop))) as [number | null];
+  const written = work.close();
+  if (written.length > 0)
+    say(
+      `warning: the program wrote ${written.join(', ')} in its working folder, which on a cluster goes with the pod. It is kept in ${work.cwd}.`,
+    );
   if (status === 0) return { outcome: 'succeeded' };
   if (signal.aborted) return { outcome: 'stopped' };
   return { outcome: 'failed', explanation: explainLog(tail.lines, status ?? undefined) };
