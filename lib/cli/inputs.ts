@@ -85,6 +85,17 @@ function isForeignPod(source: Source): boolean {
   return !text.includes('spark-kubernetes-') && (isWhole || 'status' in source.value || !/spark/i.test(source.file + text));
 }
 
+/** Even a file that the user names is no template if its Pod runs a command of its own and has nothing of Spark. */
+function isUnrelatedPod(source: Source): boolean {
+  const container = source.type === 'pod-template' ? valueAt(source.value, ['spec', 'containers', 0]) : undefined;
+  const runsCommand = ['command', 'args'].some((field) => valueAt(container, [field]) !== undefined);
+  return (
+    runsCommand &&
+    isForeignPod(source) &&
+    !/spark/i.test(basename(source.file) + JSON.stringify('value' in source && source.value))
+  );
+}
+
 class Reader {
   readonly inputs: Inputs = { files: [], sources: [], problems: [], unchecked: [], suppressions: [], empty: [] };
   private readonly seen = new Set<string>();
@@ -126,7 +137,7 @@ class Reader {
 
     inputs.files.push(name);
     for (const source of sources) {
-      const isIncidental = !isNamed && (isForeignPod(source) || (source.type === 'other' && !source.kind));
+      const isIncidental = isNamed ? isUnrelatedPod(source) : isForeignPod(source) || (source.type === 'other' && !source.kind);
       inputs.sources.push(isIncidental ? Object.assign(source, { isIncidental }) : source);
     }
     for (const problem of counts ? problems : []) inputs.problems.push(problem);

@@ -119,7 +119,7 @@ test("GitHub's annotations name the line, and a file's name stays text", () => {
   expect(stdout).toMatch(/^::error file=a%2Cb%25\.yaml,line=13,title=heap-too-small::the driver's .*%0AFix: .*\n1 source/);
 });
 
-test('SARIF has each finding, its place, its rule and its suppression', () => {
+test('SARIF has each finding, its place and its rule, and none that is suppressed', () => {
   const { status, stdout } = run('check --format sarif .', { 'my jobs/a.yaml': BAD, 'z.yaml': `${SMALL}\n${BAD}` });
   const place = (uri: string, startLine: number) => [{ physicalLocation: { artifactLocation: { uri }, region: { startLine } } }];
   expect(status).toBe(1);
@@ -135,9 +135,65 @@ test('SARIF has each finding, its place, its rule and its suppression', () => {
             message: { text: expect.stringContaining('Fix: ') },
             locations: place('my%20jobs/a.yaml', 13),
           },
-          { locations: place('z.yaml', 14), suppressions: [{ kind: 'inSource', justification: 'our build starts with less' }] },
         ],
       },
     ],
+  });
+});
+
+describe('what is around a job', () => {
+  const rulesIn = (files: Record<string, string>) =>
+    JSON.parse(run(`check --json ${Object.keys(files).join(' ')}`, files).stdout).findings.map(({ rule }: any) => rule);
+  const object = (kind: string, metadata: object, rest: object = {}) =>
+    JSON.stringify({ apiVersion: 'v1', kind, metadata, ...rest });
+  const pod = (container: object) =>
+    object('Pod', { name: 'tools' }, { spec: { containers: [{ name: 'a', image: 'busybox:1', ...container }] } });
+  const inTeam = GOOD.replace('name: etl', 'name: etl\n  namespace: team');
+
+  test('a Pod with a command of its own is no template, and one with a master is not checked', () => {
+    expect(rulesIn({ 'a.yaml': GOOD, 'b.json': pod({ args: ['sleep', '9'] }) })).toEqual([]);
+    expect(rulesIn({ 'executor.json': pod({ args: ['sleep', '9'] }) })).toContain('lost-setting');
+    expect(rulesIn({ 'b.json': pod({ env: [{ name: 'M', value: 'k8s://https://a:443' }] }) })).toEqual(['not-checked']);
+  });
+
+  test('a workflow that has no kind is searched for its commands', () => {
+    const args = ['--master', 'k8s://https://a', '--conf', 'spark.executor.memory=4Gi', 'local:///a.py'];
+    const container = { image: 'apache/spark:4.0.4', command: ['/opt/spark/bin/spark-submit'], args };
+    const spec = { entrypoint: 'a', templates: [{ name: 'a', container }], volumes: [] };
+    expect(rulesIn({ 'a.json': JSON.stringify({ spec }) })).toContain('invalid-setting');
+  });
+
+  test.each(['__BATCH__', '@BATCH@', '%BATCH%'])('%s in a name is a placeholder', (mark) =>
+    expect(rulesIn({ 'a.yaml': GOOD.replace('name: etl', `name: etl-${mark}`) })).toEqual(['placeholder']),
+  );
+
+  test('an S3 endpoint needs path style unless it is an IP address', () => {
+    const withEndpoint = (host: string) =>
+      rulesIn({ 'a.yaml': `${GOOD}  hadoopConf: { fs.s3a.endpoint: 'http://${host}:9000' }\n` });
+    expect(['192.0.2.1', 'store.example.com'].map(withEndpoint)).toEqual([[], ['s3-bucket-in-host-name']]);
+  });
+
+  test("a Namespace that injects Istio's proxy is warned of, unless both roles opt out", () => {
+    const namespace = object('Namespace', { name: 'team', labels: { 'istio-injection': 'enabled' } });
+    const optedOut = inTeam.replaceAll('memory: 2g', "memory: 2g\n    labels: { sidecar.istio.io/inject: 'false' }");
+    expect([inTeam, optedOut, GOOD].map((job) => rulesIn({ 'a.yaml': job, 'b.json': namespace }))).toEqual([
+      ['injected-proxy'],
+      [],
+      [],
+    ]);
+  });
+
+  test('an IAM role that S3A is not told to use is warned of', () => {
+    const account = object('ServiceAccount', {
+      name: 'spark',
+      annotations: { 'eks.amazonaws.com/role-arn': 'arn:aws:iam::1:role/a' },
+    });
+    const reads = GOOD.replace('café', "'s3a://a/b'");
+    const told = `${reads}  hadoopConf: { fs.s3a.aws.credentials.provider: software.amazon.awssdk.auth.credentials.WebIdentityTokenFileCredentialsProvider }\n`;
+    expect([reads, told, GOOD].map((job) => rulesIn({ 'a.yaml': job, 'b.json': account }))).toEqual([
+      ['unused-iam-role'],
+      [],
+      [],
+    ]);
   });
 });

@@ -1,7 +1,7 @@
 import { stringify } from 'yaml';
 import { SOURCE_RULES } from '../../lib/rules/source-rules';
 import { RULES } from '../../lib/rules/registry';
-import { apache, bound, check, type Files, kubeflow } from './support/run';
+import { apache, bound, check, type Files, INJECTING, kubeflow, WITH_IAM_ROLE } from './support/run';
 
 const SECRET = 'hunter22';
 const ON_KUBERNETES = `--master k8s://https://api:443 --deploy-mode cluster --class a.B \\
@@ -55,6 +55,8 @@ const CASES: [rule: string, files: Files, line: string, words: string][] = [
   ['bare-path', yaml(kubeflow({ mainApplicationFile: '/a.jar' })), ' /a.jar', 'spec.mainApplicationFile has a bare path'],
   ['missing-concurrency-policy', yaml(scheduled({})), 'schedule:', 'Forbid'],
   ['unusable-name', yaml(scheduled({ concurrencyPolicy: 'Forbid' }, 'a'.repeat(44))), 'aaaa', 'at most 43'],
+  ['injected-proxy', yaml(inTeam(), INJECTING), 'namespace: team', 'sidecar.istio.io/inject'],
+  ['unused-iam-role', yaml(kubeflow({ arguments: ['s3a://a/b'] }), WITH_IAM_ROLE), 'serviceAccount:', 'credentials.provider'],
   ['missing-retry-count', yaml(kubeflow({ restartPolicy: { type: 'OnFailure' } })), 'OnFailure', 'onFailureRetries'],
   [
     'unused-shuffle-volume',

@@ -1,6 +1,6 @@
 // As test/rules/fixes.test.ts, for the faults that only a file can have.
 import { SOURCE_RULES } from '../../lib/rules/source-rules';
-import { bound, check, type Files, kubeflow } from './support/run';
+import { bound, check, type Files, INJECTING, kubeflow, WITH_IAM_ROLE } from './support/run';
 
 type Pick = (broken: any, fixed?: any) => any;
 
@@ -11,6 +11,7 @@ const submit = (options: string, main = 'local:///a.py'): Files => ({
 });
 const CLUSTER = '--master k8s://https://example.com --deploy-mode cluster';
 const PULL = { template: { spec: { imagePullSecrets: [{ name: 'registry' }] } } };
+const WEB_IDENTITY = 'software.amazon.awssdk.auth.credentials.WebIdentityTokenFileCredentialsProvider';
 const PROXY = { name: 'proxy', image: 'proxy:1' };
 
 const CASES: Record<string, [advice: string, files: (pick: Pick) => Files]> = {
@@ -65,6 +66,20 @@ const CASES: Record<string, [advice: string, files: (pick: Pick) => Files]> = {
       application({
         hadoopConf: { 'fs.s3a.endpoint': 'http://minio:9000', 'fs.s3a.path.style.access': pick(undefined, 'true') },
       }),
+  ],
+  'injected-proxy': [
+    'sidecar.istio.io/inject',
+    (pick) => {
+      const role = { labels: pick(undefined, { 'sidecar.istio.io/inject': 'false' }) };
+      return { 'a.json': [kubeflow({ driver: role, executor: role }, { namespace: 'team' }), INJECTING] };
+    },
+  ],
+  'unused-iam-role': [
+    WEB_IDENTITY,
+    (pick) => {
+      const hadoopConf = { 'fs.s3a.aws.credentials.provider': pick(undefined, WEB_IDENTITY) };
+      return { 'a.json': [kubeflow({ arguments: ['s3a://a/b'], hadoopConf }), WITH_IAM_ROLE] };
+    },
   ],
   'missing-permission': [
     'add those verbs',

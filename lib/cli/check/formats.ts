@@ -41,7 +41,7 @@ function annotation({ file, line, severity, rule, message, fix }: SourceFinding)
   return `::${severity} file=${path},line=${Math.max(line, 1)},title=${rule}::${data(message)}%0AFix: ${data(fix)}`;
 }
 
-function sarifResult(finding: SourceFinding | SuppressedSourceFinding): object {
+function sarifResult(finding: SourceFinding): object {
   const { file, line, rule, severity, message, fix } = finding;
   const path = portablePath(file);
   const uri =
@@ -52,19 +52,19 @@ function sarifResult(finding: SourceFinding | SuppressedSourceFinding): object {
     // SARIF reads braces as its own placeholders, and square brackets as links.
     message: { text: `${message} Fix: ${fix}`.replace(/[{}]/g, '$&$&').replace(/[[\]]/g, '\\$&') },
     locations: [{ physicalLocation: { artifactLocation: { uri }, region: { startLine: Math.max(line, 1) } } }],
-    ...('reason' in finding && {
-      suppressions: [{ kind: finding.suppressedIn === 'comment' ? 'inSource' : 'external', justification: finding.reason }],
-    }),
   };
 }
 
-function sarif({ findings, suppressed }: Report): object {
-  const all = [...findings, ...suppressed];
-  const rules = [...new Set(all.map(({ rule }) => rule))].sort().map((id) => {
+/** Suppressed findings are left out, because GitHub ignores SARIF's `suppressions` and would open an alert for each. */
+function sarif({ findings }: Report): object {
+  const rules = [...new Set(findings.map(({ rule }) => rule))].sort().map((id) => {
     const summary = RULES.find((rule) => rule.id === id)?.summary;
     return { id, ...(summary && { fullDescription: { text: summary } }) };
   });
-  return { version: '2.1.0', runs: [{ tool: { driver: { name: 'spark-constructs', rules } }, results: all.map(sarifResult) }] };
+  return {
+    version: '2.1.0',
+    runs: [{ tool: { driver: { name: 'spark-constructs', rules } }, results: findings.map(sarifResult) }],
+  };
 }
 
 export const FORMATS = {

@@ -109,7 +109,7 @@ function translateOne(source: Source, neighbours: Neighbours, image: string | un
   } else readResource(submission, neighbours);
   reportCircumstances(submission);
   if (source.type === 'apache-cluster') return submission;
-  reportPitfalls(submission);
+  reportPitfalls(submission, neighbours);
   requireImage(submission, image);
   return submission;
 }

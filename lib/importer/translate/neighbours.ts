@@ -18,8 +18,12 @@ export class Neighbours {
   private readonly byName = new Map<string, Source[]>();
   private readonly ofRequests = new Map<unknown, Source>();
 
+  private readonly objects = new Map<string, Source[]>();
+
   constructor(sources: readonly Source[]) {
     for (const source of sources) {
+      if (source.type === 'other')
+        append(this.objects, `${source.kind}/${String(valueAt(source.value, ['metadata', 'name']))}`, source);
       if ((source.type !== 'pod-template' && source.type !== 'spark-defaults') || source.isAlternative) continue;
       const key = `${source.type}/${source.alias ?? partsOf(source.file)[0]}`;
       if (source.emr) this.ofRequests.set(source.emr, source);
@@ -34,6 +38,14 @@ export class Neighbours {
     const named = all.some(({ holder }) => holder) ? all.filter(({ holder }) => holder) : all;
     const [found, another] = named.length > 1 ? named.filter((source) => folderOf(source) === folderOf(from)) : named;
     return another ? undefined : this.use(found);
+  }
+
+  /** The one object of that kind and name among the files. One without a namespace may be applied to any. */
+  object(kind: string, name: string, namespace?: string): Field | undefined {
+    const [found, another] = (this.objects.get(`${kind}/${name}`) ?? [])
+      .map((source) => Field.of(source))
+      .filter((object) => namespace === undefined || ['', namespace].includes(object.at(['metadata', 'namespace']).text));
+    return another ? undefined : found;
   }
 
   /** The settings that a command starts from. */

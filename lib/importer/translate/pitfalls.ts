@@ -1,6 +1,8 @@
-import { ROLES } from '../../model/workload';
-import { DRIVER_ACCOUNT_KEY } from '../../spark/features/membership';
+import { type Role, ROLES } from '../../model/workload';
+import { DRIVER_ACCOUNT_KEY, ISTIO_INJECT } from '../../spark/features/membership';
+import { webIdentityProvider } from '../../spark/features/storage';
 import { IMAGE_KEY, type Submission } from '../submission';
+import type { Neighbours } from './neighbours';
 
 const STOCK_IMAGE = /^(docker\.io\/)?(apache\/|library\/)?spark[:@]/;
 
@@ -77,6 +79,8 @@ function bucketInHostName(submission: Submission): void {
   if (
     !endpoint?.text ||
     /amazonaws\.com|aliyuncs\.com/.test(endpoint.text) ||
+    // The SDK itself uses path style with an IP address.
+    /^(\w+:\/\/)?(\d+(\.\d+){3}|\[[\da-f:]+\])(:|\/|$)/i.test(endpoint.text) ||
     submission.conf.has('spark.hadoop.fs.s3a.path.style.access')
   )
     return;
@@ -84,6 +88,37 @@ function bucketInHostName(submission: Submission): void {
     message: `${endpoint.name} is not Amazon's, and S3A puts the bucket in the host name, which most other stores cannot resolve.`,
     fix: 'set spark.hadoop.fs.s3a.path.style.access to true, or to false if the store has such names.',
     outcome: 'The library turns path-style access on.',
+  });
+}
+
+function injectedProxy(submission: Submission, neighbours: Neighbours): void {
+  const labels = neighbours.object('Namespace', String(submission.props.value.namespace))?.at(['metadata', 'labels']);
+  const choice = labels?.get('istio-injection').text;
+  const isInjected = choice === 'enabled' || (choice === '' && labels?.get('istio.io/rev').exists);
+  const hasChosen = (role: Role): boolean =>
+    [submission.pods[role].labels, submission.pods[role].annotations].some((map) => map.has(ISTIO_INJECT)) ||
+    ['label', 'annotation'].some((kind) => submission.conf.has(`spark.kubernetes.${role}.${kind}.${ISTIO_INJECT}`));
+  if (submission.kind === 'defaults' || !isInjected || ROLES.every(hasChosen)) return;
+  submission.fault('injected-proxy', submission.props.originOf(['namespace']) ?? submission.name, {
+    message:
+      "its namespace injects Istio's proxy, which cuts executors off from the driver and can keep a finished driver's pod running.",
+    fix: `give the driver and the executors the label ${ISTIO_INJECT}: "false".`,
+    outcome: 'The library sets that label.',
+  });
+}
+
+function unusedRole(submission: Submission, neighbours: Neighbours): void {
+  const { conf, pods, root, props } = submission;
+  const name = conf.get(DRIVER_ACCOUNT_KEY) ?? pods.driver.spec.fields.get('serviceAccountName');
+  const account = name && neighbours.object('ServiceAccount', name.text, props.value.namespace as string | undefined);
+  const hasRole = account?.at(['metadata', 'annotations', 'eks.amazonaws.com/role-arn']).exists;
+  const usesS3a = [...conf.keys()].some((key) => key.includes('fs.s3a.')) || JSON.stringify(root.value).includes('s3a://');
+  const hasLogin = [...conf.keys()].some((key) => /fs\.s3a\..*(credentials\.provider|access\.key)$/.test(key));
+  if (!name || !hasRole || !usesS3a || hasLogin || root.source.emr) return;
+  submission.fault('unused-iam-role', name, {
+    message:
+      "the account has an IAM role, but S3A's default providers skip it and take the node's role, unless the image names another provider.",
+    fix: `set spark.hadoop.fs.s3a.aws.credentials.provider to ${webIdentityProvider(submission.version)}.`,
   });
 }
 
@@ -98,10 +133,10 @@ function roleLabel(submission: Submission): void {
 }
 
 /** Reports what the library prevents in its own output, and so has no rule for. */
-export function reportPitfalls(submission: Submission): void {
+export function reportPitfalls(submission: Submission, neighbours: Neighbours): void {
   roleLabel(submission);
   if (submission.onKubernetes) endlessSidecars(submission);
   if (submission.isPartial) return;
-  const checks = submission.onKubernetes ? [defaultAccount, ivyCache, driverOnlyPullSecret] : [];
-  for (const check of [...checks, halfDecommissioning, bucketInHostName]) check(submission);
+  const checks = submission.onKubernetes ? [defaultAccount, ivyCache, driverOnlyPullSecret, injectedProxy, unusedRole] : [];
+  for (const check of [...checks, halfDecommissioning, bucketInHostName]) check(submission, neighbours);
 }

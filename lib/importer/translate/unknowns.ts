@@ -4,8 +4,8 @@ import { hasMacro, isUnrendered, VARIABLE } from '../read/template/macros';
 import type { SparkSubmitSource } from '../read/types';
 import type { Submission } from '../submission';
 
-// Beyond what the rule for props finds: envsubst's short form, and a field of Python's `format`.
-const FILLED_BY_A_TOOL = /\$[A-Z][A-Z\d_]+|(?<![${])\{[A-Za-z_]\w*\}/;
+// Beyond what the rule for props finds: envsubst's short form, a field of Python's `format`, and what people mark for sed.
+const FILLED_BY_A_TOOL = /\$[A-Z][A-Z\d_]+|(?<![${])\{[A-Za-z_]\w*\}|(__|@|%)[A-Z][A-Z\d_]+\1/;
 
 export function isPlaceholder(text: string): boolean {
   return hasPlaceholder(text) || FILLED_BY_A_TOOL.test(text);
@@ -49,7 +49,7 @@ export function readUnresolved(submission: Submission, { unresolved }: SparkSubm
 export function readUnknowns(submission: Submission, field: Field): void {
   const text = typeof field.value === 'object' ? JSON.stringify(field.value) : field.text;
   const key = String(field.path.at(-1) ?? '');
-  if (!/\{[{%\w]|[$<]/.test(key + text) || field.path[0] === 'status') return;
+  if (!/\{[{%\w]|[$<@%]|__/.test(key + text) || field.path[0] === 'status') return;
   const own = `${key} ${field.text}`;
   const variable = field.source.hasVariables ? VARIABLE.exec(own)?.[0] : undefined;
   if (hasMacro(key) || isUnrendered(field.path.join('.'), field.text)) report(submission, field, 'MACRO');

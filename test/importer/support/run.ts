@@ -116,6 +116,19 @@ export function apache(spec: object = {}): any {
   };
 }
 
+export const INJECTING = {
+  apiVersion: 'v1',
+  kind: 'Namespace',
+  metadata: { name: 'team', labels: { 'istio-injection': 'enabled' } },
+};
+
+/** The account of the resources above. */
+export const WITH_IAM_ROLE = {
+  apiVersion: 'v1',
+  kind: 'ServiceAccount',
+  metadata: { name: 'spark', annotations: { 'eks.amazonaws.com/role-arn': 'arn:aws:iam::111122223333:role/etl' } },
+};
+
 /** A Role with these verbs on everything, bound to the account of the resources above. */
 export const bound = (verbs: string[]) => [
   {

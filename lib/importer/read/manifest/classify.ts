@@ -1,4 +1,5 @@
 import { Refusal } from '../refusal';
+import { holdsMaster } from '../signs';
 import { LAUNCHER } from '../submit/launchers';
 import type { Circumstances, Fields, Located, ManifestSource, OperatorSource, Path } from '../types';
 import { getOwn, isFields } from '../values';
@@ -17,6 +18,8 @@ const FORK = /^sparkoperator\.(?!k8|kube)[a-z\d-]+\.[a-z.]+\//;
 
 const POD_FIELDS =
   /^(containers|initContainers|volumes|nodeSelector|tolerations|affinity|securityContext|serviceAccount(Name)?|schedulerName|priorityClassName|imagePullSecrets|topologySpreadConstraints|terminationGracePeriodSeconds|host(Aliases|Network)|dns(Config|Policy)|runtimeClassName)$/;
+
+const HOLDS_PODS = ['entrypoint', 'templates', 'template', 'jobTemplate', 'workflowSpec'];
 
 // Finding a line may take another reading of the file, so it waits until it is asked for.
 const FIRST_LINE = {
@@ -68,13 +71,17 @@ export function classify(
   return located({ type: 'other' as const, apiVersion, kind, value });
 }
 
-/** A pod that runs spark-submit is no template for Spark's. */
+/** A pod that runs spark-submit, or is given a master for a program of its own, is no template for Spark's. */
 function submits({ spec }: Fields): boolean {
   const containers = isFields(spec) && Array.isArray(spec.containers) ? spec.containers.filter(isFields) : [];
-  return containers.some(({ command, args }) => LAUNCHER.test(JSON.stringify([command, args])));
+  return containers.some(
+    ({ command, args, env }) =>
+      LAUNCHER.test(JSON.stringify([command, args])) || holdsMaster(JSON.stringify([command, args, env])),
+  );
 }
 
 function looksLikePod({ spec, metadata, apiVersion: _apiVersion, ...rest }: Fields): boolean {
-  if (isFields(spec)) return Object.keys(spec).some((name) => POD_FIELDS.test(name));
+  // A workflow or a controller has some of a pod's fields too, beside the templates of its own pods.
+  if (isFields(spec)) return Object.keys(spec).some((name) => POD_FIELDS.test(name)) && !HOLDS_PODS.some((name) => name in spec);
   return isFields(metadata) && ('labels' in metadata || 'annotations' in metadata) && Object.keys(rest).length === 0;
 }
