@@ -16,9 +16,9 @@ const CLASS_NAME = /^([a-z][a-z\d]*\.){2,}[A-Z][A-Za-z]+$/;
 const BASE64_KEY = /^(?=.*\d)(?=.*[A-Z])[A-Za-z\d/+]{40}$|^[A-Za-z\d/+]{40,}=+$/;
 
 const SHAPES: readonly [RegExp, string][] = [
-  [/-----BEGIN [A-Z ]*PRIVATE KEY-----/, 'a private key'],
-  [/\b(AKIA|ASIA)[A-Z0-9]{16}\b/, 'an AWS access key'],
-  [/\b(gh[pousr]_\w{36}|github_pat_\w{40}|xox[abprs]-[\w-]{20})/, 'an access token'],
+  [/-----BEGIN [A-Z ]*PRIVATE KEY-----/g, 'a private key'],
+  [/\b(AKIA|ASIA)[A-Z0-9]{16}\b/g, 'an AWS access key'],
+  [/\b(gh[pousr]_\w{36}|github_pat_\w{40}|xox[abprs]-[\w-]{20})/g, 'an access token'],
 ];
 const URL_LOGIN = /:\/\/[^\s/:@]*:([^\s/@]+)@/g;
 const SIGNATURE = /[?&](?:sig|X-Amz-Signature|X-Goog-Signature)=([^\s&]+)/gi;
@@ -58,18 +58,21 @@ export function isNamedSecret(name: string, value: string): boolean {
   return isSecretName(name) && isLiteral(value) && !isCount && !namesSecret(name, value);
 }
 
+/** Tells the values that are not to count as secrets. */
+type Passes = (value: string) => boolean;
+
 /** The kind of secret that shows by its form alone. */
-export function secretByShape(text: string): string | undefined {
+export function secretByShape(text: string, passes: Passes = () => false): string | undefined {
   if (text.length < 12) return undefined;
   const has = (pattern: RegExp): boolean =>
-    [...text.matchAll(pattern)].some(([, value = '']) => isLiteral(value) && !/[{}]/.test(value));
+    [...text.matchAll(pattern)].some(([, value = '']) => isLiteral(value) && !/[{}]/.test(value) && !passes(value));
   if (text.includes('@') && has(URL_LOGIN)) return 'a password in a URL';
   if (text.includes('?') && has(SIGNATURE)) return 'the signature of a URL';
-  return SHAPES.find(([pattern]) => pattern.test(text))?.[1];
+  return SHAPES.find(([pattern]) => text.match(pattern)?.some((value) => !passes(value)))?.[1];
 }
 
-export function hasSecretParameter(text: string): boolean {
-  return [...text.matchAll(URL_PARAMETER)].some(([, value = '']) => isLiteral(value) && !/[{}%]/.test(value));
+export function hasSecretParameter(text: string, passes: Passes = () => false): boolean {
+  return [...text.matchAll(URL_PARAMETER)].some(([, value = '']) => isLiteral(value) && !/[{}%]/.test(value) && !passes(value));
 }
 
 /** Whether the text assigns a secret somewhere inside it. */

@@ -15,7 +15,7 @@ const codeOf = (dir: string, more?: object) => workloadOf(ofFolder(dir, more)).s
 const travelling = (dir: string, more?: object) => Object.keys(unzipSync(codeOf(dir, more).archive!));
 const empty = (...paths: string[]) => Object.fromEntries(paths.map((path) => [path, '']));
 // In two parts, so that no scanner takes this file for a leak.
-const AWS_KEY = ['AKIA', 'IOSFODNN7EXAMPLE'].join('');
+const AWS_KEY = `AKIA${'B'.repeat(16)}`;
 
 describe('what travels', () => {
   test('packages and data do, and clutter does not', () => {

@@ -7,7 +7,7 @@ import { isFolder } from '../../model/sources';
 import { contentsOf, secretsInJar, withoutSecrets } from '../../model/sources/code';
 import { listFolder } from '../../model/sources/folder';
 import { SourceFault } from '../../model/sources/types';
-import { describeWithheld } from '../../rules/program/code';
+import { describeDoubtful, describeWithheld } from '../../rules/program/code';
 import { SPARK_UID, WORK_FOLDER } from '../../spark/image';
 import { indexVariables } from '../../spark/mirrors';
 import { pythonPathOf } from '../../spark/parcel';
@@ -40,17 +40,20 @@ interface Part extends Partial<Omit<Context, 'files'>> {
 function codePart({ main, cwd }: BuildRecipe): Part {
   if (typeof main?.jar === 'object') {
     const jar = readFileSync(resolve(cwd, main.jar.file));
+    const { withheld, doubtful } = secretsInJar(main.jar.file, jar);
     return {
       files: [['main.jar', jar]],
       instructions: [`COPY main.jar ${MAIN_JAR}`],
       props: { main: { jar: `local://${MAIN_JAR}`, class: main.class } },
       // A large jar holds libraries, which have keys for their tests. Only its owner can tell.
-      notes: secretsInJar(main.jar.file, jar).map((file) => `Check the jar before you push it: ${describeWithheld(file)}.`),
+      notes: [...withheld.map(describeWithheld), ...doubtful.map(describeDoubtful)].map(
+        (found) => `Check the jar before you push it: ${found}.`,
+      ),
     };
   }
   if (!isFolder(main?.python)) return {};
   const listing = listFolder({ ...main.python, dir: resolve(cwd, main.python.dir) }, { files: Infinity, bytes: Infinity }, cwd);
-  const { contents, withheld } = withoutSecrets(contentsOf(listing));
+  const { contents, withheld, doubtful } = withoutSecrets(contentsOf(listing));
   const left = [...listing.withheld, ...withheld];
   const module = left.find(({ path, secret }) => secret && path.endsWith('.py'));
   if (module) throw new SourceFault(`${describeWithheld(module)}.`, 'put it in a Secret, and give it by env or volumes.');
@@ -60,7 +63,10 @@ function codePart({ main, cwd }: BuildRecipe): Part {
     instructions: [`COPY code/ ${WORK_FOLDER}/`],
     pythonPath: pythonPathOf(WORK_FOLDER, main.python.entry),
     props: { main: { python: `local://${entry}` } },
-    notes: left.map((file) => `Left out: ${describeWithheld(file)}.`),
+    notes: [
+      ...left.map((file) => `Left out: ${describeWithheld(file)}.`),
+      ...doubtful.map((file) => `Check the image before you push it: ${describeDoubtful(file)}.`),
+    ],
   };
 }
 

@@ -9,10 +9,10 @@ import type { PythonFolder } from '../props/program';
 import { MOST_READ_BYTES, reading, sizeOfFile } from './files';
 import { type Listing, listFolder } from './folder';
 import { secretByContent, secretByName } from './secrets';
-import { type Code, MOST_CODE_BYTES, SourceFault, type Withheld } from './types';
+import { type Code, MOST_CODE_BYTES, type SecretInFile, SourceFault, type Withheld } from './types';
 
 export type Contents = readonly (readonly [path: string, content: Uint8Array])[];
-type Packed = Pick<Code, 'name' | 'archive' | 'packedBytes' | 'files' | 'withheld' | 'modules'>;
+type Packed = Pick<Code, 'name' | 'archive' | 'packedBytes' | 'files' | 'withheld' | 'doubtful' | 'modules'>;
 
 // No folder past these would pack into what can travel, so it is refused unread.
 const LIMITS = { files: 10_000, bytes: MOST_READ_BYTES };
@@ -60,10 +60,19 @@ export function contentsOf({ files }: Listing): Contents {
   return files.map(({ path, location }) => [path, reading(location, () => readFileSync(location))]);
 }
 
-export function withoutSecrets(all: Contents): { readonly contents: Contents; readonly withheld: Withheld[] } {
-  const withheld = all.flatMap(([path, content]) => secretByContent(path, content) ?? []);
-  const paths = new Set(withheld.map(({ path }) => path));
-  return { contents: all.filter(([path]) => !paths.has(path)), withheld };
+interface Secrets {
+  readonly withheld: Withheld[];
+  readonly doubtful: SecretInFile[];
+}
+
+function byCertainty(found: readonly SecretInFile[]): Secrets {
+  return { withheld: found.filter(({ isDoubtful }) => !isDoubtful), doubtful: found.filter(({ isDoubtful }) => isDoubtful) };
+}
+
+export function withoutSecrets(all: Contents): Secrets & { readonly contents: Contents } {
+  const secrets = byCertainty(all.flatMap(([path, content]) => secretByContent(path, content) ?? []));
+  const paths = new Set(secrets.withheld.map(({ path }) => path));
+  return { ...secrets, contents: all.filter(([path]) => !paths.has(path)) };
 }
 
 /** Many jobs run one folder. */
@@ -79,7 +88,8 @@ function packFolder(listing: Listing): Packed {
     // What is refused anyway is not searched.
     const clean = whole.packedBytes === undefined ? undefined : withoutSecrets(all);
     const packed = clean?.withheld.length ? { ...pack(clean.contents), withheld: clean.withheld } : whole;
-    packedFolders.set(digest, { ...packed, modules: new Map(clean?.contents.filter(([path]) => path.endsWith('.py'))) });
+    const modules = new Map(clean?.contents.filter(([path]) => path.endsWith('.py')));
+    packedFolders.set(digest, { ...packed, doubtful: clean?.doubtful, modules });
   }
   return packedFolders.get(digest) as Packed;
 }
@@ -104,17 +114,21 @@ export function folderCode(folder: PythonFolder, at: Path): Code {
   return { ...packed, at, entry, withheld: [...listing.withheld, ...packed.withheld], idlePatterns: listing.idlePatterns };
 }
 
-export function secretsInJar(file: string, jar: Uint8Array): Withheld[] {
+export function secretsInJar(file: string, jar: Uint8Array): Secrets {
   let entries: Contents;
   try {
     entries = Object.entries(unzipSync(jar, { filter: ({ originalSize }) => originalSize <= MOST_READ_BYTES }));
   } catch {
     throw new SourceFault(`${JSON.stringify(file)} is not a jar.`, 'give the file that the build made.');
   }
-  return entries.flatMap(([path, content]) => {
-    const secret = secretByName(posix.basename(path));
-    return secret === undefined || content.length === 0 ? (secretByContent(path, content) ?? []) : { path, secret };
+  const named: Withheld[] = [];
+  const others = entries.filter(([path, content]) => {
+    const secret = content.length === 0 ? undefined : secretByName(posix.basename(path));
+    if (secret !== undefined) named.push({ path, secret });
+    return secret === undefined;
   });
+  const { withheld, doubtful } = withoutSecrets(others);
+  return { withheld: [...named, ...withheld], doubtful };
 }
 
 export function jarCode(file: string, at: Path): Code {
@@ -122,7 +136,12 @@ export function jarCode(file: string, at: Path): Code {
   const described = { at, files: [{ path: basename(file), bytes }], idlePatterns: [] };
   if (bytes > MOST_CODE_BYTES) return { ...described, name: 'code.jar', packedBytes: bytes, withheld: [] };
   const jar = reading(file, () => readFileSync(file));
-  const withheld = secretsInJar(file, jar);
+  const secrets = secretsInJar(file, jar);
   // A jar travels whole or not at all.
-  return { ...described, name: `code-${digestOf([['', jar]])}.jar`, ...(withheld.length === 0 && sized(jar)), withheld };
+  return {
+    ...described,
+    name: `code-${digestOf([['', jar]])}.jar`,
+    ...(secrets.withheld.length === 0 && sized(jar)),
+    ...secrets,
+  };
 }

@@ -18,6 +18,18 @@ export interface Withheld {
   readonly line?: number;
 }
 
+export interface SecretInText {
+  /** Its kind. */
+  readonly secret: string;
+  readonly line: number;
+  /** Whether it may well be made up or known to everyone, as a password in a test often is. */
+  readonly isDoubtful: boolean;
+}
+
+export interface SecretInFile extends SecretInText {
+  readonly path: string;
+}
+
 /** A folder, a jar or SQL, as it travels to the driver. */
 export interface Code {
   /** The prop that names it. */
@@ -32,6 +44,8 @@ export interface Code {
   readonly entry?: string;
   readonly files: readonly SourceFile[];
   readonly withheld: readonly Withheld[];
+  /** Files that travel, though they may hold a secret. */
+  readonly doubtful?: readonly SecretInFile[];
   /** The content of a folder's Python files, by their paths. */
   readonly modules?: ReadonlyMap<string, Uint8Array>;
   /** Items of `include` that brought nothing. */

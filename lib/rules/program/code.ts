@@ -1,4 +1,4 @@
-import { type Code, MOST_CODE_BYTES, type Withheld } from '../../model/sources/types';
+import { type Code, MOST_CODE_BYTES, type SecretInFile, type Withheld } from '../../model/sources/types';
 import { describeSize } from '../../model/units';
 import { given, say } from '../../model/wording';
 import { pipFilesOf } from '../../spark/features/pip';
@@ -59,19 +59,35 @@ export function describeWithheld({ path, secret, line }: Withheld): string {
   return line === undefined ? `${path} looks like ${secret}` : `${path}:${line} holds ${secret}`;
 }
 
+export function describeDoubtful({ path, secret, line }: SecretInFile): string {
+  return `${path}:${line} may hold ${secret}`;
+}
+
+const USE_A_SECRET = 'put the secret in a Secret, and give it by env or volumes';
+export const IF_HARMLESS = 'if it is none, end the line with the comment "pragma: allowlist secret"';
+
+function doubtfulProblem(file: SecretInFile, { at, entry }: Code): RuleProblem {
+  return {
+    message: `${describeDoubtful(file)}. The file travels, so anyone who can read the manifest would see it.`,
+    fix: `${USE_A_SECRET}; ${IF_HARMLESS}${entry === undefined ? '' : '; if the job does not need the file, name it in exclude'}.`,
+    at,
+  };
+}
+
 function secretProblem(file: Withheld, { at, entry }: Code): RuleProblem {
   const { path, line } = file;
   const found = describeWithheld(file);
-  const reference = 'put the secret in a Secret, and give it by env or volumes';
   if (entry === undefined)
-    return { severity: 'error', message: `in the jar, ${found}, so the jar does not travel.`, fix: `${reference}.`, at };
+    return { severity: 'error', message: `in the jar, ${found}, so the jar does not travel.`, fix: `${USE_A_SECRET}.`, at };
   const isCode = path.endsWith('.py');
   const otherwise =
-    line === undefined ? 'then name the file in exclude' : 'if it is none, end the line with "# pragma: allowlist secret"';
+    line === undefined
+      ? 'then name the file in exclude'
+      : `${IF_HARMLESS}; if the job does not need the file, name it in exclude`;
   return {
     severity: isCode ? 'error' : 'warning',
     message: `${found}, so it does not travel${isCode ? ', and the program cannot import it' : ''}.`,
-    fix: `${reference}; ${otherwise}.`,
+    fix: `${USE_A_SECRET}; ${otherwise}.`,
     at,
   };
 }
@@ -80,8 +96,12 @@ export const secretInCode: Rule = {
   id: 'secret-in-code',
   severity: 'warning',
   summary:
-    'A file of a shipped folder is a secret by its name or holds one, and stays behind, whatever is suppressed. An error for a Python file or a jar. The finding never shows the secret.',
-  workload: ({ sources: { code } }) => code?.withheld.flatMap((file) => (file.secret ? secretProblem(file, code) : [])) ?? [],
+    'A file of a shipped folder is a secret by its name or holds one, and stays behind, whatever is suppressed. An error for a Python file or a jar. A file with a doubtful one travels, with a warning. The finding never shows the secret.',
+  *workload({ sources: { code } }) {
+    if (code === undefined) return;
+    for (const file of code.withheld) if (file.secret) yield secretProblem(file, code);
+    for (const file of code.doubtful ?? []) yield doubtfulProblem(file, code);
+  },
 };
 
 export const fileLeftBehind: Rule = {

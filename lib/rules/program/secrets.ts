@@ -6,6 +6,8 @@ import { inEachPod, type PodView } from '../pods/view';
 import type { Rule, RuleProblem } from '../rule';
 import { anyRunnable, isServer, type Runnable } from '../runnable';
 import { assignsSecret, hasSecretParameter, isNamedSecret, secretByShape } from '../../model/secret-text';
+import { searchForSecret } from '../../model/sources/secret-search';
+import { IF_HARMLESS } from './code';
 import { sqlLine } from './sql';
 import { isScript, type Text, textsOf } from './texts';
 
@@ -81,6 +83,21 @@ function* secretsInFiles(workload: Workload): Generator<RuleProblem> {
   }
 }
 
+/** A single script goes into the manifest whole, and is searched as a file of a folder is. */
+function secretInScript({ at, text }: Text): RuleProblem[] {
+  const found = searchForSecret(at[1] === 'r' ? 'main.r' : 'main.py', text);
+  if (found === undefined) return [];
+  const { line, secret, isDoubtful } = found;
+  return [
+    {
+      severity: isDoubtful ? 'warning' : 'error',
+      message: say`line ${String(line)} of ${given(at)} ${isDoubtful ? 'may hold' : 'holds'} ${secret} in plain text, which anyone who can read the manifest would see.`,
+      fix: `put it in a Secret, and read it from a variable: env takes { secret: 'name', key: 'key' }; ${IF_HARMLESS}.`,
+      at,
+    },
+  ];
+}
+
 export const literalSecret: Rule = {
   id: 'literal-secret',
   severity: 'error',
@@ -90,6 +107,10 @@ export const literalSecret: Rule = {
   ...anyRunnable(function* (runnable) {
     if (!isServer(runnable)) yield* secretsInFiles(runnable);
     for (const item of textsOf(runnable)) {
+      if (isScript(item) && item.at[1] !== 'sql') {
+        yield* secretInScript(item);
+        continue;
+      }
       const kind = secretIn(item);
       if (kind === undefined) continue;
       yield {

@@ -1,0 +1,114 @@
+// The ways in which Spark's users write a secret into a program or a file of settings.
+// The search is our own, as it must know Spark's forms and run while a construct is made, where nothing can be awaited.
+import { hasSecretParameter, isNamedSecret, secretByShape } from '../secret-text';
+import type { SecretInText } from './types';
+
+/** Each pattern finds a `name` and a `value`. They run over the whole text, as a call or an element may span lines. */
+const QUOTED = String.raw`(?<quote>\\?["'])(?<value>[^"'\s]{3,200}?)\k<quote>`;
+const NAME = String.raw`(?<name>[\w.-]{3,160})`;
+const GAP = String.raw`\s{0,80}`;
+const form = (source: string, flags = ''): RegExp => new RegExp(source, `gmd${flags}`);
+
+/** `password = "x"`, `"password": "x"`, `environ["TOKEN"] = "x"`, `password: str = "x"`, and JAAS inside a string. */
+const ASSIGNED = form(String.raw`(?<![\w.-])${NAME}(?:["']\]?|: ?[sS]tr(?:ing)?)?[ \t]{0,40}[:=][ \t]{0,40}[rb]?${QUOTED}`);
+/** `.option("password", "x")`, the default of a variable, and a setting among the pairs of `setAll`. */
+const PAIR = form(
+  String.raw`(?:(?:\.(?:option|config|set|setIfMissing|setConf|setProperty|setExecutorEnv|setdefault|put)|getenv|environ\.get)\(${GAP}["']|\(${GAP}["'](?=(?:spark|fs)\.))${NAME}["']${GAP},${GAP}${QUOTED}`,
+);
+/** A part of an ODBC or Azure connection string. */
+const CONNECTION = form(String.raw`;(?<name>password|pwd|AccountKey|SharedAccessKey)=(?<value>[^\s;"'{}%]{3,200})`, 'i');
+/** `OPTIONS (password 'x')`, also in the SQL that a program holds. */
+const SQL_OPTION = form(String.raw`[(,]${GAP}${'`?'}${NAME}${'`?'}[ \t]{1,40}${QUOTED}(?=${GAP}[,)])`);
+/** `SET fs.s3a.secret.key=x`, `--conf` and `export`. */
+const AFTER_KEYWORD = form(
+  String.raw`(?:\bSET (?=\w+\.)|--conf ["']?|^[ \t]{0,40}export )${NAME} ?= ?(?<value>[^\s;"'\\]{3,200})`,
+  'i',
+);
+/** A line of an INI, YAML or properties file. In spark-defaults.conf only a space parts the two. */
+const SETTING = form(
+  String.raw`^[ \t-]{0,40}${NAME}(?:[ \t]{0,40}[:=]|(?<=\.[\w-]{1,80})[ \t])[ \t]{0,80}(?<value>[^"'\s]{3,200})(?:[ \t]+#.*)?[ \t\r]*$`,
+);
+const HADOOP_PROPERTY = form(String.raw`<name>${GAP}${NAME}${GAP}</name>${GAP}<value>${GAP}(?<value>[^<\s]{3,400})`);
+const ELEMENT = form(String.raw`<${NAME}>(?<value>[^<\s]{3,200})</`);
+
+const FORMS: readonly (readonly [files: RegExp, forms: readonly RegExp[]])[] = [
+  [/\.(py|ipynb|r|scala|java|sql|hql)$/i, [ASSIGNED, PAIR, CONNECTION, SQL_OPTION, AFTER_KEYWORD]],
+  [/\.(json|toml)$/i, [ASSIGNED, CONNECTION]],
+  [/\.sh$/i, [ASSIGNED, CONNECTION, AFTER_KEYWORD]],
+  [/\.(ini|cfg|cnf|conf|properties|ya?ml)$/i, [ASSIGNED, CONNECTION, SETTING]],
+  [/\.xml$/i, [HADOOP_PROPERTY, ELEMENT, CONNECTION]],
+];
+
+// As detect-secrets has it, so that one comment serves both.
+const ALLOWED = 'pragma: allowlist secret';
+/** A column's type, as in the schema `{"password": "string"}`. */
+const TYPE = /^(str(ing)?|text|(n?var)?char|binary|bytes|object|bool(ean)?|(big)?int(eger)?|long|\w+Type)(\([\d,]*\))?$/i;
+/** A right, as in `id-token: write`; the lack of a login; or the address at which a secret is kept. */
+const NO_VALUE = /^(read|write|anonymous|\W+)$|^\w+:\/\/[^@?]*$/i;
+/** A value that says what it stands for, or that it is made up. */
+const STAND_IN =
+  /^(my|the|some|db)?[-_]?(pass(word|wd)?|pwd?|secret|token|key)$|^(test|fake|dummy|mock|sample|example)|^(foo|bar|baz|abc|xyz)$|EXAMPLE(KEY)?$|x{5}/i;
+/** What a server on a laptop comes with. It may be in use, but it is no secret. */
+const WELL_KNOWN = /^(admin|root|postgres|mysql|oracle|tiger|hive|airflow|minio(admin|123)?|guest|cassandra|cloudera)$/i;
+const TESTS = /(^|\/)(tests?\/|test_[^/]*$|conftest\.py$)|_test\.py$/;
+/** Three quotes that begin a statement. After an open bracket or a comma they are an argument, such as SQL. */
+const DOCSTRING = /(?<![(,=\\+]\s{0,200})^[ \t]*r?("""|''')[^]*?\1/gm;
+
+/** Code also gives such names to columns and variables, as in `TOKEN = "api_token"`. */
+function isIdentifier(name: string, value: string): boolean {
+  return /^([a-z_.-]+|[A-Z_]+)$/.test(value) && (/[_.-]/.test(value) || name.toLowerCase().includes(value));
+}
+
+function isStandIn(value: string): boolean {
+  return TYPE.test(value) || NO_VALUE.test(value) || STAND_IN.test(value);
+}
+
+function isWeak(value: string): boolean {
+  return value.length < 6 || WELL_KNOWN.test(value);
+}
+
+interface Hit {
+  readonly offset: number;
+  readonly secret: string;
+  /** A form that only real keys have counts wherever it stands. */
+  readonly strength: 'weak' | 'likely' | 'key';
+}
+
+function* namedValues(path: string, text: string): Generator<Hit> {
+  for (const pattern of FORMS.find(([files]) => files.test(path))?.[1] ?? []) {
+    for (const { groups: { name = '', value = '' } = {}, indices } of text.matchAll(pattern)) {
+      if (!isNamedSecret(name, value) || isIdentifier(name, value) || isStandIn(value)) continue;
+      const offset = indices?.groups?.value?.[0] ?? 0;
+      yield { offset, secret: 'a password or a key', strength: isWeak(value) ? 'weak' : 'likely' };
+    }
+  }
+}
+
+function* shapes(text: string): Generator<Hit> {
+  for (const { 0: line, index: offset } of text.matchAll(/[^\n]{12,}/g)) {
+    const find = (passes: (value: string) => boolean): string | undefined =>
+      hasSecretParameter(line, passes) ? 'a password in a URL' : secretByShape(line, passes);
+    const secret = find(isStandIn);
+    if (secret === undefined) continue;
+    const isLikely = find((value) => isStandIn(value) || isWeak(value)) !== undefined;
+    const isKey = secretByShape(line.replaceAll('@', ' '), isStandIn) !== undefined;
+    yield { offset, secret, strength: isKey ? 'key' : isLikely ? 'likely' : 'weak' };
+  }
+}
+
+/** The first certain secret in a file's text, or else the first doubtful one. The path tells the language. */
+export function searchForSecret(path: string, text: string): SecretInText | undefined {
+  const searched = text
+    .split('\n')
+    .map((line) => (line.includes(ALLOWED) ? ' '.repeat(line.length) : line))
+    .join('\n');
+  const hits = [...shapes(searched), ...namedValues(path, searched)].sort((a, b) => a.offset - b.offset);
+  const docstrings = hits.length > 0 && path.endsWith('.py') ? [...text.matchAll(DOCSTRING)] : [];
+  const isInDocstring = (offset: number): boolean =>
+    docstrings.some(({ 0: { length }, index }) => offset >= index && offset < index + length);
+  const certain = hits.find(
+    ({ offset, strength }) => strength === 'key' || (strength === 'likely' && !TESTS.test(path) && !isInDocstring(offset)),
+  );
+  const hit = certain ?? hits[0];
+  return hit && { secret: hit.secret, line: text.slice(0, hit.offset).split('\n').length, isDoubtful: certain === undefined };
+}
