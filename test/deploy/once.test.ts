@@ -103,6 +103,19 @@ test('a job is made without its time to live, and gets it once the record has it
   ]);
 });
 
+test("the -1 that the Apache operator's CRD fills in is no time to live", async () => {
+  const shop = new Shop(version(1, { backend: 'apache', cleanupAfter: '1s' }));
+  const { cluster } = shop;
+  const put = cluster.put.bind(cluster);
+  cluster.put = (object) => {
+    if (object.kind !== 'SparkApplication') return put(object);
+    const applicationTolerations = { ttlAfterStopMillis: -1, ...object.spec.applicationTolerations };
+    return put({ ...object, spec: { ...object.spec, applicationTolerations }, status: { currentState: {} } });
+  };
+  await shop.deploy();
+  expect(cluster.one('SparkApplication', 'orders').spec.applicationTolerations.ttlAfterStopMillis).toBe(1000);
+});
+
 describe('a workload that is removed and comes back', () => {
   const BOTH = jobs({ orders: {}, nightly: { ...NIGHTLY, ...DATED }, stays: NIGHTLY });
   const BACKFILL = ['run', 'nightly', '--yes', '--date=2026-06-01..2026-06-02'] as const;

@@ -15,7 +15,7 @@ import {
 import { DIGEST, OWNER, PAUSED, RUN_DIGEST } from '../marks';
 import { isKubectl, writersOf } from '../ownership';
 import { endingDriversOf, isManual, liveRuns, podsOf, runsUnder } from '../runs/activity';
-import { editableOf, natureOf, type RunKind, runKindOf, stateOf } from '../runs/kinds';
+import { cleanupOf, editableOf, natureOf, type RunKind, runKindOf, stateOf } from '../runs/kinds';
 import { isStalled, wakingOf } from '../runs/stall';
 import { allowsOverlap } from '../runs/turn';
 import { leavesVersionUnrun, versionsOf } from '../runs/versions';
@@ -61,7 +61,7 @@ function editOf(object: KubeObject, live: KubeObject, kind: RunKind): Dictionary
 
 /** kubectl leaves no trace of a job that `cleanupAfter` has removed, but for its other objects. */
 function wasCleanedUp({ object, unit }: Wanted, kind: RunKind, { live, entries }: Situation): boolean {
-  if (valueAt(object, kind.cleanupAfter) === undefined || entries.has(keyOf(object))) return false;
+  if (cleanupOf(object, kind) === undefined || entries.has(keyOf(object))) return false;
   const { namespace } = object.metadata;
   const others = unit.objects.filter((other) => natureOf(other) === 'support');
   const found = others.map((other) => live.get(keyOf({ ...other, metadata: { ...other.metadata, namespace } })));
@@ -79,17 +79,19 @@ function sameRunAction(object: KubeObject, live: KubeObject, kind: RunKind, { ow
   if (kind.isBeingSubmitted?.(live)) return undefined;
 
   // A queue suspends and resumes a run as it sees fit.
-  const edits = driftOf(object, live).edits.filter((path) => !isUnder(['spec', 'suspend'])(path));
+  const drifted = driftOf(object, live).edits.filter((path) => !isUnder(['spec', 'suspend'])(path));
+  // A default in place of the time to live is no drift, but the run was made without it and must still get it.
+  const lacksCleanup = cleanupOf(object, kind) !== undefined && cleanupOf(live, kind) === undefined;
+  const edits = lacksCleanup ? [...drifted, kind.cleanupAfter] : drifted;
   const isEditable = (path: FieldPath): boolean => path[0] === 'metadata' || editableOf(kind).some((one) => isUnder(one)(path));
   if (natureOf(object) === 'service' && !edits.every(isEditable))
     return { verb: 'restart', detail: editedText(object), halts: [live], create: marked };
   if (!edits.some(isEditable)) return undefined;
-  const lacksCleanup = edits.every(isUnder(kind.cleanupAfter)) && valueAt(live, kind.cleanupAfter) === undefined;
   const { metadata, spec } = editOf(marked, live, kind);
   const { suspend, ...fields } = spec as Dictionary;
   return {
     verb: 'change',
-    detail: lacksCleanup ? 'cleanupAfter is not set yet' : editedText(object),
+    detail: lacksCleanup && edits.every(isUnder(kind.cleanupAfter)) ? 'cleanupAfter is not set yet' : editedText(object),
     patch: { metadata, spec: fields },
   };
 }

@@ -4,13 +4,13 @@
 import { mergePatch } from '../../model/data';
 import { deployedVersionOf } from '../changes/compare';
 import { type Api, ApiError, unless } from '../kube/api';
-import { annotationOf, describeObject, type KubeObject, patchAt, placeOf, valueAt, workloadOf } from '../kube/objects';
+import { annotationOf, describeObject, type KubeObject, patchAt, placeOf, workloadOf } from '../kube/objects';
 import { hasStarted, hasEnded, type Pod, withRole } from '../kube/pods';
 import { FIRST_RUN, OWNER } from '../marks';
 import { parseOwner, type Past, ProjectRecord, type RecordContent } from '../record';
 import { type Session, waitWhile } from '../session';
 import { isManual, podsOf } from './activity';
-import { natureOf, runKindOf, stateOf } from './kinds';
+import { cleanupOf, natureOf, runKindOf, stateOf } from './kinds';
 
 export const KEPT_VERSIONS = 100;
 /** How long to wait for an operator to submit a run, before that is left without its time to live. */
@@ -88,8 +88,8 @@ export function withVersionsOfRuns(
 }
 
 export function withoutCleanup(run: KubeObject): KubeObject {
-  const path = runKindOf(run)?.cleanupAfter;
-  return path && valueAt(run, path) !== undefined ? (mergePatch(run, patchAt(path, null)) as KubeObject) : run;
+  const kind = runKindOf(run);
+  return kind && cleanupOf(run, kind) !== undefined ? (mergePatch(run, patchAt(kind.cleanupAfter, null)) as KubeObject) : run;
 }
 
 /** For runs that are about to be deleted, and whose versions are forgotten: should the deletion not come, they are proof again. */
@@ -116,8 +116,8 @@ export async function noteVersions(api: Api, runs: readonly KubeObject[], pods: 
 export async function restoreCleanup(session: Session, run: KubeObject, wanted: object): Promise<void> {
   const { api } = session;
   const kind = runKindOf(run);
-  const seconds = kind && valueAt(wanted, kind.cleanupAfter);
-  if (kind === undefined || seconds === undefined || valueAt(run, kind.cleanupAfter) !== undefined) return;
+  const seconds = kind && cleanupOf(wanted, kind);
+  if (kind === undefined || seconds === undefined || cleanupOf(run, kind) !== undefined) return;
   const warn = (why: string): void =>
     session.say(`warning: cleanupAfter is not set on ${describeObject(run)} until a later deploy: ${why}`);
   const submission = async (): Promise<string | undefined> => {
