@@ -27,6 +27,37 @@ test.each<[string, string[], string[]]>([
     ['Traceback (most recent call last):'],
   ],
   [
+    "a stream's progress",
+    [event('INFO', 'Streaming query made progress: {'), '  "sink" : {', '    "rows" : 3', '  }', '}', '  own', '}'],
+    ['  own', '}'],
+  ],
+  [
+    "a stream's plan",
+    [event('INFO', 'Finish initializing with logical plan:'), '~WriteToMicroBatchDataSource a', '+- ~Relation b', '', '+- own'],
+    ['+- own'],
+  ],
+  [
+    "what is pushed down to a table's source",
+    ['26/06/01 00:00:00 INFO V2ScanRelationPushDown: ', 'Pushed Aggregate Functions:', ' COUNT(*)', ' ', '     ', 'Output: own'],
+    ['Output: own'],
+  ],
+  ["no line of the program's that comes early", [event('INFO', 'progress: {'), 'rows: 3'], ['rows: 3']],
+  [
+    "Spark's start-up noise",
+    [
+      'WARNING: Using incubator modules: jdk.incubator.vector',
+      '26/06/01 00:00:00 WARN NativeCodeLoader: Unable to load native-hadoop library for your platform... using builtin-java classes',
+      "Using Spark's default log4j profile: org/apache/spark/log4j2-defaults.properties",
+      'WARNING: own',
+    ],
+    ['WARNING: own'],
+  ],
+  [
+    "the stack in PySpark's JSON for a query's error",
+    ['{"ts": "2026", "level": "ERROR", "logger": "SQLQueryContextLogger", "msg": "No column.", "exception": {"msg": "at a.B"}}'],
+    ['ERROR SQLQueryContextLogger: No column.'],
+  ],
+  [
     'the depths of a Java stack',
     ['Exception', ...frames(9), 'Caused by: X', ...frames(1)],
     ['Exception', ...frames(3), '\t...', 'Caused by: X', ...frames(1)],

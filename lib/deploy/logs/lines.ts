@@ -4,6 +4,11 @@ const JSON_EVENT = /^\{"ts":"[^"]*","level":"(\w+)"/;
 // Argo Workflows runs a step's program under one of its own, which logs too, and repeats the exit code last.
 const ARGO_LINE = /^time="?\d{4}-\S+ level=info .* argo=true\b/i;
 const ARGO_EXIT = /^Error: exit status \d+$/;
+/** Spark prints these at each start, and none asks for anything. */
+const START_UP_NOISE =
+  /^WARNING: Using incubator modules: |^Using Spark's default log4j profile: |^Setting default log level to "|^To adjust logging level use |^\S+ \S+ WARN NativeCodeLoader: Unable to load native-hadoop library/;
+// PySpark 4 logs a query's error as JSON with the whole Java stack, and then raises it.
+const QUERY_ERROR = /^\{"ts": "[^"]*", "level": "ERROR", "logger": "\w+QueryContextLogger"/;
 const SHOWN_FRAMES = 3;
 const KEPT_LINES = 3000;
 const LONGEST_LINE = 2000;
@@ -27,8 +32,26 @@ function argoLines(): (line: string) => boolean {
   };
 }
 
+type Continues = (line: string) => boolean;
+
+/** The lines of one form, up to and with the one that closes them. */
+function block(inner: RegExp, last: RegExp): Continues {
+  let isOpen = true;
+  return (line) => {
+    const belongs = isOpen && (last.test(line) || inner.test(line));
+    isOpen &&= !last.test(line);
+    return belongs;
+  };
+}
+
 /** Nothing marks the end of an event that has several lines, so only those are hidden whose form is known. */
-function continuationOf(info: string): (line: string) => boolean {
+function continuationOf(info: string): Continues {
+  // A stream's progress.
+  if (info.endsWith(': {')) return block(/^ {2}/, /^\}$/);
+  // What a read of a table, such as Iceberg's, leaves to its source.
+  if (info.endsWith('V2ScanRelationPushDown: ')) return block(/^(Pushing |Pushed |Post-Scan |Output: | |$)/, /^ {2,}$/);
+  // A plan is a tree whose nodes have names in capitals, with a tilde if they stream.
+  if (info.endsWith('logical plan:')) return block(/^~?[A-Z][a-z]+[A-Z]\w+ |^[ :]*[+:]- /, /^$/);
   // A task's failure, which a warning has shown already.
   let isInTraceback = info.endsWith('Traceback (most recent call last):');
   let isInFailure = isInTraceback;
@@ -44,13 +67,24 @@ function continuationOf(info: string): (line: string) => boolean {
   };
 }
 
-/** Returns a function that gives what to show for each line in turn: no INFO, and only the top of a Java stack. */
+function messageOf(json: string): string {
+  try {
+    const { level, logger, msg } = JSON.parse(json) as Record<string, string>;
+    return `${level} ${logger}: ${msg}`;
+  } catch {
+    // Another writer's line has landed in the middle of it.
+    return json;
+  }
+}
+
+/** Returns a function that gives what to show for each line in turn: no INFO or start-up noise, and only the top of a Java stack. */
 export function quietFilter(): (line: string) => string | undefined {
-  let continues: ((line: string) => boolean) | undefined;
+  let continues: Continues | undefined;
   let frames = 0;
   const isArgos = argoLines();
   return (line) => {
-    if (isArgos(line)) return undefined;
+    if (isArgos(line) || START_UP_NOISE.test(line)) return undefined;
+    if (QUERY_ERROR.test(line)) return messageOf(line);
     const level = levelOf(line);
     if (level === undefined && continues?.(line)) return undefined;
     continues = level === 'INFO' ? continuationOf(line) : undefined;
