@@ -1,4 +1,5 @@
 import { quotaAmounts } from '../backends/namespace';
+import { bytesInArgo, STEP_BYTES } from '../backends/pipeline/files';
 import { widestPoint } from '../backends/pipeline/widest';
 import { stableJson } from '../model/data';
 import type { Pipeline } from '../model/pipeline';
@@ -17,6 +18,20 @@ const STATE_BYTES_PER_STEP = 200;
 
 /** Plain `kubectl apply` copies the object into an annotation. */
 const APPLY_BYTES = 256 * KIB;
+
+function* largeSteps(template: object): Generator<RuleProblem> {
+  const { templates } = (template as { spec: { templates: { name: string; container?: object }[] } }).spec;
+  for (const one of templates) {
+    const bytes = one.container ? bytesInArgo(one) : 0;
+    if (bytes <= STEP_BYTES) continue;
+    yield {
+      message: `the template ${one.name} has ${Math.ceil(bytes / KIB)} KiB. Beyond ${STEP_BYTES / KIB} KiB Argo Workflows must make a ConfigMap for the step, and its Helm chart gives it no right to.`,
+      fix: "put the step's requirements in an image, or its long values in a ConfigMap; or let Argo's controller create ConfigMaps in the namespace, and suppress this rule.",
+      at: ['steps'],
+      severity: 'warning',
+    };
+  }
+}
 
 function sizeProblem(bytes: number, { steps }: Pipeline): RuleProblem | undefined {
   const size = `the pipeline's WorkflowTemplate has ${Math.ceil(bytes / KIB)} KiB`;
@@ -41,13 +56,14 @@ export const pipelineTooLarge: Rule = {
   id: 'pipeline-too-large',
   severity: 'error',
   summary:
-    "A pipeline's steps take more room than Argo Workflows gives a run (an error), or than a plain `kubectl apply` takes (a warning).",
+    "A pipeline's steps take more room than Argo Workflows gives a run (an error), or than a plain `kubectl apply` takes; or one step passes 128 KiB (warnings).",
   *together(subjects) {
     for (const subject of subjects) {
       const { pipeline, objects = [] } = subject;
       const template = pipeline && objects.find(({ kind }) => kind === 'WorkflowTemplate');
       const problem = template && sizeProblem(Buffer.byteLength(JSON.stringify(template)), pipeline);
       if (problem) yield [subject, problem];
+      if (template) for (const ofStep of largeSteps(template)) yield [subject, ofStep];
     }
   },
 };

@@ -6,7 +6,7 @@ import { heaviestAntichain } from '../../lib/model/antichain';
 import { cli, project } from '../cli/plan-support';
 import { runs } from '../support/runs';
 import { chartOf, type Define, findingsOf, IMAGE } from '../support/synth';
-import { CONTAINER, DIAMOND, pipeline, SPARK, WEBHOOK } from './support';
+import { CONTAINER, DIAMOND, partsOf, pipeline, SPARK, WEBHOOK } from './support';
 
 const found = (define: Define) =>
   findingsOf(define).map(({ path, rule, message, fix }) => `${path.replace('spark/team/', '')} ${rule}: ${message} ${fix}`);
@@ -198,6 +198,26 @@ test('200 steps take four times the work of 50', () => {
   ]);
   expect(many.work / few.work).toBeGreaterThan(3);
   expect(many.work / few.work).toBeLessThan(4.4);
+});
+
+describe('a step stays within the variable in which Argo hands it to its pod', () => {
+  const pip = Array.from({ length: 43 }, (_, n) => `a${n}==1 --hash=sha256:${'a'.repeat(980)}`);
+  const big = { main: { python: { inline: '#'.repeat(62_000) } }, dependencies: { pip } };
+
+  test('as its files go in ConfigMaps when they would not fit', () => {
+    const define = pipeline(step(big));
+    const { spec, template, objects } = partsOf(define);
+    const pasted = JSON.stringify(spec.workflowMetadata.annotations ?? {});
+    expect(JSON.stringify(template('a')).length + pasted.length).toBeLessThan(128 * 1024);
+    expect(JSON.stringify(objects.filter(({ kind }) => kind === 'ConfigMap'))).toContain(big.main.python.inline);
+    expect(found(define).join()).not.toContain('pipeline-too-large');
+  });
+
+  test('or gets a warning', () => {
+    expect(found(pipeline(container({ env: { A: 'x'.repeat(70_000), B: '<'.repeat(11_000) } })))).toEqual([
+      expect.stringMatching(/pipeline-too-large: the template a has 13\d KiB/),
+    ]);
+  });
 });
 
 test('plan shows the graph with its peak, and prints it as Mermaid', () => {

@@ -9,8 +9,20 @@ import { carriedFilesOf, type FileOfPod } from '../../spark/pod-parts';
 import { metadataOf, type Owner } from '../common';
 import { isRewritten, tag, withoutTags } from './expressions';
 
-/** Argo hands a pod its whole template in one variable, which holds 128 KiB. */
+/**
+ * Argo hands a pod its whole template in one variable. It puts a larger one in a ConfigMap, which its Helm chart gives it no
+ * right to make (workflowpod.go).
+ */
+export const STEP_BYTES = 128 * 1024;
+/** The most that a run keeps itself. Each file that a step uses is pasted into that step's template. */
 const SHARED_ROOM = 96 * 1024;
+/** For what Argo adds to a template, and the values of parameters. */
+const ARGOS_SHARE = 2 * 1024;
+
+/** The size of a value in Argo's JSON, which has six characters for each of `<`, `>` and `&`. */
+export function bytesInArgo(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value).replace(/[<>&]/g, '\\u0000'));
+}
 
 export interface Files {
   /** For the run's own object, which so keeps them whatever is deployed meanwhile. */
@@ -19,6 +31,8 @@ export interface Files {
   readonly configMaps: readonly Manifest[];
   /** The pod, with its files taken from those. */
   moved(pod: PodTemplate): PodTemplate;
+  /** Whether the template of the pod's step still fits once Argo has pasted its files in. */
+  fitIn(template: object, pod: PodTemplate): boolean;
 }
 
 /** The executors' template differs for each step, and as JSON it can be escaped. */
@@ -26,13 +40,13 @@ function staysInStep({ id }: FileOfPod): boolean {
   return id === 'executor';
 }
 
-export function sharedFiles(pipeline: Owner, pods: readonly PodTemplate[]): Files {
+export function sharedFiles(pipeline: Owner, pods: readonly PodTemplate[], mostKept = SHARED_ROOM): Files {
   const files = pods.flatMap(carriedFilesOf).filter((file) => !staysInStep(file));
   const texts = [...new Set(files.map(({ content }) => content))].sort((a, b) => a.length - b.length);
   const ids = new Map(texts.map((text) => [text, `file-${digestOf(text, 10)}`]));
   const annotations: Record<string, string> = {};
   const configMaps: Manifest[] = [];
-  let room = SHARED_ROOM;
+  let room = mostKept;
   for (const [text, id] of ids) {
     if (text.includes('{{') || isRewritten(text) || isDeferred(text) || Buffer.byteLength(text) > room) {
       configMaps.push({ apiVersion: 'v1', kind: 'ConfigMap', metadata: metadataOf(pipeline, `-${id}`), data: { [id]: text } });
@@ -59,5 +73,9 @@ export function sharedFiles(pipeline: Owner, pods: readonly PodTemplate[]): File
     }
     return { metadata: { ...pod.metadata, annotations: own }, spec: { ...pod.spec, volumes: unlessEmpty(volumes) } };
   };
-  return { annotations, configMaps, moved };
+  const fitIn = (template: object, pod: PodTemplate): boolean => {
+    const pasted = carriedFilesOf(pod).map(({ content }) => annotations[`spark-constructs/${ids.get(content)}`]);
+    return bytesInArgo([template, pasted]) + ARGOS_SHARE <= STEP_BYTES;
+  };
+  return { annotations, configMaps, moved, fitIn };
 }

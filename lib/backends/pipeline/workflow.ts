@@ -10,7 +10,7 @@ import { selectorOf } from '../../spark/pod-parts';
 import { KEEP_FAILED, KEEP_SUCCEEDED, mainMetadata, optionalSeconds, scheduleFields } from '../common';
 import { ARGO_API, CONTROL, ENTRYPOINT_TEMPLATE, MAIN_CONTAINER } from './argo';
 import { isWanted, parameter, runDates, tag, variableJson } from './expressions';
-import { sharedFiles } from './files';
+import { type Files, sharedFiles } from './files';
 import { MESSAGE_ANNOTATION, messageTag } from './message';
 import { argoContainers, stepPod, stepTemplate } from './step';
 
@@ -70,18 +70,26 @@ function argumentsOf({ name, props }: Pipeline, mayOverlap: boolean): Dictionary
   return { parameters: Object.entries(values).map(([key, value]) => ({ name: key, value: String(value) })) };
 }
 
+/** With the files that they share. If a step would grow too large by those that the run keeps, all go in ConfigMaps. */
+function stepTemplates(pipeline: Pipeline): { files: Files; templates: object[] } {
+  const steps = [...pipeline.steps].map(([step, workload]) => ({ step, workload, pod: stepPod(workload) }));
+  const pods = steps.map(({ pod }) => pod);
+  const using = (files: Files): { files: Files; templates: object[] } => ({
+    files,
+    templates: steps.map(({ step, workload, pod }) => {
+      const key = MESSAGE_KEYS.find((one) => MESSAGE_STEPS[one] === step);
+      return stepTemplate(workload, files.moved(pod), key && { [MESSAGE_ANNOTATION]: messageTag(pipeline, key) });
+    }),
+  });
+  const kept = using(sharedFiles(pipeline, pods));
+  const fits = pods.every((pod, index) => kept.files.fitIn(kept.templates[index] as object, pod));
+  return fits ? kept : using(sharedFiles(pipeline, pods, 0));
+}
+
 /** The WorkflowTemplate, after the ConfigMaps of its files. */
 export function templateManifests(pipeline: Pipeline): Manifest[] {
   const { name, props } = pipeline;
-  const steps = [...pipeline.steps].map(([step, workload]) => ({ step, workload, pod: stepPod(workload) }));
-  const files = sharedFiles(
-    pipeline,
-    steps.map(({ pod }) => pod),
-  );
-  const templates = steps.map(({ step, workload, pod }) => {
-    const key = MESSAGE_KEYS.find((one) => MESSAGE_STEPS[one] === step);
-    return stepTemplate(workload, files.moved(pod), key && { [MESSAGE_ANNOTATION]: messageTag(pipeline, key) });
-  });
+  const { files, templates } = stepTemplates(pipeline);
   const exits = exitTemplates(pipeline);
   const mayOverlap = props.schedule?.overlap === 'allow';
   const spec = {
