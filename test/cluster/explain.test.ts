@@ -308,3 +308,31 @@ testIf(needsBackend('kubeflow'), needsDisposable)(
     }
   },
 );
+
+describe("an executor's own error reaches the user", () => {
+  const sparkConf = { 'spark.executor.maxNumFailures': 3 };
+  const prepare = { name: 'prepare', image: settings.image, terminationMessagePolicy: 'FallbackToLogsOnError' };
+  const failing = { ...prepare, command: ['sh', '-c', 'echo No such wheel; exit 1'] };
+
+  test.each([
+    ['before Spark', { pod: { spec: { initContainers: [failing] } } }, 'No such wheel'],
+    ['in its JVM', { javaOptions: ['-javaagent:/none.jar'] }, 'JAR manifest missing : /none.jar'],
+  ])('%s: while the run is live, at its end and in status', async (_, executor, words) => {
+    const shop = projectIn(new Sandbox()).define({ job: { ...COUNT, sparkConf, executor } });
+    const { stdout, stderr } = await shop.exits(3, 'run', 'job', '--yes', '--json');
+    const explanation = { cause: 'executor-failed', evidence: expect.arrayContaining([expect.stringContaining(words)]) };
+    expect(stderr).toContain('warning: executor-failed');
+    expect(JSON.parse(stdout).explanation).toMatchObject(explanation);
+    expect((await shop.json(0, 'status')).workloads[0].explanation).toMatchObject(explanation);
+    expect((await shop.exits(2, 'logs', 'job', '--executors')).stderr).toContain('deleteOnTermination');
+  });
+
+  test('in logs --executors, live and from pods that were kept', async () => {
+    const speak = spark('import sys\non_executor(lambda: print("FROM", "A TASK", file=sys.stderr))\ntime.sleep(10)');
+    const kept = { 'spark.kubernetes.executor.deleteOnTermination': false };
+    const shop = projectIn(new Sandbox()).define({ job: { ...speak, sparkConf: kept } });
+    await shop.exits(0, 'run', 'job', '--yes', '--no-wait');
+    for (const more of [['--follow'], []])
+      expect((await shop.exits(0, 'logs', 'job', '--executors', ...more)).stdout).toMatch(/^\[\S+-exec-1\] FROM A TASK$/m);
+  });
+});

@@ -2,6 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describeExplanation, explain, explainLog } from '../../lib/deploy/explain';
+import { ROLE_LABEL } from '../../lib/model/manifest';
 
 const FOLDER = join(__dirname, 'fixtures');
 const fixture = (name: string) => JSON.parse(readFileSync(join(FOLDER, `${name}.json`), 'utf8'));
@@ -54,6 +55,42 @@ test.each(Object.entries(EXPECTED))('%s', (name, [cause, prop, value, patience])
 });
 
 test('ipv6', () => expect(explainLog(fixture('ipv6').log, 1)).toMatchObject({ cause: 'ipv6', prop: 'ipFamily', value: 'IPv6' }));
+
+describe('executors that fail by themselves', () => {
+  const executor = (name: string, state: object, prepared: object = { exitCode: 0 }) => ({
+    metadata: { name, labels: { [ROLE_LABEL]: 'executor' } },
+    spec: { initContainers: [{ name: 'pip' }], containers: [{ name: 'spark' }] },
+    status: {
+      initContainerStatuses: [{ name: 'pip', state: { terminated: prepared } }],
+      containerStatuses: [{ name: 'spark', state }],
+    },
+  });
+  const crashed = (name: string, exitCode = 1) => executor(name, { terminated: { exitCode } });
+  const working = executor('w', { running: {} });
+  const live = (executors: object[], executorLogs?: object) =>
+    changed('lingering', (evidence) => {
+      const driver = evidence.pods.filter(({ metadata }: any) => metadata.labels[ROLE_LABEL] === 'driver');
+      Object.assign(evidence, { log: [], pods: [...driver, ...executors], executorLogs });
+    });
+
+  test("are told of with pip's words, or with the log that could be had", () => {
+    expect(live([executor('a', { waiting: {} }, { exitCode: 1, message: 'No such wheel\n' })])).toMatchObject({
+      cause: 'executor-failed',
+      message: expect.stringContaining('container pip'),
+      evidence: [expect.stringContaining('exit code 1'), 'No such wheel'],
+    });
+    expect(live([crashed('a'), crashed('b'), working], { a: ['Bad option'], b: [] })?.evidence).toContain('Bad option');
+    expect(live([crashed('a')])?.fix).toContain('deleteOnTermination');
+  });
+
+  test('are not one among working ones, or those that were told to stop', () => {
+    expect([live([crashed('a'), working]), live([crashed('a', 143), crashed('b', 0)])]).toEqual([undefined, undefined]);
+  });
+
+  test("do not take the blame for the driver's own error", () => {
+    expect(changed('module', ({ pods }) => pods.push(crashed('a'), crashed('b')))?.cause).toBe('missing-module');
+  });
+});
 
 describe('a run is not given up while it may still start', () => {
   const event = ({ pods: [{ metadata }] }: any, reason: string) => ({

@@ -1,6 +1,8 @@
 import { leaderOf } from '../../deploy/explain/evidence';
+import { ApiError } from '../../deploy/kube/api';
 import type { KubeObject } from '../../deploy/kube/objects';
-import { hasLog, type Pod } from '../../deploy/kube/pods';
+import { failureOf, hasLog, type Pod, withRole } from '../../deploy/kube/pods';
+import { MOST_FOLLOWED_EXECUTORS, type OnExecutorLine } from '../../deploy/logs/executors';
 import { readLog } from '../../deploy/logs/read';
 import { liveRuns, podsOf } from '../../deploy/runs/activity';
 import { follow } from '../../deploy/runs/follow';
@@ -9,7 +11,7 @@ import { stateOf } from '../../deploy/runs/kinds';
 import { assertSteps } from '../../deploy/runs/part';
 import { waitOf } from '../../deploy/runs/progress';
 import { stepOf, stepsOf } from '../../deploy/runs/workflow';
-import { Interrupted } from '../../deploy/session';
+import { Interrupted, type Session } from '../../deploy/session';
 import { type Deployed, isService } from '../../deploy/status/workloads';
 import { refuse } from '../command';
 import { clusterCommand, workloadNameOf } from './command';
@@ -36,17 +38,41 @@ function leadersOf(pods: readonly Pod[]): Pod[] {
   return [...new Set(pods.map(stepOf))].flatMap((step) => leaderOf(pods.filter((pod) => stepOf(pod) === step)) ?? []);
 }
 
+async function printExecutors({ api }: Session, run: KubeObject, pods: readonly Pod[], onLine: OnExecutorLine): Promise<void> {
+  const executors = withRole(pods, 'executor');
+  if (executors.length === 0)
+    refuse(
+      `${run.metadata.name} has no executor now. Spark deletes one that has ended, with its log.`,
+      'add --follow while it is live, or set spark.kubernetes.executor.deleteOnTermination to false in sparkConf.',
+    );
+  for (const pod of executors) {
+    const failure = failureOf(pod);
+    if (hasLog(pod))
+      await readLog(api, pod, (line) => onLine(line, pod)).catch((error: unknown) => {
+        if (!(error instanceof ApiError)) throw error;
+        say(`The log of ${pod.metadata.name} cannot be read: ${error.message}`);
+      });
+    else if (failure === undefined) say(`${pod.metadata.name} has no log yet.`);
+    else
+      for (const line of [`The container ${failure.container} failed.`, ...(failure.message?.trimEnd().split('\n') ?? [])])
+        onLine(line, pod);
+  }
+}
+
 export const command = clusterCommand({
   usage: `Usage: spark-constructs logs NAME [options]
 
 Prints the driver's log of a workload's live or latest run, whichever tool deployed it.
 
   -f, --follow          Goes on until the run has ended.
+  --executors           Its executors' logs instead, with the pod's name before each line.
+                        --follow follows up to ${MOST_FOLLOWED_EXECUTORS} at a time.
   --step NAME           Only that step of a pipeline, and without its name before each line.
   --id ID               That run, as status lists it.
   -v, --verbose         With Spark's INFO lines, and whole Java stacks.`,
   exitStatus: '0 whatever became of the run, 2 could not read or a wrong call.',
   options: {
+    executors: { type: 'boolean' },
     follow: { type: 'boolean', short: 'f' },
     id: { type: 'string' },
     step: { type: 'string' },
@@ -74,16 +100,20 @@ Prints the driver's log of a workload's live or latest run, whichever tool deplo
       if (only === undefined) printLine(line, step);
       else if (step === only) printLine(line);
     };
+    const onExecutorLine: OnExecutorLine = (line, pod) => {
+      if (only === undefined || stepOf(pod) === only) printLine(line, pod.metadata.name);
+    };
     const pods = podsOf(run, deployed.pods).filter((pod) => only === undefined || stepOf(pod) === only);
     const leaders = leadersOf(pods).filter(hasLog);
     const isLive = stateOf(run) === 'live';
     if (values.follow && isLive) {
-      const ending = await follow(session, run, { onLine, mayChange: false, givesUp: false }).catch((error: unknown) => {
+      const listeners = values.executors ? { onLine: (): void => undefined, onExecutorLine } : { onLine };
+      const ending = await follow(session, run, { ...listeners, mayChange: false, givesUp: false }).catch((error: unknown) => {
         if (!(error instanceof Interrupted)) throw error;
       });
       say(ending ? `${run.metadata.name}: ${ending.outcome}.` : `${run.metadata.name} goes on.`);
-    } else if (leaders.length > 0)
-      for (const pod of leaders) await readLog(session.api, pod, (line) => onLine(line, stepOf(pod)));
+    } else if (values.executors) await printExecutors(session, run, pods, onExecutorLine);
+    else if (leaders.length > 0) for (const pod of leaders) await readLog(session.api, pod, (line) => onLine(line, stepOf(pod)));
     else if (isLive) say(`${run.metadata.name} has no log yet. It is waiting for ${waitOf(run, pods) ?? 'its driver'}.`);
     else refuse(`${run.metadata.name} has no pod with a log.`, `see spark-constructs status ${name}.`);
     print(invocation, { context: session.api.context, name, namespace: deployed.namespace, run: run.metadata.name, lines }, '');

@@ -1,7 +1,7 @@
 import { type Api, ApiError, unless } from '../kube/api';
 import { DEPLOYMENT, EVENT, NODE } from '../kube/kinds';
 import { ageOf, isKind, type KubeObject, valueAt } from '../kube/objects';
-import { hasLog, isPending, mainStatusOf, type Pod, terminationOf, withRole } from '../kube/pods';
+import { failureOf, hasLog, isPending, mainStatusOf, type Pod, terminationOf, withRole } from '../kube/pods';
 import { LogTail } from '../logs/lines';
 import { readLog } from '../logs/read';
 import { leads } from '../runs/activity';
@@ -30,6 +30,8 @@ export interface Evidence {
   readonly events: readonly KubeEvent[];
   /** The end of the last driver's log, or of the submitter's if there is no driver. */
   readonly log: readonly string[];
+  /** The end of the logs of executors that have failed, as far as they could be had, by the pods' names. */
+  readonly executorLogs?: Readonly<Record<string, readonly string[]>>;
   readonly quietSeconds: number;
   readonly ageSeconds: number;
   /** Asked for when a pod finds none, if the user may. */
@@ -83,19 +85,40 @@ export function isUnanswered({ run, pods }: Pick<Evidence, 'run' | 'pods'>): boo
   return !state && pods.length === 0;
 }
 
-export async function tailOf(api: Api, pods: readonly Pod[]): Promise<LogTail> {
+async function readTail(api: Api, pod: Pod | undefined): Promise<LogTail> {
   const tail = new LogTail();
-  const leader = leaderOf(pods);
-  if (leader && hasLog(leader))
-    await readLog(api, leader, (line, at) => tail.push(line, at), { tailLines: TAIL_LINES }).catch((error: unknown) => {
+  if (pod && hasLog(pod))
+    await readLog(api, pod, (line, at) => tail.push(line, at), { tailLines: TAIL_LINES }).catch((error: unknown) => {
       // The node may have gone, or have removed the container.
       if (!(error instanceof ApiError)) throw error;
     });
   return tail;
 }
 
+export function tailOf(api: Api, pods: readonly Pod[]): Promise<LogTail> {
+  return readTail(api, leaderOf(pods));
+}
+
+/** The logs of executors that were followed while they ran, by the pods' uids. */
+export type FollowedTails = ReadonlyMap<string | undefined, LogTail>;
+
+/** Where nobody has followed them, a failed executor's pod may have been kept. */
+async function executorLogsOf(api: Api, pods: readonly Pod[], followed?: FollowedTails): Promise<Evidence['executorLogs']> {
+  const failed = withRole(pods, 'executor').filter((pod) => failureOf(pod)?.isOfSpark);
+  const last = failed.at(-1);
+  if (last === undefined) return undefined;
+  if (followed === undefined) return { [last.metadata.name]: (await readTail(api, last)).lines };
+  return Object.fromEntries(failed.map(({ metadata }) => [metadata.name, followed.get(metadata.uid)?.lines ?? []]));
+}
+
 /** Asks only for what the state of the run makes of interest. */
-export async function gatherEvidence(api: Api, run: KubeObject, pods: readonly Pod[], tail: LogTail): Promise<Evidence> {
+export async function gatherEvidence(
+  api: Api,
+  run: KubeObject,
+  pods: readonly Pod[],
+  tail: LogTail,
+  followed?: FollowedTails,
+): Promise<Evidence> {
   const { namespace } = run.metadata;
   const ask = async <T extends KubeObject>(query: Parameters<Api['list']>[0]): Promise<readonly T[] | undefined> =>
     (await unless(['Forbidden'], api.list<T>(query)))?.items;
@@ -112,6 +135,7 @@ export async function gatherEvidence(api: Api, run: KubeObject, pods: readonly P
     pods,
     events: events.flatMap((found) => found ?? []),
     log: tail.lines,
+    executorLogs: await executorLogsOf(api, pods, followed),
     quietSeconds: (now - (tail.lastAt ?? now)) / 1000,
     ageSeconds: ageOf(run),
     nodes,

@@ -4,6 +4,7 @@ import { runKindOf } from '../runs/kinds';
 import { deniedRequest, missingAccount, overQuota, rejectedPod } from './admission';
 import { quoted } from './advice';
 import { type Cause, type Evidence, type Explanation, hasFailed, leaderOf } from './evidence';
+import { failedExecutors } from './executors';
 import { evictedForDisk, fullHeap, killedForMemory, lostNode, pastDeadline } from './killed';
 import { causeInError } from './logged';
 import { imageNotPulled, missingSecret, noNode, unverifiedUser } from './pending';
@@ -70,8 +71,8 @@ function lastResort({ run, pods, log }: Evidence): Explanation {
 export function explain(evidence: Evidence): Explanation | undefined {
   const isOver = hasFailed(evidence);
   const causes = isOver
-    ? [...CANNOT_START, pastDeadline, lostNode, ...RAN_OUT, failedPreparation, lastResort]
-    : [...CANNOT_START, unwatched, stalled, lingering, ...RAN_OUT];
+    ? [...CANNOT_START, pastDeadline, lostNode, ...RAN_OUT, failedPreparation, failedExecutors, lastResort]
+    : [...CANNOT_START, unwatched, stalled, lingering, ...RAN_OUT, failedExecutors];
   for (const cause of causes) {
     const found = cause(evidence);
     if (found === undefined) continue;

@@ -22,8 +22,16 @@ function exitCodeOf(pod: Pod | undefined): number | undefined {
   return pod && terminationOf(mainStatusOf(pod))?.exitCode;
 }
 
+export function hasLostTooManyExecutors({ pods, log }: Evidence): boolean {
+  // A program may have the same exit code for a reason of its own.
+  return (
+    exitCodeOf(leaderOf(pods)) === TOO_MANY_EXECUTOR_FAILURES &&
+    log.some((line) => line.includes('Max number of executor failures'))
+  );
+}
+
 /** A job may lose an executor, go on, and fail of something else. While it is live, each loss is worth telling. */
-function lossesMatter(evidence: Evidence): boolean {
+export function lossesMatter(evidence: Evidence): boolean {
   if (!hasFailed(evidence) || exitCodeOf(leaderOf(evidence.pods)) === TOO_MANY_EXECUTOR_FAILURES) return true;
   const error = finalErrorOf(evidence.log);
   return (error ?? evidence.log.slice(-50)).some((line) => EXECUTORS_LOST.test(line) && !line.includes('Successfully stopped'));
@@ -121,7 +129,7 @@ export const lostNode: Cause = ({ pods }) => {
 
 /** Spark deletes an executor that has ended, and with it what may be the only evidence of these. */
 export function isOfLostPod({ cause }: Explanation): boolean {
-  return ['killed-for-memory', 'heap-full', 'disk-evicted', 'node-lost'].includes(cause);
+  return ['killed-for-memory', 'heap-full', 'disk-evicted', 'node-lost', 'executor-failed'].includes(cause);
 }
 
 function durationText(seconds: number): string {

@@ -5,7 +5,7 @@ import type { LogTail } from '../logs/lines';
 import { stateOf } from '../runs/kinds';
 import { stepOf, stepsOf, templateSpecOf } from '../runs/workflow';
 import { explain } from '.';
-import { type Explanation, gatherEvidence } from './evidence';
+import { type Explanation, type FollowedTails, gatherEvidence } from './evidence';
 import { DEADLINE } from './killed';
 
 /** The end of the log of some pods' driver, which are those of a step if one is named. */
@@ -24,6 +24,7 @@ export async function explainRun(
   run: KubeObject,
   pods: readonly Pod[],
   tailOf: TailSource,
+  followed?: FollowedTails,
 ): Promise<Explanation | undefined> {
   const isOver = stateOf(run) !== 'live';
   const all = stepsOf(run);
@@ -31,12 +32,12 @@ export async function explainRun(
   for (const { name, run: own } of steps) {
     const ofStep = pods.filter((pod) => stepOf(pod) === name);
     const step = wholeDeadline(run, own);
-    const found = explain(await gatherEvidence(api, step, ofStep, await tailOf(ofStep, name)));
+    const found = explain(await gatherEvidence(api, step, ofStep, await tailOf(ofStep, name), followed));
     if (found === undefined) continue;
     const isPipelines = found.cause === DEADLINE && step !== own;
     return { ...found, step: name, ...(isPipelines && { fix: found.fix?.replace(',', ' on the pipeline,') }) };
   }
   if (all.length > 0 && !isOver) return undefined;
   const own = all.length > 0 ? [] : pods;
-  return explain(await gatherEvidence(api, run, own, await tailOf(own)));
+  return explain(await gatherEvidence(api, run, own, await tailOf(own), followed));
 }

@@ -81,6 +81,26 @@ export function terminationOf(status: ContainerStatus | undefined): Termination 
   return status?.state?.terminated ?? (status?.state?.waiting && status.lastState?.terminated);
 }
 
+export interface Failure extends Termination {
+  readonly container: string;
+  /** False for a container that runs before Spark's. */
+  readonly isOfSpark: boolean;
+}
+
+/** The exit codes of a container that succeeded, or that got SIGKILL or SIGTERM. */
+const NO_ERROR_OF_ITS_OWN = [0, 137, 143];
+
+/** The container that has ended a pod by an error of its own. A sidecar is restarted, and ends no pod. */
+export function failureOf(pod: Pod): Failure | undefined {
+  const main = mainContainerOf(pod);
+  const before = (pod.spec.initContainers ?? []).filter(({ restartPolicy }) => restartPolicy !== 'Always');
+  for (const container of [...before.map(({ name }) => name), main]) {
+    const ended = terminationOf(statusesOf(pod).find(({ name }) => name === container));
+    if (ended && !NO_ERROR_OF_ITS_OWN.includes(ended.exitCode)) return { ...ended, container, isOfSpark: container === main };
+  }
+  return undefined;
+}
+
 export function hasLog(pod: Pod): boolean {
   const status = mainStatusOf(pod);
   return (status?.state?.running ?? terminationOf(status)) !== undefined;

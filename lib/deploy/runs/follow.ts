@@ -1,11 +1,12 @@
 import { describeExplanation, type Explanation } from '../explain';
 import { leaderOf, tailOf } from '../explain/evidence';
 import { DEADLINE } from '../explain/killed';
-import { explainRun } from '../explain/run';
+import { explainRun, type TailSource } from '../explain/run';
 import { STALL } from '../explain/waiting';
 import { ApiError } from '../kube/api';
 import type { KubeObject } from '../kube/objects';
 import { roleOf } from '../kube/pods';
+import type { OnExecutorLine } from '../logs/executors';
 import { heed, sayingOnce, type Session } from '../session';
 import type { Outcome } from './history';
 import { stateOf } from './kinds';
@@ -28,6 +29,7 @@ export interface Ending {
 export interface Following {
   /** In a pipeline, with the step whose line it is. */
   onLine(line: string, step?: string): void;
+  readonly onExecutorLine?: OnExecutorLine;
   /** Whether the user has agreed to changes, such as waking an operator. */
   readonly mayChange: boolean;
   /** Whether to return when the run cannot start. */
@@ -45,10 +47,11 @@ function stopwatch(): (key: string | undefined) => number {
 
 async function failureOf({ api }: Session, scene: Scene, earlier: Explanation | undefined): Promise<Explanation | undefined> {
   const { run, everyPod: pods } = scene;
-  const found = await explainRun(api, run, pods, (own, step) => {
+  const driverTail: TailSource = (own, step) => {
     const leader = leaderOf(own);
     return leader && roleOf(leader) === 'submitter' ? tailOf(api, own) : scene.tailOf(step);
-  });
+  };
+  const found = await explainRun(api, run, pods, driverTail, scene.executorLogs.tails);
   // The deadline only ended what had been wrong before.
   if (found?.cause !== DEADLINE || earlier === undefined) return found;
   return { ...earlier, evidence: [...earlier.evidence, ...found.evidence], patience: undefined };
@@ -73,6 +76,7 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
     const { run, pods, presence } = scene;
     const state = stateOf(run);
     scene.followDrivers();
+    scene.executorLogs.update(scene.everyPod);
     tellSteps(run);
     if (state !== 'live' && (scene.isLoaded || scene.trouble)) {
       await scene.drain();
@@ -92,7 +96,7 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
     if (Date.now() - lookedAt < LOOK_SECONDS * 1000) continue;
     lookedAt = Date.now();
     try {
-      trouble = await explainRun(api, run, pods, (_own, step) => scene.tailOf(step));
+      trouble = await explainRun(api, run, scene.podsAndLosses, (_own, step) => scene.tailOf(step), scene.executorLogs.tails);
       if (trouble?.cause === STALL && mayChange) await wake(session, scene);
     } catch (error) {
       if (error instanceof ApiError) continue;
@@ -111,7 +115,7 @@ async function watchUntilEnd(session: Session, scene: Scene, { mayChange, givesU
 
 /** Shows a run's log and what it waits for, until it ends. */
 export async function follow(session: Session, run: KubeObject, following: Following): Promise<Ending> {
-  const scene = new Scene(session, run, following.onLine);
+  const scene = new Scene(session, run, following.onLine, following.onExecutorLine);
   try {
     return await watchUntilEnd(session, scene, following);
   } catch (error) {

@@ -2,7 +2,8 @@ import { ApiError } from '../kube/api';
 import { POD } from '../kube/kinds';
 import { Mirror } from '../kube/mirror';
 import { type KubeObject, oldestFirst, workloadOf } from '../kube/objects';
-import { hasLog, mainStatusOf, type Pod, terminationOf, withRole } from '../kube/pods';
+import { failureOf, hasLog, mainStatusOf, type Pod, roleOf, terminationOf, withRole } from '../kube/pods';
+import { ExecutorLogs, type OnExecutorLine } from '../logs/executors';
 import { LogTail } from '../logs/lines';
 import { followLog } from '../logs/read';
 import type { Session } from '../session';
@@ -11,6 +12,7 @@ import { stepOf } from './workflow';
 
 /** A run with its pods and its drivers' logs, as they change. */
 export class Scene {
+  readonly executorLogs: ExecutorLogs;
   readonly #runs: Mirror<KubeObject>;
   readonly #pods: Mirror<Pod>;
   readonly #closing = new AbortController();
@@ -24,6 +26,7 @@ export class Scene {
     private readonly session: Session,
     run: KubeObject,
     private readonly onLine: (line: string, step?: string) => void,
+    onExecutorLine?: OnExecutorLine,
   ) {
     const { apiVersion, kind, metadata } = run;
     const { name, namespace } = metadata;
@@ -31,6 +34,7 @@ export class Scene {
     this.#last = run;
     this.#runs = new Mirror(session.api, { apiVersion, kind, namespace, fields: `metadata.name=${name}` }, onChange);
     this.#pods = new Mirror(session.api, { ...POD, namespace, labels: podSelectorFor(workloadOf(run), run) }, onChange);
+    this.executorLogs = new ExecutorLogs(session.api, (uid) => this.#podWith(uid), this.#closing.signal, onExecutorLine);
     for (const mirror of [this.#runs, this.#pods]) void mirror.follow(this.#closing.signal);
   }
 
@@ -62,6 +66,12 @@ export class Scene {
     const present = new Set(this.#pods.items.map(({ metadata }) => metadata.uid));
     const gone = this.#pods.gone.filter(({ metadata }) => !present.has(metadata.uid));
     return podsOf(this.run, oldestFirst([...gone, ...this.#pods.items]));
+  }
+
+  /** With the executors that have failed, which Spark deletes within a second. */
+  get podsAndLosses(): Pod[] {
+    const present = new Set(this.#pods.items);
+    return this.everyPod.filter((pod) => present.has(pod) || (roleOf(pod) === 'executor' && failureOf(pod)));
   }
 
   /** Returns at the next change, or in a second. */
@@ -112,12 +122,16 @@ export class Scene {
     return runs.find(({ metadata }) => metadata.uid === this.#last.metadata.uid);
   }
 
+  #podWith(uid: string | undefined): Pod | undefined {
+    return this.#pods.items.find(({ metadata }) => metadata.uid === uid);
+  }
+
   async #follow(uid: string | undefined, step: string | undefined, tail: LogTail): Promise<void> {
     const onLine = (line: string, at: number): void => {
       tail.push(line, at);
       this.onLine(line, step);
     };
-    const current = (): Pod | undefined => this.#pods.items.find(({ metadata }) => metadata.uid === uid);
+    const current = (): Pod | undefined => this.#podWith(uid);
     const onGap = (): void =>
       this.session.say("warning: the node rotated the driver's log while it could not be read, so lines may be missing here.");
     await followLog(this.session.api, current, onLine, this.#closing.signal, onGap).catch((error: unknown) => {

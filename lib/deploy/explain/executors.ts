@@ -1,0 +1,41 @@
+// Executors that fail by an error of their own, of which the driver knows only the exit code.
+import { failureOf, hasEnded, hasLog, mainStatusOf, terminationOf, withRole } from '../kube/pods';
+import { quoted } from './advice';
+import { type Cause, hasFailed, leaderOf } from './evidence';
+import { hasLostTooManyExecutors, lossesMatter } from './killed';
+import { causeInError } from './logged';
+import { finalErrorOf, lastWordsOf } from './program-error';
+
+const CAUSE = 'executor-failed';
+const KEEP_THEIR_PODS =
+  'set spark.kubernetes.executor.deleteOnTermination to false in sparkConf, run it again, and see spark-constructs logs with --executors.';
+
+export const failedExecutors: Cause = (evidence) => {
+  const { pods, executorLogs } = evidence;
+  const executors = withRole(pods, 'executor');
+  const failed = executors.flatMap((pod) => {
+    const failure = failureOf(pod);
+    const own = failure?.message?.trimEnd().split('\n') ?? executorLogs?.[pod.metadata.name] ?? [];
+    return failure ? [{ pod, failure, own }] : [];
+  });
+  const last = failed.findLast(({ own }) => own.length > 0) ?? failed.at(-1);
+  if (last === undefined) {
+    if (!hasLostTooManyExecutors(evidence)) return undefined;
+    const message = 'the driver gave up, as too many executors had failed. Their logs have gone with their pods.';
+    return { cause: CAUSE, message, evidence: lastWordsOf(evidence.log), fix: KEEP_THEIR_PODS };
+  }
+  // Spark gets over the loss of one, and executors fail in any case once their driver has.
+  const leader = leaderOf(pods);
+  const isWorking = executors.some((pod) => hasLog(pod) && !hasEnded(pod) && !failureOf(pod));
+  const isDriverAlive = leader !== undefined && terminationOf(mainStatusOf(leader)) === undefined;
+  if (hasFailed(evidence) ? !lossesMatter(evidence) : !isDriverAlive || (isWorking && failed.length === 1)) return undefined;
+
+  const { pod, failure, own } = last;
+  const where = failure.isOfSpark ? '' : ` in the container ${failure.container}, which runs before Spark`;
+  return {
+    cause: CAUSE,
+    message: `${failed.length === 1 ? 'an executor' : `${failed.length} executors`} failed${where}.`,
+    evidence: [quoted(pod, `exit code ${failure.exitCode}`), ...lastWordsOf(own)],
+    fix: own.length === 0 ? KEEP_THEIR_PODS : causeInError(finalErrorOf(own))?.fix,
+  };
+};
