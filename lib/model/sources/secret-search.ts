@@ -92,7 +92,8 @@ function* shapes(text: string): Generator<Hit> {
     if (secret === undefined) continue;
     const isLikely = find((value) => isStandIn(value) || isWeak(value)) !== undefined;
     const isKey = secretByShape(line.replaceAll('@', ' '), isStandIn) !== undefined;
-    yield { offset, secret, strength: isKey ? 'key' : isLikely ? 'likely' : 'weak' };
+    if (isKey) yield { offset, secret, strength: 'key' };
+    else yield { offset, secret, strength: isLikely ? 'likely' : 'weak' };
   }
 }
 
