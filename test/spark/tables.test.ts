@@ -213,9 +213,20 @@ finds('no-connector-release', 'error', [
 ]);
 finds('incompatible-package', 'error', [
   ['Iceberg for Java 17', on('3.5.10', { connectors: { iceberg: { version: '1.12.0' } } }), 'needs Java 17'],
-  ['GCS for Java 17', on('3.5.10', { connectors: { gcs: { version: '4.0.4' } } }), '3.1.22'],
+  ['GCS for Java 17', on('3.5.10', { connectors: { gcs: { version: '4.0.4' } } }), 'hadoop3-2.2.28'],
   ["another Hadoop's", job({ connectors: { s3: { version: '3.3.4' } } }), 'hadoop-aws:3.4.1'],
 ]);
+finds('incompatible-package', 'warning', [
+  ['GCS 3 on Spark 3.5', on('3.5.10', { connectors: { gcs: { version: '3.0.0' } } }), 'cannot read CSV'],
+  ['GCS 3 on Spark 4.0', job({ connectors: { gcs: { version: '3.1.22' } } }), 'cannot read ORC'],
+  [
+    'a login that only GCS 3 knows, which is therefore kept',
+    on('3.5.10', { connectors: { gcs: true }, hadoopConf: { 'fs.gs.auth.type': 'APPLICATION_DEFAULT' } }),
+    'gcs-connector:3.1.22',
+  ],
+]);
+test("GCS's own spelling of a version is taken", () =>
+  expect(findingsOf(on('3.5.10', { connectors: { gcs: { version: 'hadoop3-2.2.26' } } }))).toEqual([]));
 finds('unusable-catalog', 'error', [
   ['Delta under a name', job({ catalogs: { lake: { type: 'delta' } } }), 'name it spark_catalog'],
   ['a connector that is off', job({ catalogs: { lake: REST }, connectors: { iceberg: false } }), 'turned off'],

@@ -15,7 +15,7 @@ import {
   word,
 } from './values';
 
-const version = pattern(/^(image|\d[\w.-]*)$/, "a release's number, or 'image'", "write it like '1.10.2'.");
+const version = pattern(/^(image|(hadoop\d-)?\d[\w.-]*)$/, "a release's number, or 'image'", "write it like '1.10.2'.");
 const brief = either(isText, choice('image'), flag);
 const connector: Schema<Tables.Connector> = shortOr(brief, object<Tables.ConnectorOptions>({ version }));
 

@@ -49,7 +49,7 @@ const DELTA: Readonly<Record<string, readonly [versions: RegExp, name: string, v
 
 const NEED_JAVA_17 = [
   { names: /^iceberg-/, from: '1.11', last: '1.10.2' },
-  { names: /^gcs-connector$/, from: '4.0', last: '3.1.22' },
+  { names: /^gcs-connector$/, from: '4.0', last: 'hadoop3-2.2.28' },
 ];
 
 const scala: Check = ({ name }, { spark, image }) => {
@@ -107,12 +107,20 @@ const gcsConnector: Check = ({ name, version }, { spark }) => {
   return {
     why: `cannot read Hadoop ${hadoop}'s default for fs.gs.block.size`,
     name: () => 'gcs-connector',
-    version: '3.1.22',
+    version: '4.0.4',
     isFatal: false,
   };
 };
 
-const CHECKS = [sparkModule, hadoopModule, sparkLine, delta, newerJava, gcsConnector, scala];
+const gcsConnector3: Check = ({ name, version }, { spark }) => {
+  if (name !== 'gcs-connector' || compareVersions(version, '3') !== 0) return undefined;
+  if (lineOf(spark) === '3.5')
+    return { why: "cannot read CSV, JSON or text with this Spark's Hadoop", version: 'hadoop3-2.2.28', isFatal: false };
+  const isMismatch = lineOf(spark) === '4.0' && version === '3.1.22';
+  return isMismatch ? { why: "cannot read ORC with this Spark's Hadoop", version: '4.0.4', isFatal: false } : undefined;
+};
+
+const CHECKS = [sparkModule, hadoopModule, sparkLine, delta, newerJava, gcsConnector, gcsConnector3, scala];
 
 function artifactsOf({ conf, origins }: Runnable): Artifact[] {
   const itemsOf = (key: string): string[] =>

@@ -25,10 +25,23 @@ function companions(connector: ConnectorName, version: string, { props }: Intent
   return connector === 'iceberg' && usesAws ? [`org.apache.iceberg:iceberg-aws-bundle:${version}`] : [];
 }
 
+/** Version 2 of Google's connector ignores `fs.gs.auth.type`. It knows these two ways without being told. */
+const GCS_2_LOGINS = /^(COMPUTE_ENGINE|SERVICE_ACCOUNT_JSON_KEYFILE)$/;
+
+/** A job that logs in to GCS in another way could do nothing with version 2, and can at least read Parquet with version 3. */
+function defaultFor(connector: ConnectorName, { props, version: spark }: Intent): string | undefined {
+  const version = defaultVersion(connector, spark);
+  if (connector !== 'gcs' || !version?.startsWith('hadoop3-2.')) return version;
+  const logins = ['fs.gs.auth.type', 'google.cloud.auth.type'].flatMap(
+    (key) => props.hadoopConf?.[key] ?? props.sparkConf?.[`spark.hadoop.${key}`] ?? [],
+  );
+  return logins.every((login) => typeof login === 'string' && GCS_2_LOGINS.test(login)) ? version : '3.1.22';
+}
+
 function packagesOf(connector: ConnectorName, stated: string | undefined, intent: Intent): string[] {
   const { artifact, jdbc } = CONNECTORS[connector];
   const spark = intent.version;
-  const version = stated ?? defaultVersion(connector, spark);
+  const version = stated ?? defaultFor(connector, intent);
   if (version === undefined || (spark.assumed && !jdbc)) return [];
   const scala = scalaOf(spark, intent.image) ?? '2.12';
   return [`${artifact({ line: lineOf(spark), scala, version })}:${version}`, ...companions(connector, version, intent)];

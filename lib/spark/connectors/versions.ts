@@ -10,7 +10,7 @@ export interface Release {
 }
 
 /**
- * The default versions. Pod templates hold them, so a row may be added but never changed: api/connector-versions.txt.
+ * The default versions. Pod templates hold them, so a row may be added, and is changed only if it cannot work: api/connector-versions.txt.
  * `s3` and `azure` take the version of Spark's Hadoop, and `kafka` and `avro` Spark's own.
  */
 export const RELEASES: readonly Release[] = [
@@ -25,8 +25,9 @@ export const RELEASES: readonly Release[] = [
   { connector: 'hudi', spark: '3.5', version: '1.2.0' },
   { connector: 'hudi', spark: '4.0', version: '1.2.0' },
   { connector: 'hudi', spark: '4.1', version: '1.2.0' },
-  { connector: 'gcs', spark: '3.5', version: '3.1.22' },
-  { connector: 'gcs', spark: '4.0', version: '3.1.22' },
+  // Version 3 reads text through classes that Spark 3.5's Hadoop lacks.
+  { connector: 'gcs', spark: '3.5', version: 'hadoop3-2.2.28' },
+  { connector: 'gcs', spark: '4.0', version: '4.0.4' },
   { connector: 'gcs', spark: '4.1', version: '4.0.4' },
   { connector: 'gcs', spark: '4.2', version: '4.0.4' },
   { connector: 'gcs', spark: '4.3', version: '4.0.4' },

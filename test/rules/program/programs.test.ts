@@ -103,7 +103,7 @@ finds('incompatible-package', 'warning', [
   [
     'an old GCS connector on Spark 4.2',
     packages(['com.google.cloud.bigdataoss:gcs-connector:hadoop3-2.2.26'], { image: 'apache/spark:4.2.0' }),
-    '3.1.22',
+    '4.0.4',
   ],
   ["a server's", history({ sparkConf: { 'spark.jars.packages': 'org.apache.hadoop:hadoop-aws:3.3.4' } }), '3.4.1'],
 ]);
