@@ -41,7 +41,10 @@ function runAll(home: string, cases: readonly Case[]): { output: string; error: 
 }
 
 /** Files of Spark's tests that are no valid job, and why. */
-const NOT_PLAIN_SQL: Record<string, string> = { 'comments.sql': 'it tests a comment that never ends' };
+const NOT_PLAIN_SQL: Record<string, string> = {
+  'comments.sql': 'it tests a comment that never ends',
+  'identifier-clause.sql': 'from 4.1 it tests that :IDENTIFIER(…) is a syntax error',
+};
 
 const HOSTILE = ["'; DROP TABLE t; --", '\\', "\\'", '${env:HOME}', 'a\nb\r', '"`/* é 日本 😀', '\\u0027', '%_\\%', ':size', ''];
 
