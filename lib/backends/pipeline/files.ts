@@ -19,7 +19,7 @@ const SHARED_ROOM = 96 * 1024;
 /** For what Argo adds to a template, and the values of parameters. */
 const ARGOS_SHARE = 2 * 1024;
 
-/** The size of a value in Argo's JSON, which has six characters for each of `<`, `>` and `&`. */
+/** The size of a value in Argo's JSON, which escapes each `<`, `>` and `&` as six characters. Any such escape will do here. */
 export function bytesInArgo(value: unknown): number {
   return Buffer.byteLength(JSON.stringify(value).replace(/[<>&]/g, '\\u0000'));
 }

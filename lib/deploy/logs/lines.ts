@@ -4,7 +4,7 @@ const JSON_EVENT = /^\{"ts":"[^"]*","level":"(\w+)"/;
 // Argo Workflows runs a step's program under one of its own, which logs too, and repeats the exit code last.
 const ARGO_LINE = /^time="?\d{4}-\S+ level=info .* argo=true\b/i;
 const ARGO_EXIT = /^Error: exit status \d+$/;
-/** Spark prints these at each start, and none asks for anything. */
+/** Spark prints these at each start, and none of them needs the user to act. */
 const START_UP_NOISE =
   /^WARNING: Using incubator modules: |^Using Spark's default log4j profile: |^Setting default log level to "|^To adjust logging level use |^\S+ \S+ WARN NativeCodeLoader: Unable to load native-hadoop library/;
 // PySpark 4 logs a query's error as JSON with the whole Java stack, and then raises it.
@@ -34,7 +34,7 @@ function argoLines(): (line: string) => boolean {
 
 type Continues = (line: string) => boolean;
 
-/** The lines of one form, up to and with the one that closes them. */
+/** Matches the further lines of one message: those that fit `inner`, up to and including the one that fits `last`. */
 function block(inner: RegExp, last: RegExp): Continues {
   let isOpen = true;
   return (line) => {

@@ -246,13 +246,13 @@ export function stateOf(run: KubeObject): RunState {
   return runKindOf(run)?.stateOf(run) ?? 'live';
 }
 
-/** The fields of a run that can change in place. */
 /** A run's time to live, in its kind's own unit. The CRD of the Apache operator fills in -1 for none. */
 export function cleanupOf(run: object, kind: RunKind): number | undefined {
   const value = valueAt<number>(run, kind.cleanupAfter);
   return value !== undefined && value >= 0 ? value : undefined;
 }
 
+/** The fields of a run that can change in place. */
 export function editableOf({ cleanupAfter, editable }: RunKind): FieldPath[] {
   return [cleanupAfter, ...editable];
 }

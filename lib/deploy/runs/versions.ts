@@ -92,7 +92,10 @@ export function withoutCleanup(run: KubeObject): KubeObject {
   return kind && cleanupOf(run, kind) !== undefined ? (mergePatch(run, patchAt(kind.cleanupAfter, null)) as KubeObject) : run;
 }
 
-/** For runs that are about to be deleted, and whose versions are forgotten: should the deletion not come, they are proof again. */
+/**
+ * Takes the time to live off runs that never started and are about to be deleted. The record forgets their versions, so if the
+ * command is interrupted and such a run then starts, its object is the only proof that it has run.
+ */
 export async function keepUnstarted(api: Api, stopped: readonly KubeObject[], pods: readonly Pod[]): Promise<void> {
   for (const run of stopped) {
     const isAtRisk = stateOf(run) === 'live' && withoutCleanup(run) !== run && leavesVersionUnrun(run, pods);

@@ -3,7 +3,7 @@
 import { hasSecretParameter, isNamedSecret, secretByShape } from '../secret-text';
 import type { SecretInText } from './types';
 
-/** Each pattern finds a `name` and a `value`. They run over the whole text, as a call or an element may span lines. */
+// Each form below captures a `name` and a `value`. It runs over the whole text, because a call or an XML element may span lines.
 const QUOTED = String.raw`(?<quote>\\?["'])(?<value>[^"'\s]{3,200}?)\k<quote>`;
 const NAME = String.raw`(?<name>[\w.-]{3,160})`;
 const GAP = String.raw`\s{0,80}`;
@@ -24,7 +24,7 @@ const AFTER_KEYWORD = form(
   String.raw`(?:\bSET (?=\w+\.)|--conf ["']?|^[ \t]{0,40}export )${NAME} ?= ?(?<value>[^\s;"'\\]{3,200})`,
   'i',
 );
-/** A line of an INI, YAML or properties file. In spark-defaults.conf only a space parts the two. */
+/** A line of an INI, YAML or properties file. In spark-defaults.conf only a space separates the name from the value. */
 const SETTING = form(
   String.raw`^[ \t-]{0,40}${NAME}(?:[ \t]{0,40}[:=]|(?<=\.[\w-]{1,80})[ \t])[ \t]{0,80}(?<value>[^"'\s]{3,200})(?:[ \t]+#.*)?[ \t\r]*$`,
 );
@@ -91,6 +91,7 @@ function* shapes(text: string): Generator<Hit> {
     const secret = find(isStandIn);
     if (secret === undefined) continue;
     const isLikely = find((value) => isStandIn(value) || isWeak(value)) !== undefined;
+    // Without its `@` the line has no login in a URL, so what is still found is a key, a token or a signature.
     const isKey = secretByShape(line.replaceAll('@', ' '), isStandIn) !== undefined;
     if (isKey) yield { offset, secret, strength: 'key' };
     else yield { offset, secret, strength: isLikely ? 'likely' : 'weak' };

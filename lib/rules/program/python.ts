@@ -1,4 +1,4 @@
-// Habits from a laptop that shipped Python shows. Each is a warning, as the line may be in a branch that a cluster never takes.
+// Finds Python that works on a laptop and not in pods. Each finding is a warning, as the line may never run on a cluster.
 import { findInProgram, programOf, pythonModule, type PythonModule } from '../../model/sources/python';
 import type { Workload } from '../../model/workload';
 import type { Rule } from '../rule';
