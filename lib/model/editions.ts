@@ -19,6 +19,20 @@ export interface EditionTraits {
   readonly shipsProjects: boolean;
   /** Whether a Python file's inline metadata and its Databricks header are read. */
   readonly readsScriptHeaders: boolean;
+  /** Whether a container with no request gets a small one, where Kubernetes would give it the LimitRange's `max`. */
+  readonly setsSmallRequests: boolean;
+  /** Whether a cdk8s object inside a `SparkNamespace` that names no namespace is put in that one. */
+  readonly placesObjectsInNamespace: boolean;
+  /** Whether `ApiObject.of()` returns the Namespace of a `SparkNamespace`. Otherwise it may return the quota or the LimitRange. */
+  readonly namespaceIsDefaultChild: boolean;
+  /** Whether a key of `quota.objects`, such as `cronjobs`, gets the API group without which it counts nothing. */
+  readonly completesQuotaKeys: boolean;
+  /** Whether it is an error, and not a warning, to emit an object under a name that something else has. */
+  readonly refusesNameClashes: boolean;
+  /** Whether a history server or a shuffle service is held to `defaults.networkPolicy` and to custom rules. */
+  readonly governsServers: boolean;
+  /** Whether a workload's NetworkPolicy allows only what was asked for, so that it does not undo a default-deny policy. */
+  readonly narrowsNetworkPolicy: boolean;
 }
 
 const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
@@ -31,6 +45,13 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     omitsEmptySecret: false,
     shipsProjects: false,
     readsScriptHeaders: false,
+    setsSmallRequests: false,
+    placesObjectsInNamespace: false,
+    namespaceIsDefaultChild: false,
+    completesQuotaKeys: false,
+    refusesNameClashes: false,
+    governsServers: false,
+    narrowsNetworkPolicy: false,
   },
   2: {
     hasTrialRuns: true,
@@ -41,6 +62,13 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     omitsEmptySecret: true,
     shipsProjects: true,
     readsScriptHeaders: true,
+    setsSmallRequests: true,
+    placesObjectsInNamespace: true,
+    namespaceIsDefaultChild: true,
+    completesQuotaKeys: true,
+    refusesNameClashes: true,
+    governsServers: true,
+    narrowsNetworkPolicy: true,
   },
 };
 
