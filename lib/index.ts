@@ -18,7 +18,14 @@ export type { Identity, Storage } from './model/props/cloud';
 export type { Kerberos, Mirrors, HttpProxy, Trust } from './model/props/company';
 export type { Hardening } from './model/props/hardening';
 export type { Metadata, PodTemplate } from './model/props/kubernetes';
-export type { LimitRange, PodSecurityLevel, Quota, SparkNamespaceProps } from './model/props/namespace';
+export type {
+  LimitRange,
+  PodBounds,
+  PodSecurityLevel,
+  Quota,
+  SparkNamespaceProps,
+  StorageClassQuota,
+} from './model/props/namespace';
 export type { Exposure, Ingress, NetworkPolicy, Ui } from './model/props/network';
 export type { NodeSize, Taint } from './model/props/node-pool';
 export type { JmxExporter, Logging, LogLevel, Metrics } from './model/props/observability';

@@ -1,8 +1,8 @@
-import type { Manifest } from '../model/manifest';
-import type { Amounts, PodResources, RolePlan, Server, Workload } from '../model/workload';
+import { type Manifest, resourceOf } from '../model/manifest';
+import type { Amounts, PodResources, Server, Workload } from '../model/workload';
 import { addAmounts } from '../spark/resources';
 import { backendOf } from './index';
-import { objectCountName, prefixed } from './namespace';
+import { claimAmounts, objectCountName, prefixed } from './quota-names';
 
 /** What one run takes from a quota, under the names that a ResourceQuota uses. */
 export interface Footprint {
@@ -22,23 +22,19 @@ function podUse({ requests, limits }: PodResources): Amounts {
   return { ...prefixed('requests', requests), ...prefixed('limits', limits), pods: 1, 'count/pods': 1 };
 }
 
-function claimUse({ claims }: RolePlan): Amounts {
-  return claims.length === 0
-    ? {}
-    : { persistentvolumeclaims: claims.length, 'requests.storage': claims.reduce((sum, { bytes }) => sum + bytes, 0) };
-}
-
 export function footprintOf(workload: Workload): Footprint {
   const { driver, executor, executors } = workload;
   const { submitter, objects, deadDrivers } = backendOf(workload).overhead(workload);
-  const base = [claimUse(driver), objects, submitter ? podUse(submitter) : {}].reduce(
+  const base = [claimAmounts(driver.claims), objects, submitter ? podUse(submitter) : {}].reduce(
     (sum, part) => addAmounts(sum, part),
     podUse(driver.resources),
   );
-  const perExecutor = addAmounts(podUse(executor.resources), claimUse(executor));
+  const perExecutor = addAmounts(podUse(executor.resources), claimAmounts(executor.claims));
   const leastExecutors = executors.dynamic ? Math.max(executors.min, 1) : executors.min;
   const stranded =
-    deadDrivers === 0 ? {} : addAmounts({}, addAmounts(claimUse(driver), claimUse(executor), executors.max), deadDrivers);
+    deadDrivers === 0
+      ? {}
+      : addAmounts({}, addAmounts(claimAmounts(driver.claims), claimAmounts(executor.claims), executors.max), deadDrivers);
   return {
     base,
     perExecutor,
@@ -55,11 +51,10 @@ export function serverFootprint({ resources }: Server): Amounts {
 }
 
 /** What emitted objects take from a quota's object counts. */
-export function objectCounts(manifests: readonly Manifest[]): Amounts {
+export function objectCounts(manifests: readonly Pick<Manifest, 'apiVersion' | 'kind'>[]): Amounts {
   const counts: Record<string, number> = {};
-  for (const { apiVersion, kind } of manifests) {
-    const plural = kind.toLowerCase().replace(/y$/, 'ie').replace(/ss$/, 'sse');
-    const name = objectCountName(`${plural}s${apiVersion.includes('/') ? `.${apiVersion.split('/')[0]}` : ''}`);
+  for (const { apiGroup, resource } of manifests.map(resourceOf)) {
+    const name = objectCountName(apiGroup === '' ? resource : `${resource}.${apiGroup}`);
     counts[name] = (counts[name] ?? 0) + 1;
   }
   return counts;

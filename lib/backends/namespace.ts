@@ -1,43 +1,40 @@
 // The Namespace, ResourceQuota and LimitRange objects of a SparkNamespace.
 import { type Dictionary, mapValues, sortedEntries, unlessEmpty } from '../model/data';
+import { editionOf } from '../model/editions';
 import type { Manifest } from '../model/manifest';
 import type { Metadata } from '../model/props/kubernetes';
 import type { Bounds, Compute, LimitRange, Quota } from '../model/props/namespace';
-import { mebibytes, MIB, sizeQuantity } from '../model/units';
-import type { Amounts, NamespacePolicy } from '../model/workload';
-import { computeAmounts, gpuAmounts, quantitiesOf } from '../spark/resources';
+import { sizeQuantity } from '../model/units';
+import type { NamespacePolicy } from '../model/workload';
+import { withSmallDefaultRequests } from '../spark/namespace-fit';
+import { computeAmounts, quantitiesOf } from '../spark/resources';
+import { COUNTABLE, quotaAmounts, splitStorageClass } from './quota-names';
 
-// Kubernetes counts these under their own names, and anything else under `count/`.
-const COUNTED_BY_NAME = /^(configmaps|persistentvolumeclaims|secrets|services(\.loadbalancers|\.nodeports)?)$/;
-
-export function prefixed(prefix: string, amounts: Amounts): Amounts {
-  return Object.fromEntries(Object.entries(amounts).map(([name, amount]) => [`${prefix}.${name}`, amount]));
+function withApiGroups(quota: Quota): Quota {
+  const counts = sortedEntries<number>(quota.objects).map(([key, count]) => [COUNTABLE.get(key) ?? key, count] as const);
+  // If a resource is there with its group and without, the lower count is set last.
+  return quota.objects ? { ...quota, objects: Object.fromEntries(counts.sort(([, a], [, b]) => b - a)) } : quota;
 }
 
-export function objectCountName(resource: string): string {
-  return COUNTED_BY_NAME.test(resource) ? resource : `count/${resource}`;
-}
-
-/** The quota under the names that a ResourceQuota uses. */
-export function quotaAmounts(quota: Quota): Amounts {
+/** Adds what the namespace's edition fills in, so that its objects and the rules have the same figures. */
+export function effectivePolicy(stated: NamespacePolicy): NamespacePolicy {
+  const { quota, limitRange } = stated;
+  const { completesQuotaKeys, setsSmallRequests } = editionOf(stated);
   return {
-    ...prefixed('requests', computeAmounts(quota)),
-    ...prefixed('limits', computeAmounts(quota.limits)),
-    ...(quota.pods !== undefined && { pods: quota.pods }),
-    ...(quota.storage !== undefined && { 'requests.storage': mebibytes(quota.storage) * MIB }),
-    ...prefixed('requests', gpuAmounts(quota.gpus)),
-    ...Object.fromEntries(sortedEntries<number>(quota.objects).map(([resource, count]) => [objectCountName(resource), count])),
+    ...stated,
+    quota: quota && completesQuotaKeys ? withApiGroups(quota) : quota,
+    limitRange: limitRange && setsSmallRequests && !limitRange.existing ? withSmallDefaultRequests(limitRange) : limitRange,
   };
 }
 
 function hardLimits(quota: Quota): Dictionary {
   return mapValues(quotaAmounts(quota), (amount, name) => {
-    const resource = name.replace(/^(requests|limits)\./, '');
+    const resource = splitStorageClass(name).counted.replace(/^(requests|limits)\./, '');
     return quantitiesOf({ [resource]: amount })[resource];
   });
 }
 
-function limits({ min, max, defaultRequest, defaultLimit }: LimitRange): Dictionary[] {
+function limits({ min, max, pod, defaultRequest, defaultLimit }: LimitRange): Dictionary[] {
   const compute = (values: Compute | undefined): Dictionary | undefined => unlessEmpty(quantitiesOf(computeAmounts(values)));
   const storage = (bounds: Bounds | undefined): Dictionary | undefined =>
     bounds?.storage === undefined ? undefined : { storage: sizeQuantity(bounds.storage) };
@@ -47,9 +44,11 @@ function limits({ min, max, defaultRequest, defaultLimit }: LimitRange): Diction
     defaultRequest: compute(defaultRequest),
     default: compute(defaultLimit),
   });
+  const wholePod = unlessEmpty({ min: compute(pod?.min), max: compute(pod?.max) });
   const claim = unlessEmpty({ min: storage(min), max: storage(max) });
   return [
     ...(container ? [{ type: 'Container', ...container }] : []),
+    ...(wholePod ? [{ type: 'Pod', ...wholePod }] : []),
     ...(claim ? [{ type: 'PersistentVolumeClaim', ...claim }] : []),
   ];
 }
@@ -72,10 +71,13 @@ export function namespaceManifests(
       metadata: { name, labels: { ...created.labels, ...levels }, annotations: created.annotations },
     });
   }
-  const metadata = { name, namespace: name };
-  if (quota && !quota.existing)
-    manifests.push({ apiVersion: 'v1', kind: 'ResourceQuota', metadata, spec: { hard: hardLimits(quota) } });
+  const header = (kind: string, own: string = name): Manifest => ({
+    apiVersion: 'v1',
+    kind,
+    metadata: { name: own, namespace: name },
+  });
+  if (quota && !quota.existing) manifests.push({ ...header('ResourceQuota', quota.name), spec: { hard: hardLimits(quota) } });
   if (limitRange && !limitRange.existing)
-    manifests.push({ apiVersion: 'v1', kind: 'LimitRange', metadata, spec: { limits: limits(limitRange) } });
+    manifests.push({ ...header('LimitRange', limitRange.name), spec: { limits: limits(limitRange) } });
   return manifests;
 }

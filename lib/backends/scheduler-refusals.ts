@@ -6,7 +6,7 @@ import { hasPodGroup, isGang } from '../spark/gang';
 import { addAmounts } from '../spark/resources';
 import { refusalIf } from './backend';
 import { footprintOf } from './footprint';
-import { prefixed, quotaAmounts } from './namespace';
+import { prefixed, quotaAmounts } from './quota-names';
 
 const NO_GANG = 'set scheduler.gang to false, which queues each pod alone';
 

@@ -1,12 +1,11 @@
 import { Construct } from 'constructs';
-import { namespaceManifests } from '../backends/namespace';
+import { effectivePolicy, namespaceManifests } from '../backends/namespace';
 import { withPlainValues } from '../model/cdk8s-values';
 import { idProblems } from '../model/define';
 import type { SparkNamespaceProps } from '../model/props/namespace';
 import { namespaceSchema } from '../model/schema/namespace';
 import { problemsOf } from '../model/schema/problems';
 import { dnsLabel } from '../model/schema/values';
-import type { NamespacePolicy } from '../model/workload';
 import { emit } from './emit';
 import { registerForRules } from './findings';
 import { setMetadata } from './metadata';
@@ -36,8 +35,9 @@ export class SparkNamespace extends Construct {
       limitRange,
       defaults,
     } = withPlainValues(props);
-    const policy: NamespacePolicy = { name, podSecurity, quota, limitRange };
-    const { suppressions } = contextOf(this, props.suppress);
+    const { suppressions, defaults: inherited } = contextOf(this, props.suppress);
+    const edition = [...inherited, defaults].findLast((layer) => layer?.edition !== undefined)?.edition;
+    const policy = effectivePolicy({ name, podSecurity, quota, limitRange, edition });
     const objects = namespaceManifests(policy, existing ? undefined : props);
     this.name = name;
     emit(this, objects);

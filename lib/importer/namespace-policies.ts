@@ -1,7 +1,8 @@
 // Reads quotas, limit ranges and Pod Security levels from the given files, so that workloads can be checked against them.
+import { splitStorageClass } from '../backends/quota-names';
 import { POD_SECURITY_LEVELS } from '../model/choices';
 import { stableJson } from '../model/data';
-import type { Bounds, LimitRange, Quota } from '../model/props/namespace';
+import type { Bounds, Compute, LimitRange, Quota, StorageClassQuota } from '../model/props/namespace';
 import { MIB, millicores, quantity } from '../model/units';
 import type { NamespacePolicy } from '../model/workload';
 import { Field } from './field';
@@ -13,6 +14,16 @@ function sizeOf(amount: number | undefined): string | undefined {
 
 function cpuOf(amount: number | undefined): string | undefined {
   return amount !== undefined && amount >= 0 ? `${millicores(amount)}m` : undefined;
+}
+
+function storageClassesOf(hard: ReadonlyMap<string, number>): Quota['storageClasses'] {
+  const classes: Record<string, StorageClassQuota> = {};
+  for (const [name, amount] of hard) {
+    const { storageClass, counted } = splitStorageClass(name);
+    const limit = counted === 'persistentvolumeclaims' ? { claims: amount } : { storage: sizeOf(amount) };
+    if (storageClass !== undefined) classes[storageClass] = { ...classes[storageClass], ...limit };
+  }
+  return classes;
 }
 
 /** Merges quotas by taking the lowest of each limit. A scoped quota applies only to some pods, so it is skipped. */
@@ -34,6 +45,7 @@ function quotaOf(quotas: readonly Field[]): Quota | undefined {
     limits: { cpu: cpuOf(hard.get('limits.cpu')), memory: sizeOf(hard.get('limits.memory')) },
     pods: hard.get('pods'),
     storage: sizeOf(hard.get('requests.storage')),
+    storageClasses: storageClassesOf(hard),
     gpus: matching(/^requests\.(.+)\/gpu$/),
     objects: matching(/^(?:count\/)?(persistentvolumeclaims|services|configmaps|secrets)$/),
     existing: true,
@@ -50,15 +62,19 @@ function limitRangeOf(ranges: readonly Field[]): LimitRange | undefined {
     if (known.length === 0) return undefined;
     return side === 'min' ? Math.max(...known) : Math.min(...known);
   };
+  const compute = (type: string, side: string): Compute => ({
+    cpu: cpuOf(amount(type, side, 'cpu')),
+    memory: sizeOf(amount(type, side, 'memory')),
+  });
   const bounds = (side: string): Bounds => ({
-    cpu: cpuOf(amount('Container', side, 'cpu')),
-    memory: sizeOf(amount('Container', side, 'memory')),
+    ...compute('Container', side),
     storage: sizeOf(amount('PersistentVolumeClaim', side, 'storage')),
   });
   if (limits.length === 0) return undefined;
   return {
     min: bounds('min'),
     max: bounds('max'),
+    pod: { min: compute('Pod', 'min'), max: compute('Pod', 'max') },
     defaultRequest: bounds('defaultRequest'),
     defaultLimit: bounds('default'),
     existing: true,

@@ -19,6 +19,15 @@ export interface Permission {
   readonly verbs: readonly string[];
 }
 
+/** The API group and the resource of a kind, as RBAC and quotas name them. A CRD may choose another plural, but few do. */
+export function resourceOf({ apiVersion, kind }: Pick<Manifest, 'apiVersion' | 'kind'>): Omit<Permission, 'verbs'> {
+  const stem = kind
+    .toLowerCase()
+    .replace(/(?<![aeiou])y$/, 'ie')
+    .replace(/(s|x|ch)$/, '$1e');
+  return { apiGroup: apiVersion.includes('/') ? apiVersion.slice(0, apiVersion.indexOf('/')) : '', resource: `${stem}s` };
+}
+
 // These labels are used in selectors, which are immutable in users' clusters, so they must never change.
 export const WORKLOAD_LABEL = 'spark-constructs/workload';
 export const ROLE_LABEL = 'spark-role';

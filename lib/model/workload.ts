@@ -12,6 +12,7 @@ import type { Duration, EnvValue, Reference, SecretKey } from './props/values';
 import type {
   BackendName,
   DeployMode,
+  Edition,
   SparkConnectServerProps,
   SparkJobProps,
   SparkStreamProps,
@@ -65,6 +66,8 @@ export interface NamespacePolicy {
   readonly podSecurity?: PodSecurityLevel;
   readonly quota?: Quota;
   readonly limitRange?: LimitRange;
+  /** The edition of the namespace's own objects. */
+  readonly edition?: Edition;
 }
 
 /** A workload's validated props, merged with its defaults. */

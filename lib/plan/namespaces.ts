@@ -1,6 +1,6 @@
 // Computes the plan of each namespace: its workloads' pods, quota use, cost, and schedules that start together.
 import { objectCounts } from '../backends/footprint';
-import { quotaAmounts } from '../backends/namespace';
+import { quotaAmounts } from '../backends/quota-names';
 import { append, mapValues } from '../model/data';
 import { KIND } from '../model/traits';
 import type { Amounts, PlainSchedule, Server, Workload } from '../model/workload';

@@ -1,5 +1,5 @@
 // Rules for a pipeline as a whole: its size in Argo Workflows, the quota of parallel steps, and their shared identity.
-import { quotaAmounts } from '../backends/namespace';
+import { quotaAmounts } from '../backends/quota-names';
 import { bytesInArgo, STEP_BYTES } from '../backends/pipeline/files';
 import { peakUse } from '../backends/pipeline/peak-use';
 import { stableJson } from '../model/data';

@@ -1,6 +1,7 @@
 // Rules that compare one workload or server with its namespace's quota. shared-quota.ts compares several together.
 import { type Footprint, footprintOf, serverFootprint } from '../backends/footprint';
-import { quotaAmounts } from '../backends/namespace';
+import { COUNTABLE, quotaAmounts, splitStorageClass } from '../backends/quota-names';
+import { nearest } from '../model/nearest';
 import type { Path } from '../model/problem';
 import { BACKEND, KIND } from '../model/traits';
 import { describeBytes, toCpuQuantity } from '../model/units';
@@ -20,6 +21,12 @@ export function cachedFootprint(workload: Workload): Footprint {
 
 /** Returns the path of the prop that sets a quota entry, a formatter for its amounts, and its unit in words. */
 export function quotaEntry(name: string): { entry: Path; show: (amount: number) => string; unit: string } {
+  const { storageClass, counted } = splitStorageClass(name);
+  if (storageClass !== undefined) {
+    const { show, unit } = quotaEntry(counted);
+    const field = counted === 'persistentvolumeclaims' ? 'claims' : 'storage';
+    return { entry: ['quota', 'storageClasses', storageClass, field], show, unit: `${unit} of the class "${storageClass}"` };
+  }
   const [, side, resource = name] = /^(requests|limits)\.(.*)$/.exec(name) ?? [];
   const entry = side === 'limits' ? ['quota', 'limits', resource] : ['quota', resource];
   const unitOf = (what: string): string => ` of ${what}${side === 'limits' ? ' limits' : ''}`;
@@ -74,7 +81,7 @@ export const quotaExceeded: Rule = {
         ? (origins['spark.dynamicAllocation.minExecutors'] ?? ['executor', 'instances', 'min'])
         : (origins['spark.executor.instances'] ?? ['executor', 'instances']);
       const at = workload.props.singlePod ? ['driver'] : count;
-      const askForLess = /cpu|memory|storage/.test(name) ? 'ask for less, or ' : '';
+      const askForLess = /(cpu|memory|storage)$/.test(name) ? 'ask for less, or ' : '';
       const lower = fits >= 1 ? say`lower ${prop(...at)} from ${footprint.leastExecutors} to ${fits}, or ` : askForLess;
       yield {
         message: `this ${KIND[kind].noun} needs at least ${show(footprint.least[name] ?? 0)}${unit}; namespace "${policy.name}" allows ${show(allowed)}.${describeBreakdown(workload, footprint, name)}`,
@@ -133,5 +140,29 @@ export const peakOverQuota: Rule = {
       (a, b) => fittingExecutors(footprint, ...a) - fittingExecutors(footprint, ...b),
     );
     return over.slice(0, 1).map(([name, allowed]) => peakProblem(workload, footprint, name, allowed));
+  },
+};
+
+export const quotaCountsNothing: Rule = {
+  id: 'quota-counts-nothing',
+  severity: 'warning',
+  summary:
+    'A key of `quota.objects` names no resource, usually because it lacks its API group. Kubernetes accepts it and counts nothing. Edition 2 adds the group of a well-known resource.',
+  *namespace({ policy }) {
+    for (const key of Object.keys(policy.quota?.objects ?? {})) {
+      const [resource = '', ...group] = key.split('.');
+      // A custom resource's group has a dot in it, so it may be any. The one-word groups are all built in.
+      if (group.length > 1 || COUNTABLE.get(resource) === key || /^services\.(loadbalancers|nodeports)$/.test(key)) continue;
+      const meant = COUNTABLE.get(COUNTABLE.has(resource) ? resource : (nearest(resource, [...COUNTABLE.keys()]) ?? ''));
+      if (meant === undefined && group.length > 0) continue;
+      const at = ['quota', 'objects', key];
+      yield {
+        message: say`${prop(...at)} counts nothing, as Kubernetes has no resource of that name and API group.`,
+        fix: meant
+          ? `write '${meant}'.`
+          : "write the plural with its API group, such as 'sparkapplications.sparkoperator.k8s.io'.",
+        at,
+      };
+    }
   },
 };

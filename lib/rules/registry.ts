@@ -6,7 +6,7 @@ import { pipelineOverQuota, pipelineTooLarge } from './pipeline';
 import { PLATFORM_RULES } from './platform';
 import { claimNotShared } from './pods/claims';
 import { driverOnlyPullSecret, hostNetworkDns, proxiedApiServer } from './pods/connectivity';
-import { outsideLimitRange, quotaNeedsResources, requestAboveLimit } from './pods/limits';
+import { outsideLimitRange, quotaNeedsResources, requestAboveLimit, requestFromMax } from './pods/limits';
 import { overwrittenPodField } from './pods/overwritten';
 import { lowOverhead, unusedShuffleVolume } from './pods/scratch';
 import { contradictorySecurity, podSecurity } from './pods/security';
@@ -32,7 +32,7 @@ import { literalSecret, misplacedSecret, openConnectServer } from './program/sec
 import { emptySubstitution, markerInString, misplacedMarker, unsupportedSql } from './program/sql';
 import { needsHive } from './program/sql-tables';
 import { unexpandedVariable, unknownVariable } from './program/variables';
-import { peakOverQuota, quotaExceeded } from './quota';
+import { peakOverQuota, quotaCountsNothing, quotaExceeded } from './quota';
 import type { Rule } from './rule';
 import { incompatibleSettings } from './settings/combinations';
 import { incompleteSetting } from './settings/companions';
@@ -81,6 +81,8 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     quotaNeedsResources,
     outsideLimitRange,
     requestAboveLimit,
+    requestFromMax,
+    quotaCountsNothing,
   ],
   Pipelines: [pipelineOverQuota, pipelineTooLarge],
   Security: [literalSecret, secretInCode, misplacedSecret, openConnectServer, podSecurity, contradictorySecurity],
@@ -165,7 +167,7 @@ export const RULES: readonly Rule[] = Object.values(RULE_GROUPS).flat();
 /** The rules that apply to a pipeline step that runs a plain container instead of Spark. */
 export const CONTAINER_RULES: readonly Rule[] = [
   ...[lostDefault, unsupportedByBackend, unusableName, conflictingSettings, placeholder],
-  ...[quotaExceeded, quotaNeedsResources, outsideLimitRange, requestAboveLimit],
+  ...[quotaExceeded, quotaNeedsResources, outsideLimitRange, requestAboveLimit, requestFromMax],
   ...[literalSecret, podSecurity, contradictorySecurity, invalidPod, claimNotShared],
   ...[unknownVariable, unknownParameter, unpinnedImage],
 ];

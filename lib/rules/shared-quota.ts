@@ -1,6 +1,6 @@
 // Rules for workloads that each fit in their namespace's quota, but do not fit together.
 import { type Footprint, objectCounts, serverFootprint } from '../backends/footprint';
-import { quotaAmounts } from '../backends/namespace';
+import { quotaAmounts } from '../backends/quota-names';
 import { startScheduleOf } from '../model/pipeline';
 import { isOneOff, KIND, startsRuns } from '../model/traits';
 import { listed, prop, say } from '../model/wording';

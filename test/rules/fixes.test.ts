@@ -481,6 +481,14 @@ const CASES: Record<string, Case> = {
       return pipeline({ steps: Object.fromEntries([...pick('abcdefg', 'abc')].map((name) => [name, step])) });
     },
   ],
+  'request-from-max': [
+    'limitRange.defaultRequest',
+    (pick) => executorSpec(sidecar(), {}, { limitRange: { max: { cpu: 16 }, defaultRequest: pick(undefined, { cpu: '100m' }) } }),
+  ],
+  'quota-counts-nothing': [
+    "'cronjobs.batch'",
+    (pick) => job({}, { quota: { objects: { [pick('cronjobs', 'cronjobs.batch')]: 1 } } }),
+  ],
   'logging-not-applied': [
     'remove one of them',
     (pick) => job({ logging: { level: 'warn' }, env: { LOG4J_CONFIGURATION_FILE: pick('/a') } }),

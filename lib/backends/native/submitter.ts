@@ -23,7 +23,7 @@ import {
 } from '../../spark/features/parameters';
 import { isNamedUser } from '../../spark/image';
 import { isApiVolume } from '../../spark/mounts';
-import { smallResources } from '../../spark/namespace-fit';
+import { smallPodResources } from '../../spark/namespace-fit';
 import { annotationFile, fieldVar } from '../../spark/pod-parts';
 import { withPreparation } from '../../spark/prepare';
 import { bashCommand, SCRIPTS } from '../../spark/shell';
@@ -39,7 +39,7 @@ const DRIVER_ONLY =
   /volcano|yunikorn|^scheduling\.k8s\.io\/|^kueue\.x-k8s\.io\/|^prometheus\.io\/|^spark-constructs\/(?!workload$)/;
 
 export function submitterContainer({ policy }: Workload): Container {
-  return { name: NAME, resources: smallResources(policy, 100, 512) };
+  return { name: NAME, resources: smallPodResources(policy, 100, 512) };
 }
 
 function withoutDriverOnly(map: Dictionary<string> | undefined): Dictionary<string> | undefined {

@@ -1,6 +1,6 @@
 // Reads a workload's pod templates, Spark settings and quota demand back from its object, whichever tool deployed it.
 import type { SpecReader } from '../../backends/backend';
-import { prefixed } from '../../backends/namespace';
+import { prefixed } from '../../backends/quota-names';
 import { nativeReader } from '../../backends/native/reader';
 import type { KubeObject } from '../../kube/objects';
 import { hasEnded, type Pod } from '../../kube/pods';

@@ -5,14 +5,39 @@ import type { WorkloadDefaults } from './workloads';
 export type PodSecurityLevel = 'restricted' | 'baseline' | 'privileged';
 
 export interface Compute {
-  /** @default not set */
+  /**
+   * An amount of CPU, such as `2` or `'500m'`.
+   * @default not set
+   */
   readonly cpu?: Cpu;
-  /** @default not set */
+  /**
+   * An amount of memory, such as `'64Gi'`.
+   * @default not set
+   */
   readonly memory?: SizeLike;
+}
+
+/** The most that the PersistentVolumeClaims of one StorageClass may take together. */
+export interface StorageClassQuota {
+  /**
+   * The maximum total size of the claims.
+   * @default unbounded
+   */
+  readonly storage?: SizeLike;
+  /**
+   * The maximum number of claims.
+   * @default unbounded
+   */
+  readonly claims?: number;
 }
 
 /** A ResourceQuota: the most that all workloads in the namespace may request together. */
 export interface Quota extends Compute {
+  /**
+   * The name of the ResourceQuota.
+   * @default the namespace's name
+   */
+  readonly name?: string;
   /**
    * The maximum for the sum of all limits. If it has `cpu`, every container is given a CPU limit.
    * @default unbounded
@@ -28,6 +53,11 @@ export interface Quota extends Compute {
    * @default unbounded
    */
   readonly storage?: SizeLike;
+  /**
+   * A maximum for the claims of each StorageClass, by the name of the class. Shuffle claims count too.
+   * @default unbounded
+   */
+  readonly storageClasses?: Readonly<Record<string, StorageClassQuota>>;
   /**
    * The maximum number of NVIDIA GPUs, or a maximum for each vendor, such as `{ 'amd.com': 4 }`.
    * @default unbounded
@@ -53,15 +83,45 @@ export interface Bounds extends Compute {
   readonly storage?: SizeLike;
 }
 
-/** Bounds and defaults for each container. */
+/** Bounds for the sum of a pod's containers, sidecars included. */
+export interface PodBounds {
+  /**
+   * The least that a pod may request.
+   * @default none
+   */
+  readonly min?: Compute;
+  /**
+   * The most that a pod's requests and its limits may come to. If it has `cpu`, Spark's containers are given a CPU limit.
+   * @default none
+   */
+  readonly max?: Compute;
+}
+
+/** A LimitRange: bounds and defaults for each container, and bounds for each pod and each claim. */
 export interface LimitRange {
-  /** @default none */
+  /**
+   * The name of the LimitRange.
+   * @default the namespace's name
+   */
+  readonly name?: string;
+  /**
+   * The least that one container or one claim may request.
+   * @default none
+   */
   readonly min?: Bounds;
-  /** @default none */
+  /**
+   * The most that one container or one claim may have.
+   * @default none
+   */
   readonly max?: Bounds;
   /**
+   * Bounds for each pod as a whole.
+   * @default none
+   */
+  readonly pod?: PodBounds;
+  /**
    * The request of containers that set none.
-   * @default the default limit
+   * @default the default limit; in edition 2, 100m and 128Mi where that would be `max`
    */
   readonly defaultRequest?: Compute;
   /**
@@ -92,12 +152,19 @@ export interface SparkNamespaceProps extends Metadata {
    * @default 'restricted'; unknown for an existing namespace
    */
   readonly podSecurity?: PodSecurityLevel;
-  /** @default none */
+  /**
+   * The most that everything in the namespace may take together. Workloads that do not fit are refused.
+   * @default none
+   */
   readonly quota?: Quota;
-  /** @default none */
+  /**
+   * The least and the most that one container, pod or claim may take. Workloads outside these bounds are refused.
+   * @default none
+   */
   readonly limitRange?: LimitRange;
   /**
    * Default props for the workloads inside. The nearest value wins: maps merge by key, and lists and variants are replaced.
+   * Its `edition` is also that of the namespace's own objects.
    * @default none
    */
   readonly defaults?: WorkloadDefaults;

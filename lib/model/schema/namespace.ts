@@ -1,5 +1,5 @@
 import { POD_SECURITY_LEVELS } from '../choices';
-import type { Bounds, Compute, LimitRange, Quota, SparkNamespaceProps } from '../props/namespace';
+import type { Bounds, Compute, LimitRange, PodBounds, Quota, SparkNamespaceProps, StorageClassQuota } from '../props/namespace';
 import { choice, map, object, shortOr } from './combinators';
 import {
   annotations,
@@ -20,17 +20,29 @@ const counts = map(objectName, count);
 
 const quota = object<Quota>(
   {
+    name: objectName,
     cpu,
     memory: size,
     limits: compute,
     pods: count,
     storage: size,
+    storageClasses: map(objectName, object<StorageClassQuota>({ storage: size, claims: count })),
     gpus: shortOr(count, counts),
     objects: counts,
     existing: flag,
   },
   { hints: { requests: 'put cpu and memory directly in the quota: they are requests.' } },
 );
+
+const limitRange = object<LimitRange>({
+  name: objectName,
+  min: bounds,
+  max: bounds,
+  pod: object<PodBounds>({ min: compute, max: compute }),
+  defaultRequest: compute,
+  defaultLimit: compute,
+  existing: flag,
+});
 
 export const namespaceSchema = object<SparkNamespaceProps>(
   {
@@ -40,7 +52,7 @@ export const namespaceSchema = object<SparkNamespaceProps>(
     annotations,
     podSecurity: choice(...POD_SECURITY_LEVELS),
     quota,
-    limitRange: object<LimitRange>({ min: bounds, max: bounds, defaultRequest: compute, defaultLimit: compute, existing: flag }),
+    limitRange,
     defaults: defaultsSchema,
     suppress: suppressions,
   },

@@ -1,16 +1,17 @@
 // Rules that compare containers' requests and limits with each other, and with the namespace's LimitRange and quota.
+import { backendOf } from '../../backends';
 import type { Path } from '../../model/problem';
 import type { Container } from '../../model/props/kubernetes';
 import type { Bounds, LimitRange } from '../../model/props/namespace';
 import { describeBytes, mebibytes, MIB, toCpuQuantity } from '../../model/units';
 import { prop, roleProp, say } from '../../model/wording';
-import type { Amounts, PodResources } from '../../model/workload';
-import { claimsOf, computeAmounts, containerResources, rangeDefaults } from '../../spark/resources';
+import type { Amounts, Claim, PodResources } from '../../model/workload';
+import { COMPUTE, requestedAtMax } from '../../spark/namespace-fit';
+import { addAmounts, amountsOf, claimsOf, computeAmounts, containerResources, rangeDefaults } from '../../spark/resources';
 import type { Rule, RuleProblem } from '../rule';
-import { originOf } from '../runnable';
+import { isServer, originOf } from '../runnable';
 import { containerPath, describeContainer, eachPod, type PodView, volumePath } from './view';
 
-const COMPUTE = ['cpu', 'memory'] as const;
 type Side = keyof PodResources;
 
 function show(resource: string, amount: number): string {
@@ -34,43 +35,95 @@ function boundAmounts(bounds: Bounds = {}): Amounts {
   return { ...computeAmounts(bounds), ...(bounds.storage !== undefined && { storage: mebibytes(bounds.storage) * MIB }) };
 }
 
+/** The smaller and the larger of something's request and limit, and the prop that sets each. */
+interface Measured {
+  readonly who: string;
+  readonly resource: string;
+  readonly least: number;
+  readonly most: number;
+  readonly at: (side: Side) => Path;
+}
+
+/** @param boundsAt The path of the prop that holds `min` and `max`. */
+function outOfBounds(
+  { who, resource, least, most, at }: Measured,
+  { min, max }: Pick<LimitRange, 'min' | 'max'>,
+  namespace: string | undefined,
+  boundsAt: Path = ['limitRange'],
+): RuleProblem[] {
+  const floor = boundAmounts(min)[resource] ?? 0;
+  const ceiling = boundAmounts(max)[resource] ?? Infinity;
+  if (least >= floor && most <= ceiling) return [];
+  const isOver = most > ceiling;
+  const bound = isOver ? `at most ${show(resource, ceiling)}` : `no less than ${show(resource, floor)}`;
+  return [
+    {
+      message: `${who} takes ${show(resource, isOver ? most : least)}; the LimitRange of namespace "${namespace}" allows ${bound}.`,
+      fix: isOver
+        ? say`ask for less, or raise ${prop(...boundsAt, 'max', resource)}.`
+        : say`ask for more, or lower ${prop(...boundsAt, 'min', resource)}.`,
+      at: at(isOver && most > least ? 'limits' : 'requests'),
+    },
+  ];
+}
+
+/** Kubernetes adds up the containers that state an amount, and rejects a pod that has a `max` and no limit (limitranger/admission.go). */
+function* podOutOfBounds(
+  who: string,
+  { requests, limits }: PodResources,
+  { policy, namespace }: PodView['owner'],
+  at: (side: Side, resource: string) => Path,
+): Generator<RuleProblem> {
+  const bounds = policy?.limitRange?.pod ?? {};
+  for (const resource of COMPUTE) {
+    const request = requests[resource] ?? 0;
+    const limit = limits[resource];
+    if (limit === undefined && bounds.max?.[resource] !== undefined) {
+      const message = `${who} has no ${resource} limit, without which the LimitRange of namespace "${namespace}" rejects it.`;
+      yield { message, fix: say`set ${roleProp('cpuLimit')}.`, at: at('limits', resource) };
+      continue;
+    }
+    const amounts = { least: Math.min(request, limit ?? Infinity), most: Math.max(request, limit ?? 0) };
+    yield* outOfBounds({ who, resource, ...amounts, at: (side) => at(side, resource) }, bounds, namespace, ['limitRange', 'pod']);
+  }
+}
+
+function* podsOutOfBounds(view: PodView): Generator<RuleProblem> {
+  const { owner, role, spec, containers } = view;
+  const { requests, limits } = isServer(owner) ? owner.resources : owner[role].resources;
+  // A quota counts a RuntimeClass' overhead, but a LimitRange does not.
+  const withoutOverhead = (amounts: Amounts): Amounts => addAmounts(amounts, amountsOf(spec.overhead), -1);
+  const whole = { requests: withoutOverhead(requests), limits: withoutOverhead(limits) };
+  yield* podOutOfBounds('the whole pod', whole, owner, (side, resource) => amountPath(view, containers[0], side, resource));
+}
+
 function* outOfRange(view: PodView, range: LimitRange): Generator<RuleProblem> {
-  const min = boundAmounts(range.min);
-  const max = boundAmounts(range.max);
-  const checkBounds = (who: string, resource: string, least: number, most: number, at: (side: Side) => Path): RuleProblem[] => {
-    const floor = min[resource] ?? 0;
-    const ceiling = max[resource] ?? Infinity;
-    if (least >= floor && most <= ceiling) return [];
-    const isOver = most > ceiling;
-    const bound = isOver ? `at most ${show(resource, ceiling)}` : `no less than ${show(resource, floor)}`;
-    return [
-      {
-        message: `${who} takes ${show(resource, isOver ? most : least)}; the LimitRange of namespace "${view.owner.namespace}" allows ${bound}.`,
-        fix: isOver
-          ? say`ask for less, or raise ${prop('limitRange', 'max', resource)}.`
-          : say`ask for more, or lower ${prop('limitRange', 'min', resource)}.`,
-        at: at(isOver && most > least ? 'limits' : 'requests'),
-      },
-    ];
-  };
+  const { namespace } = view.owner;
   for (const container of view.containers) {
     const { requests, limits } = containerResources(container, range);
     for (const resource of COMPUTE) {
-      const request = requests[resource];
-      if (request === undefined) continue;
+      const least = requests[resource];
+      if (least === undefined) continue;
       const who =
         describeContainer(container) + (resource === 'memory' && container === view.containers[0] ? ', with its overhead,' : '');
-      yield* checkBounds(who, resource, request, Math.max(request, limits[resource] ?? 0), (side) =>
-        amountPath(view, container, side, resource),
-      );
+      const at = (side: Side): Path => amountPath(view, container, side, resource);
+      yield* outOfBounds({ who, resource, least, most: Math.max(least, limits[resource] ?? 0), at }, range, namespace);
     }
   }
-  for (const { name, bytes } of claimsOf(view.pod))
-    yield* checkBounds(`the claim "${name}"`, 'storage', bytes, bytes, () => volumePath(view, name));
+  for (const claim of claimsOf(view.pod)) yield* claimOutOfBounds(claim, range, namespace, volumePath(view, claim.name));
+  if (range.pod) yield* podsOutOfBounds(view);
+}
+
+function claimOutOfBounds({ name, bytes }: Claim, range: LimitRange, namespace: string | undefined, at: Path): RuleProblem[] {
+  return outOfBounds(
+    { who: `the claim "${name}"`, resource: 'storage', least: bytes, most: bytes, at: () => at },
+    range,
+    namespace,
+  );
 }
 
 /** Kubernetes requires min ≤ defaultRequest ≤ defaultLimit ≤ max. */
-function* boundsOutOfOrder(range: LimitRange): Generator<RuleProblem> {
+function* boundsOutOfOrder(range: LimitRange, at: Path): Generator<RuleProblem> {
   for (const resource of [...COMPUTE, 'storage']) {
     const stated = (['min', 'defaultRequest', 'defaultLimit', 'max'] as const).flatMap((side) => {
       const amount = boundAmounts(range[side])[resource];
@@ -80,21 +133,53 @@ function* boundsOutOfOrder(range: LimitRange): Generator<RuleProblem> {
       const next = stated[index + 1];
       if (next === undefined || amount <= next.amount) continue;
       yield {
-        message: say`${prop('limitRange', side, resource)} (${show(resource, amount)}) is above ${prop('limitRange', next.side, resource)} (${show(resource, next.amount)}), which the API server rejects.`,
+        message: say`${prop(...at, side, resource)} (${show(resource, amount)}) is above ${prop(...at, next.side, resource)} (${show(resource, next.amount)}), which the API server rejects.`,
         fix: 'keep min, defaultRequest, defaultLimit and max in that order.',
-        at: ['limitRange', side, resource],
+        at: [...at, side, resource],
       };
     }
   }
 }
 
+const podsOutOfRange = eachPod((view) => (view.owner.policy?.limitRange ? outOfRange(view, view.owner.policy.limitRange) : []));
+
 export const outsideLimitRange: Rule = {
   id: 'outside-limit-range',
   severity: 'error',
   needs: ['sizes'],
-  summary: "A container or a claim is smaller or larger than the namespace's LimitRange allows, or the range contradicts itself.",
-  ...eachPod((view) => (view.owner.policy?.limitRange ? outOfRange(view, view.owner.policy.limitRange) : [])),
-  namespace: ({ policy }) => (policy.limitRange ? boundsOutOfOrder(policy.limitRange) : []),
+  summary:
+    "A container, a pod or a claim is smaller or larger than the namespace's LimitRange allows, or the range contradicts itself.",
+  ...podsOutOfRange,
+  *workload(workload, cluster) {
+    yield* podsOutOfRange.workload?.(workload, cluster) ?? [];
+    const submitter = workload.policy?.limitRange?.pod && backendOf(workload).overhead(workload).submitter;
+    if (submitter) yield* podOutOfBounds("the submitter's pod", submitter, workload, () => ['deployMode']);
+  },
+  *namespace({ policy: { limitRange } }) {
+    if (limitRange === undefined) return;
+    yield* boundsOutOfOrder(limitRange, ['limitRange']);
+    yield* boundsOutOfOrder(limitRange.pod ?? {}, ['limitRange', 'pod']);
+  },
+};
+
+export const requestFromMax: Rule = {
+  id: 'request-from-max',
+  severity: 'warning',
+  needs: ['sizes'],
+  summary:
+    "A container states no resources, and the LimitRange has a `max` and no default. Kubernetes then makes that `max` the container's request. Edition 2 gives it a small one.",
+  ...eachPod(function* (view) {
+    const range = view.owner.policy?.limitRange;
+    for (const container of range ? view.containers : []) {
+      const amounts = requestedAtMax(container, range).map((name) => show(name, computeAmounts(range?.max)[name] ?? 0));
+      if (amounts.length === 0) continue;
+      yield {
+        message: `${describeContainer(container)} states no request, so Kubernetes makes it request the LimitRange's max: ${amounts.join(' and ')}.`,
+        fix: say`give the container resources.requests, or set ${prop('limitRange', 'defaultRequest')}.`,
+        at: amountPath(view, container, 'requests', 'cpu'),
+      };
+    }
+  }),
 };
 
 export const requestAboveLimit: Rule = {
@@ -133,10 +218,10 @@ export const quotaNeedsResources: Rule = {
   severity: 'error',
   needs: ['sizes'],
   summary:
-    'An `existing` quota counts a request or a limit that a container does not state, and so rejects its pod. A driver would run with no executors.',
+    'The quota counts a request or a limit that a container does not state, and so rejects its pod. A driver would run with no executors. The library fills them in only inside a `SparkNamespace` that makes its own quota.',
   ...eachPod(function* (view) {
     const { quota, limitRange, name } = view.owner.policy ?? {};
-    if (!quota?.existing || view.spec.resources) return;
+    if (quota === undefined || view.spec.resources) return;
     for (const container of view.containers) {
       const has = containerResources(container, limitRange);
       const missing = (['requests', 'limits'] as const).flatMap((side) =>

@@ -1,8 +1,9 @@
+import { editionOf } from '../../model/editions';
 import { mergePod } from '../../model/pod-merge';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
 import { type Intent, type Role, ROLES } from '../../model/workload';
 import { containerName, type Draft, sparkContainer } from '../draft';
-import { fitToQuota } from '../namespace-fit';
+import { fitToLimitRange, fitToQuota } from '../namespace-fit';
 import { SPARK_CONTAINER } from '../pod-parts';
 
 /** Whether a container of the `pod` prop stands for Spark's own. */
@@ -28,7 +29,7 @@ export function podProp(draft: Draft, { policy }: Pick<Intent, 'policy'>): void 
     const template = pod === undefined ? draft.templates[role] : mergeUserPod(draft.templates[role], role, pod);
     const sidecars = template.spec?.containers?.slice(1).map((container) => ({ ...container, restartPolicy: 'Always' })) ?? [];
     const initContainers = [...(template.spec?.initContainers ?? []), ...sidecars].map((container) =>
-      fitToQuota(container, policy),
+      fitToQuota(editionOf(draft.props).setsSmallRequests ? fitToLimitRange(container, policy) : container, policy),
     );
     draft.templates[role] =
       initContainers.length === 0
