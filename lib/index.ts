@@ -86,5 +86,5 @@ export type {
   SparkSubmitProfileProps,
   WorkloadDefaults,
 } from './model/props/workloads';
-export type { CheckedWorkload, CustomRule } from './rules/custom';
+export type { CheckedServer, CheckedWorkload, CustomRule } from './rules/custom';
 export type { Finding, Severity, SuppressedFinding } from './rules/finding';

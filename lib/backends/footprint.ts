@@ -1,6 +1,6 @@
 import { type Manifest, resourceOf } from '../model/manifest';
 import type { Amounts, PodResources, Server, Workload } from '../model/workload';
-import { addAmounts } from '../spark/resources';
+import { addAmounts, claimsAmong } from '../spark/resources';
 import { backendOf } from './index';
 import { claimAmounts, objectCountName, prefixed } from './quota-names';
 
@@ -50,12 +50,12 @@ export function serverFootprint({ resources }: Server): Amounts {
   return podUse(resources);
 }
 
-/** What emitted objects take from a quota's object counts. */
-export function objectCounts(manifests: readonly Pick<Manifest, 'apiVersion' | 'kind'>[]): Amounts {
+/** What objects take from a quota while nothing runs: one of their kind each, and a claim's storage. */
+export function objectUse(manifests: readonly Manifest[]): Amounts {
   const counts: Record<string, number> = {};
   for (const { apiGroup, resource } of manifests.map(resourceOf)) {
     const name = objectCountName(apiGroup === '' ? resource : `${resource}.${apiGroup}`);
     counts[name] = (counts[name] ?? 0) + 1;
   }
-  return counts;
+  return { ...counts, ...claimAmounts(claimsAmong(manifests)) };
 }

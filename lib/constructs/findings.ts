@@ -8,7 +8,8 @@ import { describeFinding, type Finding, findingOf, type SuppressedFinding } from
 import { runRules } from '../rules/judge';
 import type { Subject, SubjectFacts, SubjectKind } from '../rules/rule';
 import { metadataOf, setMetadata } from './metadata';
-import { neighboursOf, unawaitedJobs } from './neighbours';
+import { neighboursOf, strayMetadataOf, unawaitedJobs } from './neighbours';
+import { placeUserObjects, userObjectOf } from './user-objects';
 
 interface Verdict {
   readonly findings: readonly Finding[];
@@ -39,6 +40,7 @@ function subjectInContext(construct: IConstruct, subject: Subject): Subject {
   return {
     ...withType(subject),
     unawaited: subject.workload && unawaitedJobs(construct),
+    strayMetadata: subject.policy && strayMetadataOf(construct),
     chart: scopes.findLast((scope) => Chart.isChart(scope)),
     cluster: scopes.findLast((scope) => metadataOf(scope, 'cluster')),
     suppressions: [...options.flatMap(({ suppressions }) => suppressions ?? []), ...(subject.suppressions ?? [])],
@@ -75,7 +77,8 @@ function verdictOf(root: IConstruct): Verdict {
   let verdict = metadataOf(root, 'verdict') as Verdict | undefined;
   if (verdict === undefined) {
     const subjects = subjectsIn(root);
-    const judged = runRules([...subjects, ...neighboursOf(root, subjects)]);
+    const userObjects = placeUserObjects(root).map(userObjectOf);
+    const judged = runRules([...subjects, ...neighboursOf(root, subjects)], userObjects);
     const suppressed = judged.suppressed.map(({ judgement, ...why }) => ({ ...findingOf(judgement), ...why }));
     const all = [...judged.findings.map(findingOf), ...deferredInYaml(root, subjects[0]?.path ?? '')];
     const errorsByPath = new Map<string, string[]>();

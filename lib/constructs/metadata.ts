@@ -51,6 +51,8 @@ interface ConstructMetadata {
   awaitsJobs: true;
   /** On an object: what must exist before it. cdk8s' own dependencies are not used, because they cost time for each chart. */
   prerequisites: readonly (ApiObject | IConstruct)[];
+  /** On a workload or a pipeline: the `SparkNamespace` that was passed as its `namespace`. */
+  joined: IConstruct;
   /** On a workload: the constructs that were passed as its props. */
   referenced: readonly IConstruct[];
   helmRelease: HelmRelease;

@@ -1,7 +1,9 @@
-// Collects what rules need from the rest of the tree: volume claims, service accounts and dependencies on jobs.
+// Collects what rules need from the rest of the tree: volume claims, service accounts, dependencies on jobs and
+// what was added to a namespace's objects.
 import { ApiObject, Chart } from 'cdk8s';
 import type { IConstruct } from 'constructs';
 import type { Dictionary } from '../model/data';
+import type { Manifest } from '../model/manifest';
 import { isOneOff, startsRuns } from '../model/traits';
 import type { AccountDeclaration } from '../rules/no-effect';
 import type { ClaimDeclaration } from '../rules/pods/claims';
@@ -56,4 +58,18 @@ export function unawaitedJobs(construct: IConstruct): string[] {
       return workload && startsRuns(workload) && (!isOneOff(workload) || !metadataOf(root, 'awaitsJobs'));
     });
   return [...new Set(jobs)].map(({ node }) => node.path);
+}
+
+/** The labels and annotations that a namespace's default child has and its Namespace lacks. The library gives it none. */
+export function strayMetadataOf({ node }: IConstruct): Subject['strayMetadata'] {
+  const namespace = node.children.find((child) => ApiObject.isApiObject(child) && (child as ApiObject).kind === 'Namespace');
+  const main = node.defaultChild as ApiObject | undefined;
+  if (namespace === undefined || main === undefined || main === namespace) return undefined;
+  const keysOf = (object: ApiObject): string[] => {
+    const { labels, annotations } = (object.toJson() as Manifest).metadata;
+    return Object.keys({ ...labels, ...annotations });
+  };
+  const shared = keysOf(namespace as ApiObject);
+  const keys = keysOf(main).filter((key) => !shared.includes(key));
+  return keys.length > 0 ? { kind: main.kind, keys } : undefined;
 }

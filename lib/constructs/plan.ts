@@ -3,6 +3,7 @@ import { problemsOf } from '../model/schema/problems';
 import type { RightSizing } from '../plan/right-size/types';
 import type { Plan, PlanOptions } from '../plan/types';
 import { findings, invalidPropsError, subjectsIn, suppressedIn } from './findings';
+import { placeUserObjects, userObjectOf } from './user-objects';
 
 export type { RightSizing, SizeSuggestion } from '../plan/right-size/types';
 export type {
@@ -30,6 +31,7 @@ export function plan(scope: IConstruct, options: PlanOptions = {}): Plan {
   const subjects = subjectsIn(scope);
   const namespaces = namespacePlans(subjects, options, {
     all: scope === scope.node.root ? subjects : subjectsIn(scope.node.root),
+    userObjects: placeUserObjects(scope).map(userObjectOf),
     pathOf: (cluster) => (cluster as IConstruct | undefined)?.node.path,
   });
   return { namespaces, findings: findings(scope), suppressed: suppressedIn(scope) };

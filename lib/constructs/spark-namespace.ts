@@ -1,7 +1,10 @@
+import type * as plus from 'cdk8s-plus-28';
 import { Construct } from 'constructs';
 import { effectivePolicy, namespaceManifests } from '../backends/namespace';
+import { beforeRendering } from '../cdk8s';
 import { withPlainValues } from '../model/cdk8s-values';
 import { idProblems } from '../model/define';
+import { editionOf } from '../model/editions';
 import type { SparkNamespaceProps } from '../model/props/namespace';
 import { namespaceSchema } from '../model/schema/namespace';
 import { problemsOf } from '../model/schema/problems';
@@ -10,6 +13,7 @@ import { emit } from './emit';
 import { registerForRules } from './findings';
 import { setMetadata } from './metadata';
 import { checkedScope, contextOf, suppressionSource } from './surroundings';
+import { placeUserObjects } from './user-objects';
 
 /** A namespace with its Pod Security level, quota and limits. Workloads inside it run there, and are checked against them. */
 export class SparkNamespace extends Construct {
@@ -40,8 +44,16 @@ export class SparkNamespace extends Construct {
     const policy = effectivePolicy({ name, podSecurity, quota, limitRange, edition });
     const objects = namespaceManifests(policy, existing ? undefined : props);
     this.name = name;
-    emit(this, objects);
+    const [first] = emit(this, objects);
+    if (editionOf(policy).namespaceIsDefaultChild) this.node.defaultChild = existing ? undefined : first?.apiObject;
+    // The rules place the objects too, but their result is cached, and an object may be added after it.
+    beforeRendering(this, () => placeUserObjects(this));
     setMetadata(this, 'scope', { policy, defaults, suppressions: suppressionSource(this, defaults?.suppress) });
     registerForRules(this, { type: 'namespace', policy, objects, suppressions });
+  }
+
+  /** Lets cdk8s-plus select the namespace, and lets a workload take it as its `namespace`. */
+  toNamespaceSelectorConfig(): plus.NamespaceSelectorConfig {
+    return { names: [this.name] };
   }
 }

@@ -13,7 +13,7 @@ import { emit, type Emitted } from './emit';
 import { invalidPropsError, registerForRules } from './findings';
 import { metadataOf, setMetadata } from './metadata';
 import { StepWorkload } from './pipeline-step';
-import { checkedScope, contextOf, type ScopeContext, suppressionSource } from './surroundings';
+import { checkedScope, contextOf, joinNamespace, type ScopeContext, suppressionSource } from './surroundings';
 import type { SparkWorkload } from './workload';
 
 const NO_IMAGE: WordedProblem = {
@@ -51,6 +51,7 @@ export class SparkPipeline extends Construct implements plus.ISubject {
   /** @param presets Defaults and list items for every step. Where two defaults differ, the later one wins. */
   constructor(scope: Construct, id: string, props: SparkPipelineProps, ...presets: readonly Preset[]) {
     super(checkedScope(scope, id, new.target), id);
+    joinNamespace(this, props?.namespace);
     const context = contextOf(this, undefined, presets);
     const { definition, problems = [] } = definePipeline(id, props, context);
     const own = suppressionSource(this, { ...props?.defaults?.suppress, ...props?.suppress });

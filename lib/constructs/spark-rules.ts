@@ -1,6 +1,6 @@
 import { Construct } from 'constructs';
 import type { Suppressions } from '../model/props/values';
-import { choice, custom, list, object } from '../model/schema/combinators';
+import { choice, custom, list, object, type Schema } from '../model/schema/combinators';
 import { problemsOf } from '../model/schema/problems';
 import { flag, suppressions, textThat, word } from '../model/schema/values';
 import type { CustomRule } from '../rules/custom';
@@ -32,13 +32,12 @@ export interface SparkRulesProps {
   readonly suppress?: Suppressions;
 }
 
-const check = custom<CustomRule['check']>(
-  'a function',
-  'give (workload) => [{ message, fix }].',
-  (value) => typeof value === 'function',
-);
+function checkOf<Check>(what: string): Schema<Check> {
+  return custom<Check>('a function', `give (${what}) => [{ message, fix }].`, (value) => typeof value === 'function');
+}
+
 const customRule = object<CustomRule>(
-  { id: word, severity: choice('error', 'warning'), mandatory: flag, check },
+  { id: word, severity: choice('error', 'warning'), mandatory: flag, check: checkOf('workload'), checkServer: checkOf('server') },
   { required: { id: true, severity: true, check: true } },
 );
 const ruleId = textThat((id) => RULES.some((rule) => rule.id === id), "a built-in rule's id", 'take it from a finding.');

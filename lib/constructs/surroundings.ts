@@ -2,12 +2,15 @@
 import { ApiObject, Chart } from 'cdk8s';
 import { Construct, type IConstruct } from 'constructs';
 import { isPlusVolume } from '../model/cdk8s-values';
-import { type Dictionary, isPlain } from '../model/data';
+import { type Dictionary, distinct, isPlain } from '../model/data';
 import type { Surroundings } from '../model/define';
 import type { Preset } from '../model/props/preset';
 import type { Suppressions } from '../model/props/values';
+import { nameOf } from '../model/reference';
+import type { Server } from '../model/workload';
 import type { Subject, SuppressionSource } from '../rules/rule';
-import { metadataOf } from './metadata';
+import { metadataOf, setMetadata } from './metadata';
+import { namespaceOfObject } from './user-objects';
 
 const NAMESPACED_REFERENCE = /^(\w*Secret|ConfigMap|PersistentVolumeClaim|ServiceAccount)$/;
 /** Maps the `resourceType` of an object from cdk8s-plus' `from...Name()` methods to its kind. */
@@ -38,6 +41,19 @@ export function suppressionSource(construct: IConstruct, entries: Suppressions |
   return isPlain(entries) ? { path: construct.node.path, entries } : undefined;
 }
 
+/** The scopes that a construct inherits from, the outermost first. */
+function scopesOf({ node }: IConstruct): IConstruct[] {
+  const enclosing = node.scopes.slice(0, -1);
+  const [joined] = node.scopes.flatMap((scope) => metadataOf(scope, 'joined') ?? []);
+  if (joined === undefined || enclosing.some((scope) => metadataOf(scope, 'scope')?.policy)) return enclosing;
+  return distinct([...joined.node.scopes, ...enclosing]);
+}
+
+/** If the `namespace` prop holds a `SparkNamespace`, the construct and its steps count as being inside that one. */
+export function joinNamespace(construct: IConstruct, namespace: unknown): void {
+  if (Construct.isConstruct(namespace) && metadataOf(namespace, 'scope')) setMetadata(construct, 'joined', namespace);
+}
+
 /** What the constructs around this one pass down, with its own suppressions added. */
 export function contextOf(construct: IConstruct, suppress?: Suppressions, presets: readonly Preset[] = []): ScopeContext {
   const chart = construct.node.scopes.findLast((scope) => Chart.isChart(scope));
@@ -45,7 +61,7 @@ export function contextOf(construct: IConstruct, suppress?: Suppressions, preset
     throw new Error(
       `[${construct.node.path}] is not inside a Chart. Fix: pass new Chart(app, 'spark') as its scope, not the App.`,
     );
-  const facts = construct.node.scopes.slice(0, -1).flatMap((scope) => metadataOf(scope, 'scope') ?? []);
+  const facts = scopesOf(construct).flatMap((scope) => metadataOf(scope, 'scope') ?? []);
   // A preset suppresses rules for all of its workloads, so a suppression that one of them does not need is not reported.
   const ofPresets = presets
     .map((preset) => suppressionSource(construct, preset?.defaults?.suppress))
@@ -80,7 +96,11 @@ export function referencesIn(
     found.constructs.push(value);
     const object = ApiObject.isApiObject(value) ? value : value.node.defaultChild;
     if (object && ApiObject.isApiObject(object) && NAMESPACED_REFERENCE.test(object.kind)) {
-      found.objects.push({ at, kind: object.kind, name: object.name, namespace: object.metadata.namespace });
+      found.objects.push({ at, kind: object.kind, name: object.name, namespace: namespaceOfObject(object) });
+    } else if (at[0] === 'eventLog' && metadataOf(value, 'subject')?.server) {
+      const { name: through, namespace, props } = metadataOf(value, 'subject')?.server as Server;
+      if (typeof props.eventLog === 'object')
+        found.objects.push({ at, kind: 'PersistentVolumeClaim', name: nameOf(props.eventLog.claim), namespace, through });
     } else {
       const { resourceType = '', name = '' } = value as { resourceType?: string; name?: string };
       const kind = IMPORTED_KINDS[resourceType];

@@ -17,7 +17,7 @@ import { resolveServer } from '../spark/resolve-server';
 import { emit, type Emitted } from './emit';
 import { invalidPropsError, registerForRules } from './findings';
 import { metadataOf, setMetadata } from './metadata';
-import { checkedScope, contextOf, referencesIn, type ScopeContext } from './surroundings';
+import { checkedScope, contextOf, joinNamespace, referencesIn, type ScopeContext } from './surroundings';
 
 function operatorSpecFindings(workload: Workload): Subject['found'] {
   if (workload.props.operatorSpec === undefined) return undefined;
@@ -64,6 +64,7 @@ export abstract class SparkWorkload extends Construct implements plus.ISubject, 
     presets: readonly Preset[],
   ) {
     super(checkedScope(scope, id, new.target), id);
+    joinNamespace(this, props?.namespace);
     const context = contextOf(this, props?.suppress, presets);
     const resolved = typeof kind === 'function' ? kind(context) : resolve(kind, id, props, context);
     const owner = resolved.workload ?? resolved.server;

@@ -32,9 +32,12 @@ export function resourceOf({ apiVersion, kind }: Pick<Manifest, 'apiVersion' | '
 export const WORKLOAD_LABEL = 'spark-constructs/workload';
 export const ROLE_LABEL = 'spark-role';
 
-/** This only knows the kinds that the library emits. */
+const CLUSTER_SCOPED =
+  /^(Namespace|Node|Cluster\w+|PersistentVolume|(Storage|Priority|Runtime|Ingress|Gateway|Device|VolumeSnapshot|VolumeAttributes)Class|CustomResourceDefinition|APIService|CSIDriver|FlowSchema|PriorityLevelConfiguration|CertificateSigningRequest|\w+WebhookConfiguration|\w+AdmissionPolicy(Binding)?)$/;
+
+/** This knows the kinds that are built in, and takes any other for namespaced unless its name starts with `Cluster`. */
 export function isClusterScoped(kind: string): boolean {
-  return /^(Namespace|Cluster\w+)$/.test(kind);
+  return CLUSTER_SCOPED.test(kind);
 }
 
 /** The API server's limit on the total size of an object's annotations. */

@@ -1,11 +1,12 @@
 // Computes the plan of each namespace: its workloads' pods, quota use, cost, and schedules that start together.
-import { objectCounts } from '../backends/footprint';
+import { objectUse } from '../backends/footprint';
 import { quotaAmounts } from '../backends/quota-names';
 import { append, mapValues } from '../model/data';
+import type { Manifest } from '../model/manifest';
 import { KIND } from '../model/traits';
 import type { Amounts, PlainSchedule, Server, Workload } from '../model/workload';
 import type { NodePoolDeclaration } from '../rules/platform/node-pools/fit';
-import type { Subject } from '../rules/rule';
+import type { Subject, UserObject } from '../rules/rule';
 import { isServer } from '../rules/runnable';
 import { addAmounts } from '../spark/resources';
 import { cheapest, catalogOfPools, catalogOfSizes, type NodeCatalog, nodeFits, totalCost } from './nodes';
@@ -67,8 +68,8 @@ interface Startable extends Range {
   readonly ends: boolean;
 }
 
-function sharedStarts(startables: readonly Startable[], objectUse: Range, quota: PlanUse): SharedStart[] {
-  const always = sum([objectUse, ...startables.filter(({ ends }) => !ends)]);
+function sharedStarts(startables: readonly Startable[], standing: Range, quota: PlanUse): SharedStart[] {
+  const always = sum([standing, ...startables.filter(({ ends }) => !ends)]);
   const weight = ({ least }: SharedStart): number => tightest(least, quota)?.share ?? least['requests.memory'] ?? 0;
   return scheduleOverlaps(startables, ({ schedule }) => schedule)
     .map(({ members: due, ...when }) => ({ workloads: due.map(({ name }) => name), ...when, ...useOf(sum([always, ...due])) }))
@@ -89,14 +90,18 @@ function startableOf({ owner, least, peak }: Member): Startable {
   };
 }
 
-function namespacePlan(subjects: readonly Subject[], catalog: NodeCatalog): Omit<NamespacePlan, 'name' | 'environment'> {
+function namespacePlan(
+  subjects: readonly Subject[],
+  userObjects: readonly Manifest[],
+  catalog: NodeCatalog,
+): Omit<NamespacePlan, 'name' | 'environment'> {
   const members = subjects.flatMap(membersOf);
   const policy = subjects.map(({ policy, workload, server }) => policy ?? (workload ?? server)?.policy).find((has) => has?.quota);
   const quota = inCores(quotaAmounts(policy?.quota ?? {}));
   // Deployed objects use quota even when nothing runs. They are reported only for the kinds that the quota limits.
-  const counts = Object.entries(objectCounts(subjects.flatMap(({ objects }) => objects ?? [])));
+  const counts = Object.entries(objectUse([...subjects.flatMap(({ objects }) => objects ?? []), ...userObjects]));
   const applied = Object.fromEntries(counts.filter(([name]) => name in quota));
-  const objectUse = { least: applied, peak: applied };
+  const standing = { least: applied, peak: applied };
   const workloads = members.map((member) => workloadPlan(member, catalog));
   const pipelines = subjects.flatMap(({ pipeline, path }) =>
     pipeline ? { plan: pipelinePlan(pipeline, path), schedule: pipeline.props.schedule } : [],
@@ -111,22 +116,23 @@ function namespacePlan(subjects: readonly Subject[], catalog: NodeCatalog): Omit
     quota,
     workloads,
     ...(pipelines.length > 0 && { pipelines: pipelines.map(({ plan }) => ({ ...plan, ...useOf(plan) })) }),
-    ...useOf(sum([objectUse, ...startables])),
+    ...useOf(sum([standing, ...startables])),
     ...totalCost(atOnce.map(({ nodes }) => cheapest(nodes))),
-    sharedStarts: sharedStarts(startables, objectUse, quota),
+    sharedStarts: sharedStarts(startables, standing, quota),
   };
 }
 
 export interface PlanScope {
   /** Every subject of the app, because node pools may be declared outside the scope that is planned. */
   readonly all: readonly Subject[];
+  readonly userObjects: readonly UserObject[];
   readonly pathOf: (cluster: unknown) => string | undefined;
 }
 
 export function namespacePlans(
   subjects: readonly Subject[],
   { nodes }: PlanOptions,
-  { all, pathOf }: PlanScope,
+  { all, userObjects, pathOf }: PlanScope,
 ): NamespacePlan[] {
   const clusters = new Map<unknown, Map<string | undefined, Subject[]>>();
   for (const subject of subjects) {
@@ -143,6 +149,13 @@ export function namespacePlans(
     const catalog = nodes
       ? catalogOfSizes(nodes)
       : catalogOfPools(here.map(({ declaration }) => declaration as NodePoolDeclaration));
-    return [...namespaces].map(([name, inside]) => ({ name, environment: pathOf(cluster), ...namespacePlan(inside, catalog) }));
+    const objectsIn = new Map<string | undefined, Manifest[]>();
+    for (const { manifest } of userObjects.filter((object) => object.cluster === cluster))
+      append(objectsIn, manifest.metadata.namespace, manifest);
+    return [...namespaces].map(([name, inside]) => ({
+      name,
+      environment: pathOf(cluster),
+      ...namespacePlan(inside, objectsIn.get(name) ?? [], catalog),
+    }));
   });
 }

@@ -1,9 +1,10 @@
 // The public types for rules that users write themselves.
+import type { Dictionary } from '../model/data';
 import { isDeferred } from '../model/deferred';
 import type { Problem } from '../model/problem';
 import type { PodTemplate } from '../model/props/kubernetes';
 import type { BackendName, DeployMode } from '../model/props/workloads';
-import type { Workload, WorkloadProps } from '../model/workload';
+import type { Server, Workload, WorkloadProps } from '../model/workload';
 import type { Severity } from './finding';
 
 /** A workload as it will run, whichever way each setting came in. */
@@ -29,6 +30,14 @@ export interface CheckedWorkload {
   readonly executors: { readonly min: number; readonly initial: number; readonly max: number };
 }
 
+/** A history server or a shuffle service as it will run. It has one kind of pod, and no driver or executors. */
+export interface CheckedServer extends Pick<CheckedWorkload, 'name' | 'namespace' | 'sparkVersion' | 'conf'> {
+  /** Which of Spark's servers it is. */
+  readonly kind: 'history' | 'shuffle-service';
+  /** The server's pod. Its first container is Spark's. */
+  readonly pod: PodTemplate;
+}
+
 /** A rule of your own. */
 export interface CustomRule {
   /** What findings show and `suppress` takes. Give it a prefix, such as `acme/`, to keep clear of built-in ids. */
@@ -37,6 +46,26 @@ export interface CustomRule {
   /** Whether `suppress` has no effect on it. */
   readonly mandatory?: boolean;
   readonly check: (workload: CheckedWorkload) => readonly Problem[];
+  /**
+   * Returns the problems of a history server or a shuffle service, which `check` is not given.
+   * @default servers are not checked, and get a warning if the rule is mandatory
+   */
+  readonly checkServer?: (server: CheckedServer) => readonly Problem[];
+}
+
+export function uncheckedProblem({ id }: CustomRule): Problem {
+  return {
+    message: `the mandatory rule "${id}" does not check this server, as its check takes only workloads that have a driver.`,
+    fix: 'give the rule a checkServer. Write checkServer: () => [] if the rule does not apply to servers.',
+  };
+}
+
+function knownSettings(conf: Dictionary<string>): Dictionary<string> {
+  return Object.fromEntries(Object.entries(conf).filter(([, value]) => !isDeferred(value)));
+}
+
+export function checkedServerView({ kind, name, namespace, version, conf, pod }: Server): CheckedServer {
+  return { kind, name, namespace, sparkVersion: version.text, conf: knownSettings(conf), pod };
 }
 
 export function checkedView(workload: Workload): CheckedWorkload {
@@ -49,7 +78,7 @@ export function checkedView(workload: Workload): CheckedWorkload {
     deployMode,
     sparkVersion: version.text,
     props,
-    conf: Object.fromEntries(Object.entries(conf).filter(([, value]) => !isDeferred(value))),
+    conf: knownSettings(conf),
     driverPod: driver.pod,
     executorPod: executor.pod,
     executors,

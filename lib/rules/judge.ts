@@ -1,14 +1,26 @@
 // Runs the built-in and custom rules on every construct, and applies `suppress` to what they find.
 import type { Manifest } from '../model/manifest';
 import { nearest } from '../model/nearest';
+import type { Problem } from '../model/problem';
 import { say } from '../model/wording';
 import type { NamespacePolicy, Server, Workload } from '../model/workload';
-import { checkedView, type CheckedWorkload, type CustomRule } from './custom';
+import { checkedServerView, checkedView, type CustomRule, uncheckedProblem } from './custom';
 import type { Judgement } from './finding';
-import { CONTAINER_RULES, RULES } from './registry';
-import type { Cluster, Declaration, NamespaceContents, Problems, Rule, RuleProblem, Subject, SuppressionSource } from './rule';
+import { areTogether, namespacesAmong, withNamedPolicy } from './membership';
+import { CONTAINER_RULES, POLICY_RULES, RULES } from './registry';
+import type {
+  Cluster,
+  Declaration,
+  NamespaceContents,
+  Problems,
+  Rule,
+  RuleProblem,
+  Subject,
+  SuppressionSource,
+  UserObject,
+} from './rule';
 import { SOURCE_RULES } from './source-rules';
-import { invalidProps, staleSuppression } from './structure';
+import { invalidProps, staleSuppression, uncheckedServer } from './structure';
 
 type RuleInfo = Pick<Rule, 'id' | 'severity' | 'stillRuns'> & Pick<CustomRule, 'mandatory'>;
 
@@ -65,11 +77,24 @@ function problemsOf(
   }
 }
 
-function customProblems(rule: CustomRule, workload: CheckedWorkload, path: string): Problems {
+function customProblems(rule: CustomRule, path: string, check: () => readonly Problem[]): Problems {
   try {
-    return [...rule.check(workload)];
+    return [...check()];
   } catch (cause) {
     throw new Error(`[${path}] The rule "${rule.id}" failed: ${(cause as Error).message}`, { cause });
+  }
+}
+
+function applyCustomRules(subject: Subject, rules: readonly CustomRule[], report: Report): void {
+  const workload = subject.workload && checkedView(subject.workload);
+  const server = subject.server && checkedServerView(subject.server);
+  for (const rule of rules) {
+    const check = (): readonly Problem[] => {
+      if (workload) return rule.check(workload);
+      return server && rule.checkServer ? rule.checkServer(server) : [];
+    };
+    for (const problem of customProblems(rule, subject.path, check)) report.add(subject, rule, problem);
+    if (server && rule.mandatory && rule.checkServer === undefined) report.add(subject, uncheckedServer, uncheckedProblem(rule));
   }
 }
 
@@ -125,10 +150,18 @@ function staleProblem(id: string, { customRules = [] }: Subject): RuleProblem {
   };
 }
 
-export function runRules(subjects: readonly Subject[]): Verdict {
+export function runRules(given: readonly Subject[], userObjects: readonly UserObject[] = []): Verdict {
   const report = new Report();
+  const namespaceOf = namespacesAmong(given);
+  const subjects = given.map((subject) => withNamedPolicy(subject, namespaceOf));
   const clusterOf = groupBy(subjects, ({ cluster }) => cluster);
-  const membersOf = groupBy(subjects, ({ workload, server, pipeline }) => (workload ?? server ?? pipeline)?.policy);
+  const membersOf = groupBy(subjects, ({ workload, server, pipeline, policy, assumesPolicy }) =>
+    assumesPolicy ? undefined : (policy ?? (workload ?? server ?? pipeline)?.policy),
+  );
+  for (const object of userObjects) {
+    const namespace = namespaceOf(object.manifest.metadata.namespace, object);
+    if (namespace && areTogether(namespace, object)) membersOf(namespace.policy).objects.push(object.manifest);
+  }
   const contentsOf = (policy: NamespacePolicy): NamespaceContents => ({ ...membersOf(policy), policy });
 
   for (const subject of subjects) {
@@ -137,15 +170,14 @@ export function runRules(subjects: readonly Subject[]): Verdict {
     const cluster = clusterOf(subject.cluster);
     for (const rule of subject.workload?.step?.isContainer ? CONTAINER_RULES : RULES) {
       const problems = problemsOf(rule, subject, cluster, contentsOf);
-      if (problems !== undefined) for (const problem of problems) report.add(subject, rule, problem);
+      if (problems === undefined) continue;
+      const isInDoubt = subject.assumesPolicy && POLICY_RULES.has(rule);
+      for (const problem of problems) report.add(subject, rule, isInDoubt ? { ...problem, severity: 'warning' } : problem);
     }
-    if (!subject.workload || !subject.customRules?.length) continue;
-    const view = checkedView(subject.workload);
-    for (const rule of subject.customRules)
-      for (const problem of customProblems(rule, view, subject.path)) report.add(subject, rule, problem);
+    if (subject.customRules?.length) applyCustomRules(subject, subject.customRules, report);
   }
   for (const rule of RULES)
-    for (const [subject, problem] of rule.acrossSubjects?.(subjects) ?? []) report.add(subject, rule, problem);
+    for (const [subject, problem] of rule.acrossSubjects?.(subjects, userObjects) ?? []) report.add(subject, rule, problem);
   report.addStaleSuppressions(subjects);
   return report;
 }

@@ -1,6 +1,7 @@
 import { conflictingSettings, kubeflowStall, unsupportedByBackend, unusableName } from './backend';
 import { lostDefault } from './defaults';
 import { unpinnedImage, versionMismatch } from './image';
+import { nameClash, objectOutsideNamespace, strayNamespaceMetadata } from './namespace';
 import { propWithoutEffect, unusedOption } from './no-effect';
 import { pipelineOverQuota, pipelineTooLarge } from './pipeline';
 import { PLATFORM_RULES } from './platform';
@@ -51,6 +52,7 @@ import {
   invalidProps,
   referenceElsewhere,
   staleSuppression,
+  uncheckedServer,
   wrongReferenceKind,
 } from './structure';
 import { assumedVersion, oldSpark, unsupportedByVersion } from './version';
@@ -60,7 +62,11 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
   Definitions: [
     invalidProps,
     staleSuppression,
+    uncheckedServer,
     duplicateName,
+    nameClash,
+    objectOutsideNamespace,
+    strayNamespaceMetadata,
     referenceElsewhere,
     wrongReferenceKind,
     dependencyNotAwaited,
@@ -171,3 +177,12 @@ export const CONTAINER_RULES: readonly Rule[] = [
   ...[literalSecret, podSecurity, contradictorySecurity, invalidPod, claimNotShared],
   ...[unknownVariable, unknownParameter, unpinnedImage],
 ];
+
+/** The rules whose errors follow from what the workload's namespace enforces. */
+export const POLICY_RULES: ReadonlySet<Rule> = new Set([
+  quotaExceeded,
+  quotaNeedsResources,
+  outsideLimitRange,
+  requestAboveLimit,
+  podSecurity,
+]);

@@ -27,11 +27,29 @@ export interface Cluster {
   readonly declarations: readonly Declaration[];
 }
 
+/** Where something is in the construct tree. */
+export interface Place {
+  readonly path: string;
+  /** Equal for what is written to the same file. */
+  readonly chart?: unknown;
+  /** Equal for what is in the same environment. Outside all environments it is undefined, and the cluster is not known. */
+  readonly cluster?: unknown;
+}
+
+/** A cdk8s object that the user has defined, and not the library. */
+export interface UserObject extends Place {
+  /** For most kinds it has only the kind, the name and the namespace. */
+  readonly manifest: Manifest;
+  /** The `SparkNamespace` that it is defined in, if it names no namespace of its own. */
+  readonly around?: NamespacePolicy;
+}
+
 /** A `SparkNamespace` with what is inside it. */
 export interface NamespaceContents {
   readonly policy: NamespacePolicy;
   readonly workloads: readonly Workload[];
   readonly servers: readonly Server[];
+  /** The library's objects and the user's own. */
   readonly objects: readonly Manifest[];
 }
 
@@ -80,6 +98,8 @@ export interface SubjectFacts {
     readonly namespace?: string;
     /** The object is created outside the definition, so its namespace is not known. */
     readonly isImported?: boolean;
+    /** The name of the history server whose claim it is, if the prop holds that server and not the claim itself. */
+    readonly through?: string;
   }[];
   /** What the checks for existing files found in its `operatorSpec`. */
   readonly found?: readonly (WordedProblem & { readonly rule: string; readonly severity: Severity })[];
@@ -88,14 +108,13 @@ export interface SubjectFacts {
 }
 
 /** What follows from a construct's place in the tree. */
-interface SubjectPlace {
-  readonly path: string;
+interface SubjectPlace extends Place {
   /** The paths of the jobs that it depends on through `node.addDependency()`, which does not wait for them to end. */
   readonly unawaited?: readonly string[];
-  /** Equal for subjects that are written to the same file. */
-  readonly chart?: unknown;
-  /** Equal for subjects that go to the same cluster. */
-  readonly cluster?: unknown;
+  /** For a workload in another chart than the `SparkNamespace` that it names. The two charts may go to different clusters. */
+  readonly assumesPolicy?: boolean;
+  /** For a namespace: the labels and annotations that `ApiObject.of()` has put on another object than the Namespace. */
+  readonly strayMetadata?: { readonly kind: string; readonly keys: readonly string[] };
   readonly customRules?: readonly CustomRule[];
   /** The ids of rules that cannot be suppressed here. */
   readonly mandatory?: readonly string[];
@@ -131,5 +150,5 @@ export interface Rule {
   namespace?(contents: NamespaceContents, cluster: Cluster): Problems;
   declaration?(declaration: Declaration, cluster: Cluster): Problems;
   /** Checks all subjects at once, for a problem that involves several constructs. */
-  acrossSubjects?(subjects: readonly Subject[]): Iterable<readonly [Subject, RuleProblem]>;
+  acrossSubjects?(subjects: readonly Subject[], userObjects: readonly UserObject[]): Iterable<readonly [Subject, RuleProblem]>;
 }

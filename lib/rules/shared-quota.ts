@@ -1,5 +1,5 @@
 // Rules for workloads that each fit in their namespace's quota, but do not fit together.
-import { type Footprint, objectCounts, serverFootprint } from '../backends/footprint';
+import { type Footprint, objectUse, serverFootprint } from '../backends/footprint';
 import { quotaAmounts } from '../backends/quota-names';
 import { startScheduleOf } from '../model/pipeline';
 import { isOneOff, KIND, startsRuns } from '../model/traits';
@@ -36,6 +36,23 @@ export function longRunningUse(contents: NamespaceContents): Amounts {
   return sum(longRunning(contents).map(({ use }) => use));
 }
 
+/** Reports the jobs whose own claims fit in the quota, but not beside the claims that the definition makes, which always exist. */
+function* crowdedOutByClaims({ policy, workloads }: NamespaceContents, standing: Amounts): Generator<RuleProblem> {
+  for (const workload of workloads.filter(startsRuns)) {
+    const { least } = cachedFootprint(workload);
+    for (const [name, allowed] of overQuota(policy, addAmounts(least, standing))) {
+      const needed = least[name] ?? 0;
+      if (!/(storage|persistentvolumeclaims)$/.test(name) || needed > allowed) continue;
+      const { entry, show, unit } = quotaEntry(name);
+      yield {
+        message: `namespace "${policy.name}" allows ${show(allowed)}${unit}. The definition's own claims take ${show(standing[name] ?? 0)}, and "${workload.name}" needs ${show(needed)} more.`,
+        fix: say`raise ${prop(...entry)}, or ask for less.`,
+        at: entry,
+      };
+    }
+  }
+}
+
 export const namespaceOverQuota: Rule = {
   id: 'namespace-over-quota',
   severity: 'error',
@@ -45,9 +62,7 @@ export const namespaceOverQuota: Rule = {
     const { policy } = contents;
     if (policy.quota === undefined) return;
     const running = longRunning(contents);
-    const objects = policy.quota.objects
-      ? objectCounts(contents.objects.filter(({ metadata }) => metadata.namespace === policy.name))
-      : {};
+    const objects = objectUse(contents.objects.filter(({ metadata }) => metadata.namespace === policy.name));
     const total = sum([objects, ...running.map(({ use }) => use)]);
     for (const [name, allowed] of overQuota(policy, total)) {
       // `quota-exceeded` reports a workload or server that is too large by itself.
@@ -61,6 +76,7 @@ export const namespaceOverQuota: Rule = {
         at: entry,
       };
     }
+    if (objects.persistentvolumeclaims && overQuota(policy, total).length === 0) yield* crowdedOutByClaims(contents, objects);
   },
 };
 

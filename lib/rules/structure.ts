@@ -1,7 +1,7 @@
-// Rules about the construct tree: names, references and dependencies. judge.ts reports the first two, which have no check.
+// Rules about the construct tree: names, references and dependencies. judge.ts reports the first three, which have no check.
 import type { Dictionary } from '../model/data';
 import { given, listed, say } from '../model/wording';
-import type { Rule, Subject } from './rule';
+import type { Rule, RuleProblem, Subject, UserObject } from './rule';
 
 export const invalidProps: Rule = {
   id: 'invalid-props',
@@ -14,6 +14,12 @@ export const staleSuppression: Rule = {
   id: 'stale-suppression',
   severity: 'warning',
   summary: 'An entry of `suppress` names no rule, or a rule that finds nothing there.',
+};
+
+export const uncheckedServer: Rule = {
+  id: 'unchecked-server',
+  severity: 'warning',
+  summary: 'A mandatory rule of your own has no `checkServer`, so a history server or a shuffle service passes it unchecked.',
 };
 
 export const duplicateName: Rule = {
@@ -43,20 +49,46 @@ export const duplicateName: Rule = {
   },
 };
 
+/** A job mounts the claim that has the name of the server's in its own namespace. Such a claim may be made outside the definition. */
+function historyClaimProblem(
+  { at, name, namespace, through }: Omit<NonNullable<Subject['references']>[number], 'kind'>,
+  home: string,
+  subject: Subject,
+  userObjects: readonly UserObject[],
+): RuleProblem | undefined {
+  const isDefinedIn = (where: string | undefined): boolean =>
+    userObjects.some(
+      ({ manifest: { kind, metadata }, cluster }) =>
+        kind === 'PersistentVolumeClaim' && metadata.name === name && metadata.namespace === where && cluster === subject.cluster,
+    );
+  if (namespace === undefined || isDefinedIn(home)) return undefined;
+  return {
+    severity: isDefinedIn(namespace) ? 'error' : 'warning',
+    message: say`${given(at)} is the history server "${through}", whose claim "${name}" is in "${namespace}"; pods in "${home}" cannot mount it.`,
+    fix: `give the server an eventLog in an object store. If "${home}" has its own claim on the same storage, write eventLog: { claim: '${name}' }.`,
+    at,
+  };
+}
+
 export const referenceElsewhere: Rule = {
   id: 'reference-in-other-namespace',
   severity: 'error',
   summary:
-    'A Secret, ConfigMap, claim or account is passed as a construct, but is in another namespace than the pods that need it.',
-  *acrossSubjects(subjects) {
+    'A Secret, ConfigMap, claim or account is passed as a construct, but is in another namespace than the pods that need it. So is the claim of a history server that is passed as `eventLog`, which is a warning unless the definition makes that claim.',
+  *acrossSubjects(subjects, userObjects) {
     for (const subject of subjects) {
       const owner = subject.workload ?? subject.server;
       const reported = new Set<string>();
-      for (const { at, kind, name, namespace, isImported } of subject.references ?? []) {
+      for (const { at, kind, name, namespace, isImported, through } of subject.references ?? []) {
         if (isImported) continue;
         if (owner?.namespace === undefined || namespace === owner.namespace || at[0] === 'submitter') continue;
         if (reported.has(`${kind}/${name}`)) continue;
         reported.add(`${kind}/${name}`);
+        if (through !== undefined) {
+          const problem = historyClaimProblem({ at, name, namespace, through }, owner.namespace, subject, userObjects);
+          if (problem) yield [subject, problem];
+          continue;
+        }
         const where = namespace === undefined ? 'has no namespace' : `is in "${namespace}"`;
         const message = say`${given(at)} is the ${kind} "${name}", which ${where}; pods in "${owner.namespace}" cannot use it.`;
         const fix = /^(External|Sealed)Secret$/.test(kind)

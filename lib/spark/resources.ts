@@ -1,6 +1,7 @@
 // Arithmetic on Kubernetes resource quantities, and a pod's effective requests and limits.
 import { type Dictionary, sortedEntries } from '../model/data';
-import type { Container, PodTemplate } from '../model/props/kubernetes';
+import type { Manifest } from '../model/manifest';
+import type { Container, PodTemplate, PodVolume } from '../model/props/kubernetes';
 import type { Compute, LimitRange } from '../model/props/namespace';
 import type { NodeSize } from '../model/props/node-pool';
 import { mebibytes, MIB, millicores, quantity, toCpuQuantity, toQuantity } from '../model/units';
@@ -86,11 +87,21 @@ export function podResources({ spec = {} }: PodTemplate, range?: LimitRange): Po
   return { requests: total('requests'), limits: total('limits') };
 }
 
+type ClaimSpec = NonNullable<NonNullable<PodVolume['ephemeral']>['volumeClaimTemplate']>['spec'];
+
+function claimOf(name: string, spec: ClaimSpec | undefined): Claim {
+  return { name, storageClass: spec?.storageClassName, bytes: amountsOf(spec?.resources?.requests).storage ?? 0 };
+}
+
+/** The claims that are made for each pod of a template. */
 export function claimsOf({ spec }: PodTemplate): Claim[] {
-  return (spec?.volumes ?? []).flatMap(({ name, ephemeral }) => {
-    const claim = ephemeral?.volumeClaimTemplate?.spec;
-    return claim
-      ? [{ name, storageClass: claim.storageClassName, bytes: amountsOf(claim.resources?.requests).storage ?? 0 }]
-      : [];
-  });
+  return (spec?.volumes ?? []).flatMap(({ name, ephemeral }) =>
+    ephemeral?.volumeClaimTemplate?.spec ? [claimOf(name, ephemeral.volumeClaimTemplate.spec)] : [],
+  );
+}
+
+export function claimsAmong(manifests: readonly Manifest[]): Claim[] {
+  return manifests.flatMap(({ kind, metadata, spec }) =>
+    kind === 'PersistentVolumeClaim' ? [claimOf(metadata.name, spec as ClaimSpec | undefined)] : [],
+  );
 }

@@ -1,4 +1,5 @@
 // Advice must work: for each rule, a definition that breaks it, what the fix says, and the definition with that done.
+import { ApiObject } from 'cdk8s';
 import { ConfigMap, PersistentVolumeAccessMode, PersistentVolumeClaim, Secret } from 'cdk8s-plus-28';
 import type { Construct } from 'constructs';
 import * as spark from 'spark-constructs';
@@ -7,7 +8,7 @@ import { CONTAINER, DIAMOND, pipeline } from '../pipeline/support';
 import { folderOf, noise } from '../support/folder';
 import { uvLock, uvPackage, uvProject } from '../sources/lock-files';
 import { type Define, findingsOf, IMAGE, job, JVM_MAIN, PYTHON_MAIN } from '../support/synth';
-import { conf, connect, executorSpec, OWN_IMAGE, SECRET, sidecar, sparkContainer, stream } from './support';
+import { conf, connect, executorSpec, history, OWN_IMAGE, SECRET, sidecar, sparkContainer, stream } from './support';
 
 /** Gives its first argument before the fix and its second after it. */
 type Pick = (broken: any, fixed?: any) => any;
@@ -488,6 +489,24 @@ const CASES: Record<string, Case> = {
   'quota-counts-nothing': [
     "'cronjobs.batch'",
     (pick) => job({}, { quota: { objects: { [pick('cronjobs', 'cronjobs.batch')]: 1 } } }),
+  ],
+  'name-clash': ['another name', (pick) => job({ name: pick('default', 'etl') })],
+  'object-outside-namespace': [
+    'edition: 2',
+    (pick) => inTeam({ defaults: { edition: pick(1, 2) } }, (team) => new ConfigMap(team, 'settings')),
+  ],
+  'stray-namespace-metadata': [
+    'edition: 2',
+    (pick) =>
+      inTeam({ quota: { cpu: 1 }, defaults: { edition: pick(1, 2) } }, (team) => ApiObject.of(team).metadata.addLabel('a', 'b')),
+  ],
+  'unchecked-server': [
+    'checkServer: () => []',
+    (pick) => (scope) => {
+      const rule = { id: 'acme/any', severity: 'error', mandatory: true, check: () => [] } as const;
+      new spark.SparkRules(scope, 'rules', { custom: [{ ...rule, checkServer: pick(undefined, () => []) }] });
+      history()(scope);
+    },
   ],
   'logging-not-applied': [
     'remove one of them',

@@ -4,7 +4,7 @@ import { accepts, connect, history, OWN_IMAGE, SECRET, shuffleService, sidecar, 
 
 const NAMESPACE = {
   quota: { cpu: 200, memory: '800Gi', limits: { cpu: 400 }, storage: '1Ti' },
-  limitRange: { max: { cpu: 16 } },
+  limitRange: { max: { cpu: 16 }, defaultRequest: { cpu: '100m' } },
 };
 const PRIVILEGED = { podSecurity: 'privileged' } as const;
 const RANGE = { instances: { min: 0, max: 5 } };

@@ -7,7 +7,15 @@ import { describeBytes, mebibytes, MIB, toCpuQuantity } from '../../model/units'
 import { prop, roleProp, say } from '../../model/wording';
 import type { Amounts, Claim, PodResources } from '../../model/workload';
 import { COMPUTE, requestedAtMax } from '../../spark/namespace-fit';
-import { addAmounts, amountsOf, claimsOf, computeAmounts, containerResources, rangeDefaults } from '../../spark/resources';
+import {
+  addAmounts,
+  amountsOf,
+  claimsAmong,
+  claimsOf,
+  computeAmounts,
+  containerResources,
+  rangeDefaults,
+} from '../../spark/resources';
 import type { Rule, RuleProblem } from '../rule';
 import { isServer, originOf } from '../runnable';
 import { containerPath, describeContainer, eachPod, type PodView, volumePath } from './view';
@@ -155,8 +163,9 @@ export const outsideLimitRange: Rule = {
     const submitter = workload.policy?.limitRange?.pod && backendOf(workload).overhead(workload).submitter;
     if (submitter) yield* podOutOfBounds("the submitter's pod", submitter, workload, () => ['deployMode']);
   },
-  *namespace({ policy: { limitRange } }) {
+  *namespace({ policy: { name, limitRange }, objects }) {
     if (limitRange === undefined) return;
+    for (const claim of claimsAmong(objects)) yield* claimOutOfBounds(claim, limitRange, name, ['limitRange']);
     yield* boundsOutOfOrder(limitRange, ['limitRange']);
     yield* boundsOutOfOrder(limitRange.pod ?? {}, ['limitRange', 'pod']);
   },
