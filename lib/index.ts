@@ -26,7 +26,7 @@ export type {
   SparkNamespaceProps,
   StorageClassQuota,
 } from './model/props/namespace';
-export type { Exposure, Ingress, NetworkPolicy, Ui } from './model/props/network';
+export type { Exposure, Ingress, Isolation, NetworkPolicy, Ui } from './model/props/network';
 export type { NodeSize, Taint } from './model/props/node-pool';
 export type { JmxExporter, Logging, LogLevel, Metrics } from './model/props/observability';
 export type {

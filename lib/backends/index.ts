@@ -11,8 +11,9 @@ import { codeManifests } from './code';
 import { driverServices } from './exposure';
 import { kubeflow } from './kubeflow';
 import { native } from './native';
+import { networkPolicies } from './network-policies';
 import { pipelineStep } from './pipeline/step';
-import { disruptionBudgets, networkPolicies, podGroups } from './policies';
+import { disruptionBudgets, podGroups } from './policies';
 import { profile } from './profile';
 
 const BACKENDS: Readonly<Record<BackendName, Backend>> = { native, kubeflow, apache };

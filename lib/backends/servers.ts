@@ -7,6 +7,7 @@ import { historyPort } from '../spark/ports';
 import { accountManifests, deferredSecretManifests } from './access';
 import { metadataOf } from './common';
 import { ingresses, service } from './exposure';
+import { networkPolicies } from './network-policies';
 
 function podsOf(server: Server): Dictionary {
   return { selector: { matchLabels: selectorOf(server.name, server.kind) }, template: server.pod };
@@ -17,6 +18,7 @@ function historyManifests(server: Server): Manifest[] {
   // A rolling update would need quota for two pods.
   const spec = { ...podsOf(server), replicas: 1, strategy: { type: 'Recreate' } };
   return [
+    ...networkPolicies(server),
     service(server, '', selectorOf(server.name, server.kind), { name: 'http', port }),
     ...ingresses(server, '', port, server.props.ingress),
     { apiVersion: 'apps/v1', kind: 'Deployment', metadata: metadataOf(server), spec },

@@ -1,8 +1,10 @@
 import type * as plus from 'cdk8s-plus-28';
 import { Construct } from 'constructs';
 import { effectivePolicy, namespaceManifests } from '../backends/namespace';
+import { isolationManifests } from '../backends/network-policies';
 import { beforeRendering } from '../cdk8s';
 import { withPlainValues } from '../model/cdk8s-values';
+import { optionsOf } from '../model/data';
 import { idProblems } from '../model/define';
 import { editionOf } from '../model/editions';
 import type { SparkNamespaceProps } from '../model/props/namespace';
@@ -37,19 +39,23 @@ export class SparkNamespace extends Construct {
       podSecurity = existing ? undefined : 'restricted',
       quota,
       limitRange,
+      isolation,
       defaults,
     } = withPlainValues(props);
     const { suppressions, defaults: inherited } = contextOf(this, props.suppress);
     const edition = [...inherited, defaults].findLast((layer) => layer?.edition !== undefined)?.edition;
-    const policy = effectivePolicy({ name, podSecurity, quota, limitRange, edition });
-    const objects = namespaceManifests(policy, existing ? undefined : props);
+    const policy = effectivePolicy({ name, podSecurity, quota, limitRange, isolation: optionsOf(isolation), edition });
+    const basics = namespaceManifests(policy, existing ? undefined : props);
+    const boundary = isolationManifests(policy);
     this.name = name;
-    const [first] = emit(this, objects);
-    if (editionOf(policy).namespaceIsDefaultChild) this.node.defaultChild = existing ? undefined : first?.apiObject;
+    const emitted = emit(this, basics);
+    emit(this, boundary);
+    const namespace = existing ? undefined : emitted[0];
+    this.node.defaultChild = (editionOf(policy).namespaceIsDefaultChild ? namespace : emitted.at(-1))?.apiObject;
     // The rules place the objects too, but their result is cached, and an object may be added after it.
     beforeRendering(this, () => placeUserObjects(this));
     setMetadata(this, 'scope', { policy, defaults, suppressions: suppressionSource(this, defaults?.suppress) });
-    registerForRules(this, { type: 'namespace', policy, objects, suppressions });
+    registerForRules(this, { type: 'namespace', policy, objects: [...basics, ...boundary], suppressions });
   }
 
   /** Lets cdk8s-plus select the namespace, and lets a workload take it as its `namespace`. */

@@ -1,4 +1,5 @@
 // A table of the Kubernetes kinds that the commands and Pulumi treat specially. run-kinds.ts covers the kinds that run Spark.
+import { ISOLATION_NAME } from '../model/tenant';
 import type { Kind } from './objects';
 
 /** How the API server names a kind. */
@@ -66,6 +67,14 @@ export function builtInResource({ apiVersion, kind }: Kind): Resource | undefine
   return scope && { plural: `${kind.toLowerCase()}${kind.endsWith('s') ? 'es' : 's'}`, isNamespaced: scope === 'namespace' };
 }
 
-export function isNamespacePolicy(object: Pick<Kind, 'kind'>): boolean {
-  return traitsOf(object).isNamespacePolicy === true;
+interface Named {
+  readonly kind: string;
+  readonly metadata: { readonly name?: string };
+}
+
+/** Whether the object limits what every pod of its namespace may do: a quota, a LimitRange or the policy of `isolation`. */
+export function isNamespacePolicy(object: Named): boolean {
+  return (
+    traitsOf(object).isNamespacePolicy === true || (object.kind === 'NetworkPolicy' && object.metadata.name === ISOLATION_NAME)
+  );
 }

@@ -2,6 +2,7 @@
 import { withPlainValues } from './cdk8s-values';
 import { sortedEntries } from './data';
 import { applyAdditions, applyDefaults } from './defaults';
+import { editionOf } from './editions';
 import type { Path } from './problem';
 import type { Preset } from './props/preset';
 import type { WorkloadDefaults } from './props/workloads';
@@ -10,6 +11,7 @@ import { problemsOf } from './schema/problems';
 import { objectName } from './schema/values';
 import { PROPS_SCHEMAS } from './schema/workloads';
 import { readProgramSources } from './sources';
+import { isServerKind } from './traits';
 import { given, say, type WordedProblem } from './wording';
 import {
   imageOf,
@@ -70,6 +72,11 @@ function asSinglePod(merged: WorkloadProps, own: WorkloadProps, problems: Worded
   return { ...merged, executor: {}, shuffle: undefined, singleZone: undefined, sparkConf };
 }
 
+/** An edition 1 server has never taken `networkPolicy` from its defaults, and a new policy could cut its users off. */
+function inheritsUnwantedPolicy(merged: WorkloadProps, own: WorkloadProps): boolean {
+  return Boolean(merged.networkPolicy) && own.networkPolicy === undefined && !editionOf(merged).governsServers;
+}
+
 /** Checks a construct's props and merges them with its surroundings. */
 export function define(kind: WorkloadKind, id: string, own: unknown, surroundings: Surroundings): Defined<WorkloadDefinition>;
 export function define(kind: ServerKind, id: string, own: unknown, surroundings: Surroundings): Defined<ServerDefinition>;
@@ -88,7 +95,11 @@ export function define(
   const additions = presets.flatMap(({ add }) => add ?? []);
   const merged = applyAdditions(additions, withDefaults, keys);
   const effective = merged.singlePod ? asSinglePod(merged, own as WorkloadProps, problems) : merged;
-  const { props, sources } = readProgramSources(effective, problems);
+  const skipsNetworkPolicy = isServerKind(kind) && inheritsUnwantedPolicy(merged, own as WorkloadProps);
+  const { props, sources } = readProgramSources(
+    skipsNetworkPolicy ? { ...effective, networkPolicy: undefined } : effective,
+    problems,
+  );
   if (props.name === undefined) problems.push(...idProblems(id));
   if (imageOf(props) === undefined) {
     problems.push({
@@ -110,6 +121,7 @@ export function define(
       props,
       replaced,
       sources,
+      ...(skipsNetworkPolicy && { skipsNetworkPolicy }),
     },
   };
 }

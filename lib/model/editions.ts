@@ -29,7 +29,7 @@ export interface EditionTraits {
   readonly completesQuotaKeys: boolean;
   /** Whether it is an error, and not a warning, to emit an object under a name that something else has. */
   readonly refusesNameClashes: boolean;
-  /** Whether a history server or a shuffle service is held to `defaults.networkPolicy` and to custom rules. */
+  /** Whether a history server or a shuffle service takes `networkPolicy` from `defaults`. */
   readonly governsServers: boolean;
   /** Whether a workload's NetworkPolicy allows only what was asked for, so that it does not undo a default-deny policy. */
   readonly narrowsNetworkPolicy: boolean;

@@ -3,6 +3,7 @@ import type { Dictionary } from './data';
 import type { Replaced } from './defaults';
 import type { PodTemplate } from './props/kubernetes';
 import type { LimitRange, PodSecurityLevel, Quota } from './props/namespace';
+import type { Isolation } from './props/network';
 import type { PodProps } from './props/pods';
 import type { Dependencies, FileList } from './props/program';
 import type { DriverProps, ExecutorProps } from './props/roles';
@@ -66,6 +67,7 @@ export interface NamespacePolicy {
   readonly podSecurity?: PodSecurityLevel;
   readonly quota?: Quota;
   readonly limitRange?: LimitRange;
+  readonly isolation?: Isolation;
   /** The edition of the namespace's own objects. */
   readonly edition?: Edition;
 }
@@ -182,6 +184,8 @@ export type AnyServerProps = WithPlainEnv<Partial<SparkHistoryServerProps & Spar
 export interface ServerDefinition extends Omit<WorkloadDefinition, 'kind' | 'props' | 'sources'> {
   readonly kind: ServerKind;
   readonly props: AnyServerProps;
+  /** True if the defaults have a `networkPolicy`, which the server's edition does not take from there. */
+  readonly skipsNetworkPolicy?: boolean;
 }
 
 /** A fully resolved Spark daemon: a history server or a shuffle service. */

@@ -2,6 +2,7 @@ import { conflictingSettings, kubeflowStall, unsupportedByBackend, unusableName 
 import { lostDefault } from './defaults';
 import { unpinnedImage, versionMismatch } from './image';
 import { nameClash, objectOutsideNamespace, strayNamespaceMetadata } from './namespace';
+import { blockedByNetworkPolicy, openNetworkPolicy } from './network';
 import { propWithoutEffect, unusedOption } from './no-effect';
 import { pipelineOverQuota, pipelineTooLarge } from './pipeline';
 import { PLATFORM_RULES } from './platform';
@@ -91,7 +92,16 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     quotaCountsNothing,
   ],
   Pipelines: [pipelineOverQuota, pipelineTooLarge],
-  Security: [literalSecret, secretInCode, misplacedSecret, openConnectServer, podSecurity, contradictorySecurity],
+  Security: [
+    literalSecret,
+    secretInCode,
+    misplacedSecret,
+    openConnectServer,
+    podSecurity,
+    contradictorySecurity,
+    openNetworkPolicy,
+    blockedByNetworkPolicy,
+  ],
   Pods: [
     invalidPod,
     overwrittenPodField,

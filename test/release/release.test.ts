@@ -59,7 +59,11 @@ describe.each(RELEASES)('release $release', ({ release, examples, environment, j
   const all: Named = [...Object.entries(examples), ['platform', (scope) => environment(scope, 'production')]];
   const linesOf = (name: string) => linesIn(release, name);
 
-  test.each(all)('%s has no findings', (_name, define) => expect(findingsOf(define)).toEqual([]));
+  test.each(all)('%s has no findings but for warnings that have become known since', (name, define) => {
+    // The stream has `networkPolicy: true`, which allows all egress in edition 1.
+    const known = name === 'stream' ? [{ rule: 'open-network-policy', severity: 'warning' }] : [];
+    expect(findingsOf(define)).toMatchObject(known);
+  });
 
   test('its examples keep their names and selectors', () => {
     expect(objectLines(all).map(withoutDigest)).toEqual(linesOf('objects.txt').map(withoutDigest));

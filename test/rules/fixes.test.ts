@@ -468,8 +468,14 @@ const CASES: Record<string, Case> = {
     (pick) => job({ ...OWN_IMAGE, metrics: { jmx: { ...JMX, port: pick(4040, 9000) } } }),
   ],
   'executors-not-scraped': [
-    'networkPolicy: true',
-    (pick) => job({ ...OWN_IMAGE, backend: 'apache', metrics: { jmx: JMX }, networkPolicy: pick(undefined, true) }),
+    'set networkPolicy',
+    (pick) =>
+      job({
+        ...OWN_IMAGE,
+        backend: 'apache',
+        metrics: { jmx: JMX },
+        networkPolicy: pick(undefined, { allowFrom: [{ podSelector: {} }], egress: [] }),
+      }),
   ],
   'pipeline-over-quota': [
     'set parallelism to 1',
@@ -507,6 +513,15 @@ const CASES: Record<string, Case> = {
       new spark.SparkRules(scope, 'rules', { custom: [{ ...rule, checkServer: pick(undefined, () => []) }] });
       history()(scope);
     },
+  ],
+  'open-network-policy': ['networkPolicy.egress', (pick) => job({ networkPolicy: pick(true, { egress: [] }) })],
+  'blocked-by-network-policy': [
+    'add { ports: [{ port: 9092 }] } to isolation.egress',
+    (pick) =>
+      job(
+        { connectors: { kafka: { brokers: ['kafka.example.com:9092'] } } },
+        { isolation: pick(true, { egress: [{ ports: [{ port: 9092 }] }] }) },
+      ),
   ],
   'logging-not-applied': [
     'remove one of them',

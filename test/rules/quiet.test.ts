@@ -52,7 +52,11 @@ const FEATURES: Record<string, object> = {
   'an event log': { eventLog: { claim: 'events' } },
   placement: { zone: 'a', singleZone: true, priorityClass: 'batch', tolerations: [{ key: 'a', operator: 'Exists' }] },
   'a sidecar': { pod: { spec: sidecar() } },
-  networking: { ui: { ingress: { host: 'etl.example.com', tlsSecret: 'tls' } }, networkPolicy: true, disruptionBudget: true },
+  networking: {
+    ui: { ingress: { host: 'etl.example.com', tlsSecret: 'tls' } },
+    networkPolicy: { egress: [] },
+    disruptionBudget: true,
+  },
   retries: { retries: 2, deadline: '1h', runId: '2' },
   'another user on a read-only root': { hardening: { user: 4321, group: 0, readOnlyRoot: true }, exitWhenDone: true },
   OpenShift: {

@@ -78,7 +78,7 @@ const unreachableApi: LoggedCause = (error) => {
     message: `the driver cannot ${reported.includes('UnknownHost') ? 'look up' : 'reach'} the Kubernetes API server.`,
     evidence: [reported],
     prop: 'networkPolicy',
-    fix: "if the namespace denies traffic, set networkPolicy: true, which allows DNS and the API server. On the host's network, set dnsPolicy: 'ClusterFirstWithHostNet' in pod.spec.",
+    fix: "if the namespace denies traffic, set networkPolicy: true, which allows DNS and the API server. Under isolation, check its apiServer. On the host's network, set dnsPolicy: 'ClusterFirstWithHostNet' in pod.spec.",
   };
 };
 

@@ -1,4 +1,5 @@
 import type { Metadata } from './kubernetes';
+import type { Isolation } from './network';
 import type { Cpu, SizeLike, Suppressions } from './values';
 import type { WorkloadDefaults } from './workloads';
 
@@ -162,6 +163,11 @@ export interface SparkNamespaceProps extends Metadata {
    * @default none
    */
   readonly limitRange?: LimitRange;
+  /**
+   * Denies all traffic into and out of the namespace, except what its workloads need and what the options allow.
+   * @default false
+   */
+  readonly isolation?: boolean | Isolation;
   /**
    * Default props for the workloads inside. The nearest value wins: maps merge by key, and lists and variants are replaced.
    * Its `edition` is also that of the namespace's own objects.

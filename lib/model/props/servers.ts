@@ -1,4 +1,4 @@
-import type { Ingress } from './network';
+import type { Ingress, NetworkPolicy } from './network';
 import type { Cpu, DurationLike, Location, SizeLike } from './values';
 import type { NamedProps, RuntimeProps } from './workloads';
 
@@ -24,6 +24,11 @@ export interface SparkHistoryServerProps extends ServerProps {
   readonly retention?: DurationLike;
   /** @default only a Service, inside the cluster */
   readonly ingress?: Ingress;
+  /**
+   * Creates a NetworkPolicy that lets the server run where traffic is denied by default.
+   * @default in edition 2, that of `defaults`; otherwise false
+   */
+  readonly networkPolicy?: boolean | NetworkPolicy;
 }
 
 export interface SparkShuffleServiceProps extends Omit<ServerProps, 'identity' | 'storage' | 'hadoopConf'> {

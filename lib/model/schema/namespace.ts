@@ -1,6 +1,7 @@
 import { POD_SECURITY_LEVELS } from '../choices';
 import type { Bounds, Compute, LimitRange, PodBounds, Quota, SparkNamespaceProps, StorageClassQuota } from '../props/namespace';
 import { choice, map, object, shortOr } from './combinators';
+import { isolation } from './network';
 import {
   annotations,
   count,
@@ -53,6 +54,7 @@ export const namespaceSchema = object<SparkNamespaceProps>(
     podSecurity: choice(...POD_SECURITY_LEVELS),
     quota,
     limitRange,
+    isolation,
     defaults: defaultsSchema,
     suppress: suppressions,
   },

@@ -1,7 +1,8 @@
-import type { Exposure, Ingress, NetworkPolicy, Ui } from '../props/network';
+import { isIP } from 'node:net';
+import type { Exposure, Ingress, Isolation, NetworkPolicy, Ui } from '../props/network';
 import { choice, list, object } from './combinators';
 import { kubernetesType } from './kubernetes';
-import { annotations, flagOr, objectName, patternOrDeferred, reference } from './values';
+import { annotations, flagOr, objectName, patternOrDeferred, reference, textThat } from './values';
 
 const host = patternOrDeferred(
   /^(\*\.)?[a-z\d]([-a-z\d]*[a-z\d])?(\.[a-z\d]([-a-z\d]*[a-z\d])?)*$/,
@@ -15,9 +16,29 @@ export const ingress = object<Ingress>(
 );
 export const ui = flagOr(object<Ui>({ ingress }));
 export const exposure = object<Exposure>({ type: choice('LoadBalancer', 'NodePort'), annotations }, { required: { type: true } });
-export const networkPolicy = flagOr(
-  object<NetworkPolicy>({
-    allowFrom: list(kubernetesType('NetworkPolicyPeer')),
-    egress: list(kubernetesType('NetworkPolicyEgressRule')),
-  }),
+
+const policyShape = {
+  allowFrom: list(kubernetesType('NetworkPolicyPeer')),
+  egress: list(kubernetesType('NetworkPolicyEgressRule')),
+};
+export const networkPolicy = flagOr(object<NetworkPolicy>(policyShape));
+
+function isAddressRange(value: string): boolean {
+  const [, address = '', bits] = /^(.+)\/(\d+)$/.exec(value) ?? [];
+  return isIP(address) !== 0 && Number(bits) <= (isIP(address) === 4 ? 32 : 128);
+}
+
+export const isolation = flagOr(
+  object<Isolation>(
+    { ...policyShape, apiServer: list(textThat(isAddressRange, 'an address range', "write it like '10.0.0.1/32'.")) },
+    {
+      check: ({ apiServer }) =>
+        apiServer?.length === 0
+          ? {
+              complaint: 'has an empty apiServer, so no driver could start executors',
+              fix: 'list its addresses, or leave it out.',
+            }
+          : undefined,
+    },
+  ),
 );

@@ -137,7 +137,7 @@ export const PROPS_SCHEMAS: Readonly<Record<WorkloadKind | ServerKind, PropsSche
     { hints },
   ),
   history: propsSchema<SparkHistoryServerProps>(
-    { ...serverShape, eventLog: location, retention: duration, ingress },
+    { ...serverShape, eventLog: location, retention: duration, ingress, networkPolicy },
     { required: { eventLog: true }, hints },
   ),
   'shuffle-service': propsSchema<SparkShuffleServiceProps>(

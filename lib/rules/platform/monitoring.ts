@@ -81,7 +81,8 @@ export const executorsNotScraped: Rule = {
   id: 'executors-not-scraped',
   severity: 'warning',
   summary: "Prometheus cannot reach the executors' JMX exporter: Spark's own NetworkPolicy blocks it, or Spark drops the port.",
-  *workload({ props, backend, deployMode, version, conf }) {
+  *workload(workload) {
+    const { props, backend, deployMode, version, conf } = workload;
     if (optionsOf(props.metrics)?.jmx === undefined) return;
     const at = ['metrics', 'jmx'];
     if (!atLeast(version, 3, 4)) {
@@ -93,10 +94,14 @@ export const executorsNotScraped: Rule = {
     const isFenced =
       fencesExecutors === 'always' || (fencesExecutors === 'by-image' && deployMode === 'cluster' && atLeast(version, 4, 2));
     const isDropped = conf['spark.kubernetes.driver.pod.excludedFeatureSteps']?.includes('NetworkPolicyFeatureStep');
-    if (isFenced && !isDropped && !props.networkPolicy) {
+    if (isFenced && !isDropped && !props.networkPolicy && !workload.policy?.isolation) {
       const maker = fencesExecutors === 'always' ? title : `Spark ${version.text}`;
       const message = `${maker} adds a NetworkPolicy that lets only the job's own pods reach its executors, and so not Prometheus.`;
-      yield { message, fix: "set networkPolicy: true, which also opens the exporter's port.", at };
+      yield {
+        message,
+        fix: "set networkPolicy, with Prometheus in its allowFrom and where the job may connect in its egress. It opens the exporter's port.",
+        at,
+      };
     }
   },
 };

@@ -65,7 +65,7 @@ test.each([
 
 test.each([
   { metrics: true, backend: 'apache' },
-  { metrics: { jmx }, backend: 'apache', networkPolicy: true },
+  { metrics: { jmx }, backend: 'apache', networkPolicy: true, edition: 2 },
   { metrics: { jmx }, backend: 'kubeflow' },
   { metrics: { jmx }, image: 'apache/spark:4.3.0' },
   { metrics: { jmx }, driver: { javaOptions: ['-javaagent:/other.jar'] } },

@@ -1,5 +1,6 @@
 // Before a developer's copy starts, this works out its objects, makes what it needs and is missing, and asks the user.
 import type { Api } from '../../../kube/api';
+import { isNamespacePolicy } from '../../../kube/kinds';
 import { describeObject, keyOf, type KubeObject, qualifiedName } from '../../../kube/objects';
 import { quoteShellWord } from '../../../model/escape';
 import { refuse } from '../../../model/usage-error';
@@ -47,7 +48,7 @@ async function needsUnderPulumi(
 ): Promise<Needs> {
   const live = new Map((await session.api.getAll(wanted.map(({ object }) => object))).map((object) => [keyOf(object), object]));
   const missing = wanted.filter(({ object }) => !live.has(keyOf(object)));
-  const ofStack = missing.filter((one) => one.group !== group && !['ResourceQuota', 'LimitRange'].includes(one.object.kind));
+  const ofStack = missing.filter((one) => one.group !== group && !isNamespacePolicy(one.object));
   if (ofStack.length > 0)
     refuse(
       `The copy needs ${ofStack.map(({ object }) => describeObject(object)).join(', ')}, which Pulumi has not made yet.`,
