@@ -25,6 +25,8 @@ export type {
   Quota,
   SparkNamespaceProps,
   StorageClassQuota,
+  Access,
+  AccessSubject,
 } from './model/props/namespace';
 export type { Exposure, Ingress, Isolation, NetworkPolicy, Ui } from './model/props/network';
 export type { NodeSize, Taint } from './model/props/node-pool';

@@ -20,6 +20,8 @@ function create(scope: Construct, id: string, manifest: Manifest): Construct {
     case 'ConfigMap':
       return new ConfigMap(scope, id, { metadata, data: manifest.data as Record<string, string> });
     case 'Role': {
+      // cdk8s-plus would copy the list of rules, and an empty one is filled in later.
+      if ((manifest.rules as PolicyRule[]).length === 0) return new ApiObject(scope, id, manifest);
       const rules = (manifest.rules as PolicyRule[]).flatMap(({ apiGroups: [apiGroup], resources, verbs }) =>
         resources.map((resourceType) => ({ verbs, resources: [ApiResource.custom({ apiGroup, resourceType })] })),
       );

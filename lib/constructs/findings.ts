@@ -9,6 +9,7 @@ import { runRules } from '../rules/judge';
 import type { Subject, SubjectFacts, SubjectKind } from '../rules/rule';
 import { metadataOf, setMetadata } from './metadata';
 import { neighboursOf, strayMetadataOf, unawaitedJobs } from './neighbours';
+import { fillAccessRoles } from './team-access';
 import { placeUserObjects, userObjectOf } from './user-objects';
 
 interface Verdict {
@@ -78,6 +79,7 @@ function verdictOf(root: IConstruct): Verdict {
   if (verdict === undefined) {
     const subjects = subjectsIn(root);
     const userObjects = placeUserObjects(root).map(userObjectOf);
+    fillAccessRoles(root, subjects);
     const judged = runRules([...subjects, ...neighboursOf(root, subjects)], userObjects);
     const suppressed = judged.suppressed.map(({ judgement, ...why }) => ({ ...findingOf(judgement), ...why }));
     const all = [...judged.findings.map(findingOf), ...deferredInYaml(root, subjects[0]?.path ?? '')];

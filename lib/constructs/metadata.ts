@@ -43,6 +43,8 @@ interface ConstructMetadata {
   ruleOptions: readonly RuleOptions[];
   /** On a construct whose contents go to a cluster of their own, such as an environment. */
   cluster: true;
+  /** On an environment that is protected. */
+  protected: boolean;
   /** On the root, when the objects go to Pulumi and not to YAML. */
   pulumi: true;
   /** On the root, once the definition has returned and Pulumi has been given its objects. */

@@ -1,5 +1,5 @@
 // A table of the Kubernetes kinds that the commands and Pulumi treat specially. run-kinds.ts covers the kinds that run Spark.
-import { ISOLATION_NAME } from '../model/tenant';
+import { isIsolation, isTeamAccess, type Named } from '../model/tenant';
 import type { Kind } from './objects';
 
 /** How the API server names a kind. */
@@ -67,14 +67,12 @@ export function builtInResource({ apiVersion, kind }: Kind): Resource | undefine
   return scope && { plural: `${kind.toLowerCase()}${kind.endsWith('s') ? 'es' : 's'}`, isNamespaced: scope === 'namespace' };
 }
 
-interface Named {
-  readonly kind: string;
-  readonly metadata: { readonly name?: string };
-}
-
 /** Whether the object limits what every pod of its namespace may do: a quota, a LimitRange or the policy of `isolation`. */
 export function isNamespacePolicy(object: Named): boolean {
-  return (
-    traitsOf(object).isNamespacePolicy === true || (object.kind === 'NetworkPolicy' && object.metadata.name === ISOLATION_NAME)
-  );
+  return traitsOf(object).isNamespacePolicy === true || isIsolation(object);
+}
+
+/** Whether only an administrator may write the object, in a namespace that has `access`. */
+export function isAdministered(object: Named): boolean {
+  return object.kind === NAMESPACE.kind || isNamespacePolicy(object) || isTeamAccess(object);
 }

@@ -11,3 +11,17 @@ export function accessName(group: AccessGroup): string {
 
 /** The name of the NetworkPolicy that selects every pod of an isolated namespace. */
 export const ISOLATION_NAME = 'spark-constructs.isolation';
+
+export interface Named {
+  readonly kind: string;
+  readonly metadata: { readonly name?: string };
+}
+
+export function isIsolation({ kind, metadata }: Named): boolean {
+  return kind === 'NetworkPolicy' && metadata.name === ISOLATION_NAME;
+}
+
+/** Whether the object is a Role or a RoleBinding of a namespace's `access`. */
+export function isTeamAccess({ kind, metadata }: Named): boolean {
+  return ['Role', 'RoleBinding'].includes(kind) && ACCESS_GROUPS.some((group) => accessName(group) === metadata.name);
+}

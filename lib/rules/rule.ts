@@ -1,4 +1,6 @@
 // The `Rule` interface, and the subjects that rules check.
+import type { GroupManifests } from '../backends/team-access';
+import type { BackendName } from '../model/props/workloads';
 import type { Manifest } from '../model/manifest';
 import type { Pipeline } from '../model/pipeline';
 import type { Suppressions } from '../model/props/values';
@@ -101,6 +103,8 @@ export interface SubjectFacts {
     /** The name of the history server whose claim it is, if the prop holds that server and not the claim itself. */
     readonly through?: string;
   }[];
+  /** For a namespace with `access`: its Roles, and the backend in its defaults. */
+  readonly access?: { readonly roles: readonly GroupManifests[]; readonly backend: BackendName };
   /** What the checks for existing files found in its `operatorSpec`. */
   readonly found?: readonly (WordedProblem & { readonly rule: string; readonly severity: Severity })[];
   /** The `suppress` props that apply to it, from the outermost construct to the nearest. */

@@ -13,7 +13,7 @@ const consentHelp = (which: string): string => `  --stop-running        Allows a
   --delete-secrets      The same for Secrets, ExternalSecrets and SealedSecrets.`;
 
 const DEPLOY_OPTIONS: Command['options'] = { ...CONSENT_OPTIONS, 'remove-all': { type: 'boolean' } };
-const DEPLOY_HELP = `  NAME...               Only these workloads and what they need. Nothing is removed.
+const DEPLOY_HELP = `  NAME...               Only these workloads and what they need, or this namespace's own objects. Nothing is removed.
   --remove-all          Allows a deploy to remove every workload that the record lists.
 ${consentHelp(' that the definition no longer has')}`;
 const INTERRUPTED = 'Interrupted. Nothing is lost: run the command again to finish.';

@@ -3,7 +3,7 @@ import { qualifiedName } from '../../kube/objects';
 import { categoryOf } from '../../kube/run-kinds';
 import { distinct } from '../../model/data';
 import { refuse, withFix } from '../../model/usage-error';
-import { DEFAULT_ENVIRONMENT } from '../../project/bundle';
+import { DEFAULT_ENVIRONMENT, type ResourceGroup } from '../../project/bundle';
 import { findingLine, type LoadedProject, loadProject, requireEnvironment } from '../../project/load';
 import { applyChanges, assertAllowed } from '../changes/apply';
 import type { Change } from '../changes/describe';
@@ -12,7 +12,16 @@ import { isIdle } from '../changes/plan';
 import { type DeployRequest, type Preview, previewChanges } from '../changes/preview';
 import { isWorkloadEntry } from '../changes/removed-workloads';
 import type { Session } from '../session';
-import { findRecordParts, type FoundRecordParts, objectOf, type OtherRecord, type Owner, ProjectRecord } from '../stored/record';
+import { assertDeployer } from '../state/rights';
+import {
+  findRecordParts,
+  type FoundRecordParts,
+  namespaceOf,
+  objectOf,
+  type OtherRecord,
+  type Owner,
+  ProjectRecord,
+} from '../stored/record';
 import {
   acceptNewChanges,
   type Call,
@@ -28,7 +37,7 @@ import { assertWorkloadName, groupNamed } from './find';
 import type { Host } from './host';
 
 export interface DeployOptions extends ChangeOptions {
-  /** Deploys only these workloads and what they need, and removes nothing. */
+  /** Deploys only these workloads and what they need, or a namespace's own objects, and removes nothing. */
   readonly names?: readonly string[];
 }
 
@@ -72,6 +81,10 @@ async function showPreview({ session, io, options }: Call, request: DeployReques
   const { owner } = request;
   const preview = await previewChanges(session.api, request);
   const { record, plan, changes } = preview;
+  // The record knows of `access` even if this checkout does not.
+  const touched = new Set(plan.steps.map(({ object }) => namespaceOf(object)));
+  const recorded = [...record.content.entries.values()].filter(({ namespace }) => touched.has(namespace));
+  await assertDeployer(session.api, recorded.map(objectOf));
   const others = request.onlyIn ? [] : record.others;
   for (const warning of distinct(others.map((other) => otherRecordWarning(session, owner, other, options)))) io.notify(warning);
   const onlyRecordChanges = changes.every(({ action }) => action === 'keep') ? ['Only the record changes.'] : [];
@@ -115,7 +128,11 @@ function withRequest(
   const loaded = loadProject(options, host.runProgram);
   assertNotPulumi(loaded, 'use pulumi preview and pulumi up.');
   const { groups, releases, isProtected } = requireEnvironment(loaded);
-  const named = names.map((name) => groupNamed(name, groups, options));
+  const namespaceNamed = (name: string): ResourceGroup | undefined =>
+    groups.some((group) => group.workload && group.name === name)
+      ? undefined
+      : groups.find((group) => group.noun === 'namespace' && group.name === name);
+  const named = names.map((name) => namespaceNamed(name) ?? groupNamed(name, groups, options));
   const owner = ownerOf(loaded);
   for (const warning of loaded.warnings) host.io.notify(findingLine(warning));
   for (const release of releases)
@@ -127,8 +144,14 @@ function withRequest(
     const { api } = call.session;
     const defined = await desiredObjectsOf(api, groups);
     const mains = defined.filter(({ group, isMain }) => isMain && named.includes(group));
-    const needed = new Set(mains.flatMap((main) => dependenciesOf(main, defined)));
+    const ofNamespaces = defined.filter(({ group }) => !group.workload && named.includes(group));
+    const needed = new Set([...ofNamespaces, ...mains.flatMap((main) => dependenciesOf(main, defined))]);
     const wanted = named.length === 0 ? defined : defined.filter((one) => needed.has(one));
+    const touched = namespacesOf(api, wanted);
+    await assertDeployer(
+      api,
+      defined.map(({ object }) => object).filter((object) => touched.includes(namespaceOf(object) ?? '')),
+    );
     await assertDeployable(api, wanted);
     return work(call, {
       purpose: named.length === 0 ? 'deploy' : 'deploy-named',

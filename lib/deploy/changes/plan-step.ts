@@ -50,6 +50,8 @@ export interface ClusterState extends RecordContent {
   readonly live: ReadonlyMap<string, KubeObject>;
   readonly activity: Activity;
   readonly consents: ReadonlySet<Consent>;
+  /** The namespaces that have `access`, and of which the user is no administrator. */
+  readonly administeredByOthers: readonly string[];
   /** For each namespace that is to be deleted, the objects in it that are not in the record. */
   readonly otherObjects: ReadonlyMap<string, readonly KubeObject[]>;
   /** The ConfigMaps that `run` has made for workloads that now come or go: their histories, and the code of trial runs. */

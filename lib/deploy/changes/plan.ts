@@ -8,6 +8,7 @@ import { withLatestVersion, withVersionsOfRuns } from '../state/versions';
 import { runDigestOf } from '../stored/digests';
 import { isOwn } from '../stored/ownership';
 import { type Entry, entryKey, objectOf, type RecordContent } from '../stored/record';
+import { administeredStepOf, needsAdministrator } from './administered';
 import { isUnowned, ownershipRefusal } from './adoption';
 import { checkpointRefusal } from './checkpoints';
 import type { DesiredObject } from './desired';
@@ -92,6 +93,7 @@ function sharingRefusal({ verb, object }: PlanStep, state: ClusterState): Refusa
 
 function planStepOf(one: DesiredObject, goal: Goal, state: ClusterState): PlanStep | undefined {
   const { object, title, isMain, group } = one;
+  if (needsAdministrator(object, state)) return administeredStepOf(one, goal, state);
   const refused = (refusal: Refusal | undefined): PlanStep | undefined =>
     refusal && { title, object, isMain, verb: 'refuse', refusal };
   const obstacle = ownershipRefusal(object, state.live.get(keyOf(object)), state.owner) ?? predecessorRefusal(one, goal, state);

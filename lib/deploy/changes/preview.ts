@@ -8,6 +8,7 @@ import { distinct } from '../../model/data';
 import { WORKLOAD_LABEL } from '../../model/manifest';
 import { listTrialCode } from '../operations/trial-code';
 import { type Activity, isManual, NO_ACTIVITY, readActivity } from '../state/activity';
+import { administeredByOthers } from '../state/rights';
 import { listDevCopies } from '../stored/dev-copy';
 import { historyObject } from '../stored/history';
 import { findRecordParts, namespaceOf, objectOf, type Owner, PROJECT_LABEL, ProjectRecord } from '../stored/record';
@@ -116,10 +117,19 @@ export async function previewChanges(api: Api, deployRequest: DeployRequest): Pr
   const recorded = prunes(deployRequest)
     ? unwantedEntries(deployRequest, content.entries).map(objectOf)
     : wanted.filter(({ isMain }) => isMain).flatMap((main) => predecessorsOf(main, content.entries));
-  const live = new Map([...found, ...(await api.getAll(recorded))].map((object) => [keyOf(object), object]));
+  const touched = new Set([...objects, ...recorded].map(namespaceOf));
+  const known = [...deployRequest.defined.map(({ object }) => object), ...[...content.entries.values()].map(objectOf)];
+  const [foundRecorded, ofOthers] = await Promise.all([
+    api.getAll(recorded),
+    administeredByOthers(
+      api,
+      known.filter((object) => touched.has(namespaceOf(object))),
+    ),
+  ]);
+  const live = new Map([...found, ...foundRecorded].map((object) => [keyOf(object), object]));
 
   const unread = { activity: NO_ACTIVITY, otherObjects: new Map(), runConfigMaps: [], otherStreams: [] };
-  let state: ClusterState = { ...content, owner, others, live, consents, ...unread };
+  let state: ClusterState = { ...content, owner, others, live, consents, administeredByOthers: ofOthers, ...unread };
   let plan = planOf(deployRequest, state);
   // Only its pods tell whether a failed job has ever started.
   const failed = found.filter((object) => categoryOf(object) === 'one-off' && stateOf(object) === 'failed');

@@ -1,5 +1,5 @@
 // Plans the removal of objects that the record lists and the definition no longer has.
-import { CRD, isNamespacePolicy, NAMESPACE } from '../../kube/kinds';
+import { CRD, isAdministered, NAMESPACE } from '../../kube/kinds';
 import { describeObject, isKind, keyOf, type KubeObject, workloadOf } from '../../kube/objects';
 import { categoryOf } from '../../kube/run-kinds';
 import type { Dictionary } from '../../model/data';
@@ -7,6 +7,7 @@ import { endingDriversOf, liveRuns, runsOfWorkload } from '../state/activity';
 import { usedBy } from '../state/references';
 import { foreignOwnerOf, isOwn } from '../stored/ownership';
 import { type Entry, entryKey, namespaceOf, objectOf, type OtherRecord } from '../stored/record';
+import { needsAdministrator } from './administered';
 import type { DesiredObject } from './desired';
 import { type ClusterState, type Consent, type Goal, type PlanStep, stopRefusal } from './plan-step';
 
@@ -71,6 +72,7 @@ function reasonsToKeep(
   const keepUsed = (by: readonly KubeObject[], candidates: readonly KubeObject[]): void => {
     for (const [object, user] of usedBy(by, candidates)) keep(object, `${describeObject(user)} uses it`);
   };
+  for (const object of toDelete) if (needsAdministrator(object, state)) keep(object, 'only an administrator may remove it');
   for (const object of toDelete) keep(object, withoutConsent(object, state));
   const runs = users.filter((user) => categoryOf(user) === 'one-off');
   const services = users.filter((user) => categoryOf(user) === 'service');
@@ -90,7 +92,7 @@ function reasonsToKeep(
     const otherObject = [...wanted.map(({ object }) => object), ...reasons.keys(), ...users, ...otherObjects].find(isInside);
     keep(namespace, otherObject && `it holds ${describeObject(otherObject)}`);
     if (!reasons.has(namespace)) continue;
-    for (const policy of toDelete.filter(isNamespacePolicy).filter(isInside)) keep(policy, `namespace ${name} is kept`);
+    for (const policy of toDelete.filter(isAdministered).filter(isInside)) keep(policy, `namespace ${name} is kept`);
   }
   return reasons;
 }

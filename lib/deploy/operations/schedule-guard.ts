@@ -1,13 +1,14 @@
 // Keeps a schedule from starting a run (a tick) during a manual run, which its controller would not otherwise know about.
 import { randomBytes } from 'node:crypto';
 import { type Api, exceedsQuota, FIELD_MANAGER, hasReason, unless } from '../../kube/api';
-import { ACCESS_REVIEW, JOB } from '../../kube/kinds';
+import { JOB } from '../../kube/kinds';
 import { annotationOf, type KubeObject, type OwnerReference } from '../../kube/objects';
 import { allowsOverlap, scheduleKindOf } from '../../kube/run-kinds';
 import { valueAt } from '../../model/data';
 import type { Session } from '../session';
 import { isManual, liveRuns, readActivity } from '../state/activity';
 import { wakePatch } from '../state/kubeflow-stall';
+import { may } from '../state/rights';
 import { PAUSED } from '../stored/annotations';
 import { withLocks } from './lock';
 
@@ -45,10 +46,8 @@ export async function resume(api: Api, schedule: KubeObject): Promise<void> {
     await unless(['Conflict'], api.patch(schedule, { metadata: { resourceVersion, managedFields: others } }));
 }
 
-async function mayEditStatus(api: Api, { metadata: { name, namespace } }: KubeObject): Promise<boolean> {
-  const resourceAttributes = { verb: 'patch', group: 'batch', resource: 'cronjobs', subresource: 'status', name, namespace };
-  const review = await api.create({ ...ACCESS_REVIEW, metadata: { name: '' }, spec: { resourceAttributes } });
-  return valueAt(review, ['status', 'allowed']) === true;
+function mayEditStatus(api: Api, { metadata: { name, namespace } }: KubeObject): Promise<boolean> {
+  return may(api, { verb: 'patch', group: 'batch', resource: 'cronjobs', subresource: 'status', name, namespace });
 }
 
 export async function guardKindOf(api: Api, main: KubeObject, isParallel: boolean): Promise<GuardKind> {

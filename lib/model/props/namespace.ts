@@ -137,6 +137,45 @@ export interface LimitRange {
   readonly existing?: boolean;
 }
 
+/** Someone whom the cluster can authenticate: a group, a user or a ServiceAccount. */
+export type AccessSubject =
+  | {
+      /** The name of a group, as the cluster's identity provider gives it. */
+      readonly group: string;
+    }
+  | {
+      /** The name of a user, as the cluster's identity provider gives it. */
+      readonly user: string;
+    }
+  | {
+      /** The name of a ServiceAccount that exists already. */
+      readonly serviceAccount: string;
+      /**
+       * The namespace of that ServiceAccount.
+       * @default this namespace, where every pod can use the account
+       */
+      readonly namespace?: string;
+    };
+
+/** Who may use which commands in a namespace. Each group may also do all that the groups before it may. */
+export interface Access {
+  /**
+   * They may use `status` and `logs`. They cannot read Secrets, forward ports or start anything.
+   * @default nobody
+   */
+  readonly viewers?: readonly AccessSubject[];
+  /**
+   * They may also use `run`, `stop`, `dev` and `ui`. Their pods can use all of the namespace's Secrets and accounts.
+   * @default nobody
+   */
+  readonly developers?: readonly AccessSubject[];
+  /**
+   * They may also use `diff`, `deploy` and `destroy`, but not change the Namespace, its quota, its limits or this prop.
+   * @default nobody
+   */
+  readonly deployers?: readonly AccessSubject[];
+}
+
 export interface SparkNamespaceProps extends Metadata {
   /**
    * The name of the namespace.
@@ -163,6 +202,11 @@ export interface SparkNamespaceProps extends Metadata {
    * @default none
    */
   readonly limitRange?: LimitRange;
+  /**
+   * Who may use the commands here. Each group gets a Role with what its commands need, and a RoleBinding.
+   * @default no Roles for people
+   */
+  readonly access?: Access;
   /**
    * Denies all traffic into and out of the namespace, except what its workloads need and what the options allow.
    * @default false

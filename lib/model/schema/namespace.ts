@@ -1,6 +1,16 @@
 import { POD_SECURITY_LEVELS } from '../choices';
-import type { Bounds, Compute, LimitRange, PodBounds, Quota, SparkNamespaceProps, StorageClassQuota } from '../props/namespace';
-import { choice, map, object, shortOr } from './combinators';
+import type {
+  Access,
+  AccessSubject,
+  Bounds,
+  Compute,
+  LimitRange,
+  PodBounds,
+  Quota,
+  SparkNamespaceProps,
+  StorageClassQuota,
+} from '../props/namespace';
+import { byKey, choice, list, map, object, shortOr } from './combinators';
 import { isolation } from './network';
 import {
   annotations,
@@ -10,6 +20,7 @@ import {
   flag,
   labels,
   objectName,
+  pattern,
   sizeOrZero as size,
   suppressions,
 } from './values';
@@ -45,6 +56,23 @@ const limitRange = object<LimitRange>({
   existing: flag,
 });
 
+// Kubernetes takes any name, also one with spaces inside. A space at either end is a slip that would match nobody.
+const subjectName = pattern(/^\S(.*\S)?$/, 'a name with no space at either end', 'write it as `kubectl auth whoami` shows it.');
+const subjects = list<AccessSubject>(
+  byKey(
+    {
+      group: object<{ group: string }>({ group: subjectName }, { required: { group: true } }),
+      user: object<{ user: string }>({ user: subjectName }, { required: { user: true } }),
+      serviceAccount: object<Extract<AccessSubject, { serviceAccount: string }>>(
+        { serviceAccount: objectName, namespace: dnsLabel },
+        { required: { serviceAccount: true } },
+      ),
+    },
+    { kind: "write { group: 'name' }, { user: 'name' } or { serviceAccount: 'name' }." },
+  ),
+);
+const access = object<Access>({ viewers: subjects, developers: subjects, deployers: subjects });
+
 export const namespaceSchema = object<SparkNamespaceProps>(
   {
     name: dnsLabel,
@@ -54,6 +82,7 @@ export const namespaceSchema = object<SparkNamespaceProps>(
     podSecurity: choice(...POD_SECURITY_LEVELS),
     quota,
     limitRange,
+    access,
     isolation,
     defaults: defaultsSchema,
     suppress: suppressions,

@@ -79,6 +79,7 @@ export class SparkEnvironment extends Chart {
 
     const declaration: EnvironmentDeclaration = { type: 'environment', name: id, syncModes: this.#syncModes };
     setMetadata(this, 'cluster', true);
+    setMetadata(this, 'protected', this.protected);
     registerForRules(this, invalid.length > 0 ? { type: 'invalid', invalid } : { type: 'declaration', declaration });
     const annotated = new WeakSet<IConstruct>();
     beforeRendering(this, () => this.#syncModes.size > 0 && annotateForGitOps(this, annotated));

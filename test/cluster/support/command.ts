@@ -160,7 +160,12 @@ export class Project {
     const { sandbox } = this;
     sandbox.kubectl(['create', 'serviceaccount', 'engineer']);
     sandbox.kubectl(['create', 'rolebinding', 'engineer', '--clusterrole=admin', `--serviceaccount=${sandbox.name}:engineer`]);
+    this.useAccount(sandbox, 'engineer');
+  }
+
+  /** As a ServiceAccount of this or another namespace. */
+  useAccount(home: Sandbox, account: string): void {
     const [{ cluster }] = JSON.parse(kubectl(['config', 'view', '--minify', '--flatten', '-o', 'json'])).clusters;
-    this.useCluster(cluster, { token: sandbox.kubectl(['create', 'token', 'engineer']).trim() });
+    this.useCluster(cluster, { token: home.kubectl(['create', 'token', account, '--duration=2h']).trim() });
   }
 }

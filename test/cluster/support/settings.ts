@@ -34,6 +34,7 @@ export const settings = {
   restartGitOps: env.SPARK_TEST_RESTART_GITOPS,
   yarnClassPath: env.SPARK_TEST_YARN_CLASSPATH,
   auditLog: env.SPARK_TEST_AUDIT_LOG,
+  enforcesNetworkPolicy: env.SPARK_TEST_ENFORCES_NETWORK_POLICY === 'true',
   disposable: env.SPARK_TEST_DISPOSABLE === 'true',
 };
 
