@@ -4,6 +4,7 @@ import { Construct } from 'constructs';
 import { workloadManifests } from '../backends';
 import { serverManifests } from '../backends/servers';
 import { define } from '../model/define';
+import type { NetworkPolicyPeerConfig, PodSelector, PodSelectorConfig } from '../model/props/cdk8s-plus';
 import type { Preset } from '../model/props/preset';
 import type { NamedProps, RuntimeProps } from '../model/props/workloads';
 import { problemsOf } from '../model/schema/problems';
@@ -100,18 +101,18 @@ export abstract class SparkWorkload extends Construct implements plus.ISubject, 
   }
 
   /** Lets cdk8s-plus select its pods, as for a Service or an affinity. */
-  toPodSelectorConfig(): plus.PodSelectorConfig {
+  toPodSelectorConfig(): PodSelectorConfig {
     const namespaces = this.namespace === undefined ? undefined : { names: [this.namespace] };
     return { labelSelector: plus.LabelSelector.of({ labels: this.labels }), namespaces };
   }
 
   /** Lets it be a peer in a network policy of cdk8s-plus. */
-  toNetworkPolicyPeerConfig(): plus.NetworkPolicyPeerConfig {
+  toNetworkPolicyPeerConfig(): NetworkPolicyPeerConfig {
     return { podSelector: this.toPodSelectorConfig() };
   }
 
   /** Returns the workload itself, as cdk8s-plus requires of a network policy peer. */
-  toPodSelector(): plus.IPodSelector {
+  toPodSelector(): PodSelector {
     return this;
   }
 }

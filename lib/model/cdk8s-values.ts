@@ -3,6 +3,7 @@
 import type { Cron } from 'cdk8s';
 import type * as plus from 'cdk8s-plus-28';
 import { type Dictionary, isPlain } from './data';
+import type { NamespaceConstruct, VolumeConstruct } from './props/cdk8s-plus';
 import type { PodVolume } from './props/kubernetes';
 import type { DurationLike, EnvValue, NamespaceLike, SizeLike } from './props/values';
 import { isOutput } from './pulumi-values';
@@ -33,7 +34,7 @@ export function cronText(cron: string | Cron): string {
 }
 
 export function namespaceText<T extends NamespaceLike | undefined>(namespace: T): string | Extract<T, undefined> {
-  return (has(namespace, 'toNamespaceSelectorConfig') ? (namespace as plus.Namespace).name : namespace) as string;
+  return (has(namespace, 'toNamespaceSelectorConfig') ? (namespace as NamespaceConstruct).name : namespace) as string;
 }
 
 export function isPlusEnvValue(value: unknown): value is plus.EnvValue {
@@ -58,10 +59,10 @@ export function isPlusVolume(value: unknown): boolean {
   return has(value, 'asVolume') && has(value, '_toKube');
 }
 
-export function volumeSourceOf(volume: plus.Volume): Omit<PodVolume, 'name'> {
+export function volumeSourceOf(volume: VolumeConstruct): Omit<PodVolume, 'name'> {
   // A cdk8s-plus Quantity is an object whose `value` holds the text.
   const unwrap = (_key: string, item: unknown): unknown => (has(item, 'value') ? (item as { value: unknown }).value : item);
-  const { name, ...source } = JSON.parse(JSON.stringify(volume._toKube(), unwrap)) as PodVolume;
+  const { name, ...source } = JSON.parse(JSON.stringify((volume as plus.Volume)._toKube(), unwrap)) as PodVolume;
   return source;
 }
 

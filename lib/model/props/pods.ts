@@ -1,4 +1,5 @@
 import type * as plus from 'cdk8s-plus-28';
+import type { VolumeConstruct } from './cdk8s-plus';
 import type { Affinity, PodTemplate, Toleration } from './kubernetes';
 import type { NodePoolFacts } from './node-pool';
 import type { EnvValue, Reference, SizeLike } from './values';
@@ -42,8 +43,8 @@ interface VolumeSources {
   readonly hostPath: string | HostPath;
   /** Scratch space that is deleted with the pod, limited to `size` if given. With `inMemory`, it counts as the pod's memory. */
   readonly emptyDir: { readonly size?: SizeLike; readonly inMemory?: boolean };
-  /** Any volume of cdk8s-plus. Its own name is not used. */
-  readonly volume: plus.Volume;
+  /** A `Volume` of any version of cdk8s-plus. Its own name is not used. */
+  readonly volume: VolumeConstruct;
 }
 
 type OneOf<T> = { [K in keyof T]: Pick<T, K> & { readonly [Other in Exclude<keyof T, K>]?: never } }[keyof T];

@@ -1,5 +1,5 @@
 import type * as cdk8s from 'cdk8s';
-import type * as plus from 'cdk8s-plus-28';
+import type { NamespaceConstruct } from './cdk8s-plus';
 
 /** An amount of memory or disk, with a unit: `8g`, `8G`, `8Gi`, `8192m` or `1.5Gi`. All units are binary, as in Spark. */
 export type Size = string;
@@ -31,8 +31,8 @@ export type Reference = string | { readonly name: string } | PulumiResource;
 /** A namespace's name, or a construct that has one, such as a `SparkNamespace`. */
 export type NamespaceReference = string | { readonly name: string };
 
-/** A namespace's name, or a cdk8s-plus `Namespace`. */
-export type NamespaceLike = string | plus.Namespace;
+/** A namespace's name, a `SparkNamespace`, or a `Namespace` of any version of cdk8s-plus. */
+export type NamespaceLike = string | NamespaceConstruct;
 
 /** One value in a Secret. */
 export interface SecretKey {
