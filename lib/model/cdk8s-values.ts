@@ -2,7 +2,7 @@
 // by `instanceof`, because a program may load two copies of a package.
 import type { Cron } from 'cdk8s';
 import type * as plus from 'cdk8s-plus-28';
-import { type Dictionary, isPlain } from './data';
+import { type Dictionary, isPlain, mapValues } from './data';
 import type { NamespaceConstruct, VolumeConstruct } from './props/cdk8s-plus';
 import type { PodVolume } from './props/kubernetes';
 import type { DurationLike, EnvValue, NamespaceLike, SizeLike } from './props/values';
@@ -59,11 +59,16 @@ export function isPlusVolume(value: unknown): boolean {
   return has(value, 'asVolume') && has(value, '_toKube');
 }
 
+/** The fields that `Volume.from...()` sets under a name that differs from the one in a manifest. */
+const SOURCE_FIELDS: Dictionary<string> = { volumeId: 'volumeID', diskUri: 'diskURI' };
+
 export function volumeSourceOf(volume: VolumeConstruct): Omit<PodVolume, 'name'> {
   // A cdk8s-plus Quantity is an object whose `value` holds the text.
   const unwrap = (_key: string, item: unknown): unknown => (has(item, 'value') ? (item as { value: unknown }).value : item);
-  const { name, ...source } = JSON.parse(JSON.stringify((volume as plus.Volume)._toKube(), unwrap)) as PodVolume;
-  return source;
+  const { name, ...sources } = JSON.parse(JSON.stringify((volume as plus.Volume)._toKube(), unwrap)) as Dictionary<Dictionary>;
+  return mapValues(sources, (source) =>
+    Object.fromEntries(Object.entries(source).map(([field, value]) => [SOURCE_FIELDS[field] ?? field, value])),
+  );
 }
 
 /** These props are written as in a manifest, so the values inside them are not converted. */
