@@ -55,8 +55,9 @@ export function envValueOf({ value, valueFrom }: plus.EnvValue): EnvValue | unde
   return configMap && !configMap.optional ? { configMap: configMap.name, key: configMap.key } : undefined;
 }
 
-export function isPlusVolume(value: unknown): boolean {
-  return has(value, 'asVolume') && has(value, '_toKube');
+export function isPlusVolume(value: unknown): value is VolumeConstruct {
+  // A PersistentVolume has both methods too, but it is a resource, and so has a kind.
+  return has(value, 'asVolume') && has(value, '_toKube') && !has(value, 'kind');
 }
 
 /** The fields that `Volume.from...()` sets under a name that differs from the one in a manifest. */

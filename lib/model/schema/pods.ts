@@ -1,4 +1,4 @@
-import { isPlusVolume } from '../cdk8s-values';
+import { isPlusVolume, volumeSourceOf } from '../cdk8s-values';
 import { TAINT_EFFECTS } from '../choices';
 import type { NodePoolFacts, Taint } from '../props/node-pool';
 import type { EnvSource, HostPath, PlacementProps, PodProps, Volume } from '../props/pods';
@@ -40,9 +40,10 @@ const emptyDir = object<{ size?: SizeLike; inMemory?: boolean }>(
 const hostPathType = choice('Directory', 'DirectoryOrCreate', 'File', 'FileOrCreate', 'Socket', 'CharDevice', 'BlockDevice');
 const hostPath = object<HostPath>({ path: absolutePath, type: hostPathType, owner: count }, { required: { path: true } });
 const plusVolume = custom<VolumeOf<'volume'>['volume']>(
-  'a Volume of cdk8s-plus',
-  'make one with Volume.from...().',
-  isPlusVolume,
+  'a Volume of cdk8s-plus that has a source',
+  'make one with Volume.from...() other than fromName(), or replace volume with claim and give a PersistentVolumeClaim.',
+  // Kubernetes would mount an emptyDir for a volume without a source, and the job would lose what it writes there.
+  (value) => isPlusVolume(value) && Object.keys(volumeSourceOf(value)).length > 0,
 );
 const volume = byKey(
   {
