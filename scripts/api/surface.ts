@@ -32,7 +32,9 @@ export function apiSurface(program: ts.Program): ApiItem[] {
   const add = (symbol: ts.Symbol | undefined, entryPoint?: string): void => {
     const target = symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
     for (const declaration of target?.declarations ?? []) {
-      const isOurs = resolve(declaration.getSourceFile().fileName).replaceAll('\\', '/').startsWith(root);
+      const file = resolve(declaration.getSourceFile().fileName).replaceAll('\\', '/');
+      // The generated list of Spark's keys only feeds the editor, so a change to it breaks no program.
+      const isOurs = file.startsWith(root) && !file.startsWith(`${root}/generated/`);
       const isTopLevel =
         ts.isVariableDeclaration(declaration) || (!ts.isSourceFile(declaration) && ts.isSourceFile(declaration.parent));
       if (target && isOurs && isTopLevel && !items.has(declaration))

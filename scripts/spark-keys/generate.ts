@@ -1,13 +1,14 @@
-// Writes lib/generated/spark-keys.json. See README.md in this folder.
+// Writes lib/generated/spark-keys.json and spark-key.ts. See README.md in this folder.
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { compareLines, formatLine, parseLine } from '../../lib/spark/keys/lines';
 import { format } from './format';
+import { keyTypeLines } from './key-type';
 import { merge } from './merge';
 import { openHome, readRelease } from './release';
 import { disagreements } from './verify';
 
-const OUTPUT = join(__dirname, '..', '..', 'lib', 'generated', 'spark-keys.json');
+const GENERATED = join(__dirname, '..', '..', 'lib', 'generated');
 
 function generate(paths: readonly string[]): void {
   const homes = paths.map(openHome).sort((a, b) => compareLines(parseLine(a.version), parseLine(b.version)));
@@ -25,7 +26,8 @@ function generate(paths: readonly string[]): void {
   if (problems.length > 0) throw new Error(`lib/spark/keys/grammar.ts does not parse as Spark does:\n${problems.join('\n')}`);
 
   const catalogue = merge(releases);
-  writeFileSync(OUTPUT, format(catalogue));
+  writeFileSync(join(GENERATED, 'spark-keys.json'), format(catalogue));
+  writeFileSync(join(GENERATED, 'spark-key.ts'), `${keyTypeLines(catalogue).join('\n')}\n`);
   console.error(`Wrote ${Object.keys(catalogue.keys).length} keys and ${Object.keys(catalogue.families).length} families`);
 }
 

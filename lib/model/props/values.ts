@@ -1,4 +1,5 @@
 import type * as cdk8s from 'cdk8s';
+import type { SparkKey } from '../../generated/spark-key';
 import type { NamespaceConstruct } from './cdk8s-plus';
 
 /** An amount of memory or disk, with a unit: `8g`, `8G`, `8Gi`, `8192m` or `1.5Gi`. All units are binary, as in Spark. */
@@ -54,6 +55,12 @@ export interface ConfigMapKey {
 
 /** The value of a Spark or Hadoop setting. One from a Secret is read when the driver starts. */
 export type Setting = string | number | boolean | SecretKey;
+
+// The map checks every value, and the keys only give the editor its list. Were they of type `Setting`, reading one would give
+// `Setting | undefined`, and code that reads `sparkConf` as a plain map would not compile.
+/** Spark's settings by key. An editor completes Spark's own keys, and any other key is accepted too. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- see the comment above
+export type SparkConf = Readonly<Record<string, Setting>> & { readonly [Key in SparkKey]?: any };
 
 /** The value of an environment variable. Text is never expanded. */
 export type EnvValue = string | number | boolean | SecretKey | ConfigMapKey;

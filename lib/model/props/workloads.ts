@@ -10,7 +10,7 @@ import type { DriverProps, ExecutorProps } from './roles';
 import type { Schedule, Scheduler } from './scheduling';
 import type { Shuffle } from './shuffle';
 import type { Catalogs, Connectors } from './tables';
-import type { DurationLike, Location, NamespaceLike, Reference, SecretKey, Setting, Suppressions } from './values';
+import type { DurationLike, Location, NamespaceLike, Reference, SecretKey, Setting, SparkConf, Suppressions } from './values';
 
 export type BackendName = 'native' | 'kubeflow' | 'apache';
 export type DeployMode = 'client' | 'cluster';
@@ -58,7 +58,7 @@ export interface RuntimeProps extends PodProps {
    * Any Spark settings. A setting that contradicts a prop is an error.
    * @default none
    */
-  readonly sparkConf?: Readonly<Record<string, Setting>>;
+  readonly sparkConf?: SparkConf;
   /**
    * Hadoop settings, without the `spark.hadoop.` prefix.
    * @default none
