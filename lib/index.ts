@@ -14,6 +14,13 @@ export type { SparkWorkload } from './constructs/workload';
 export * from './platform';
 
 export type { Problem } from './model/problem';
+export type {
+  NamespaceConstruct,
+  NetworkPolicyPeerConfig,
+  PodSelector,
+  PodSelectorConfig,
+  VolumeConstruct,
+} from './model/props/cdk8s-plus';
 export type { Identity, Storage } from './model/props/cloud';
 export type { Kerberos, Mirrors, HttpProxy, Trust } from './model/props/company';
 export type { Hardening } from './model/props/hardening';
@@ -76,6 +83,7 @@ export type {
   Setting,
   Size,
   SizeLike,
+  SparkConf,
   Suppressions,
 } from './model/props/values';
 export type {
