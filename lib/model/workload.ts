@@ -37,29 +37,52 @@ export interface WorkloadProps
       keyof PodProps | keyof PlainValues
     >,
     PlainValues {
+  /** The driver's props, with those that were set for both roles. */
   readonly driver: WithPlainEnv<DriverProps>;
+  /** The executors' props, with those that were set for both roles. */
   readonly executor: WithPlainEnv<ExecutorProps>;
 }
 
 /** The props that accept cdk8s values or local files, after those have been converted to text. */
 interface PlainValues {
+  /** The name of the namespace that the props give. */
   readonly namespace?: string;
-  readonly submitter?: { readonly serviceAccount: Reference; readonly namespace?: string };
+  /** The existing account that runs `spark-submit`. */
+  readonly submitter?: {
+    /** The service account of the pod that runs `spark-submit`. */
+    readonly serviceAccount: Reference;
+    /** The name of that account's namespace. */
+    readonly namespace?: string;
+  };
+  /** When the job runs. */
   readonly schedule?: PlainSchedule;
+  /** How long a run may take. */
   readonly deadline?: Duration;
+  /** How long a finished run is kept. */
   readonly cleanupAfter?: Duration;
+  /** The pause before a failed run is tried again. */
   readonly retryInterval?: Duration;
+  /** The pause before a failed submission is tried again. */
   readonly submissionRetryInterval?: Duration;
+  /** What Spark fetches before the program starts. */
   readonly dependencies?: PlainDependencies;
 }
 
 /** Dependencies in which each `{ file }` has become the URI that it has in the pods. */
-export type PlainDependencies = Omit<Dependencies, FileList> & { readonly [List in FileList]?: readonly string[] };
+export type PlainDependencies = Omit<Dependencies, FileList> & {
+  readonly [List in keyof Pick<Dependencies, FileList>]?: readonly string[];
+};
 
-export type PlainSchedule = Omit<Schedule, 'cron'> & { readonly cron: string };
+export type PlainSchedule = Omit<Schedule, 'cron'> & {
+  /** The times at which the job runs, as a cron expression. */
+  readonly cron: string;
+};
 
 /** Props whose cdk8s-plus `EnvValue`s have been converted to the library's own type. */
-export type WithPlainEnv<Props> = Omit<Props, 'env'> & { readonly env?: Dictionary<EnvValue> };
+export type WithPlainEnv<Props> = Omit<Props, 'env'> & {
+  /** The environment variables of Spark's container. */
+  readonly env?: Dictionary<EnvValue>;
+};
 
 /** What a `SparkNamespace` enforces. */
 export interface NamespacePolicy {
