@@ -25,7 +25,9 @@ export interface PlanOptions {
 
 /** An amount at the lowest executor count and at the highest. `peak` is Infinity when executors have no bound. */
 export interface PlanRange {
+  /** The amount with the fewest executors. */
   readonly least: number;
+  /** The amount with the most executors. */
   readonly peak: number;
 }
 
@@ -33,14 +35,27 @@ export interface PlanRange {
 export type PlanUse = Readonly<Record<string, number>>;
 
 export interface PodPlan {
+  /** What the pods do in the workload. */
   readonly role: 'driver' | 'executor' | 'submitter' | 'server';
+  /** How many such pods run at once. */
   readonly count: PlanRange;
   /** The CPU that one pod requests, in cores. */
   readonly cpu: number;
   /** The memory that one pod requests, in bytes. */
   readonly memory: number;
-  /** What `memory` is made of, in bytes. `other` is containers other than Spark's. */
-  readonly memoryParts: Readonly<Record<'heap' | 'overhead' | 'offHeap' | 'python' | 'other', number>>;
+  /** What `memory` is made of, in bytes. */
+  readonly memoryParts: {
+    /** The JVM's heap. */
+    readonly heap: number;
+    /** The memory overhead, which the JVM and other processes use beside the heap. */
+    readonly overhead: number;
+    /** Spark's off-heap memory. */
+    readonly offHeap: number;
+    /** The memory that is set aside for Python workers. */
+    readonly python: number;
+    /** The memory of containers other than Spark's. */
+    readonly other: number;
+  };
 }
 
 /** How a workload's executors, or a server's pod, fill one size of node. */
@@ -50,7 +65,12 @@ export interface NodeFit {
   /** 0 when one pod is larger than the node. */
   readonly podsPerNode: number;
   /** Cores and bytes that a full node has left. */
-  readonly unused: { readonly cpu: number; readonly memory: number };
+  readonly unused: {
+    /** The CPU that is left, in cores. */
+    readonly cpu: number;
+    /** The memory that is left, in bytes. */
+    readonly memory: number;
+  };
   /** How many nodes the pods fill. Absent when they do not fit. */
   readonly count?: PlanRange;
   /** The hourly cost of the pods' share of full nodes, plus the driver's. Absent if a price is unknown or a pod does not fit. */
@@ -65,19 +85,29 @@ export interface CodePlan {
   readonly name: string;
   /** The archive's size. Absent if the folder was too large to pack. */
   readonly packedBytes?: number;
-  readonly files: readonly { readonly path: string; readonly bytes: number }[];
+  /** The files in the archive. */
+  readonly files: readonly {
+    /** The file's path in the archive. */
+    readonly path: string;
+    /** The file's size before it is packed. */
+    readonly bytes: number;
+  }[];
 }
 
 export interface WorkloadPlan {
+  /** The name of its Kubernetes objects. */
   readonly name: string;
   /** The path of the construct. */
   readonly path: string;
+  /** What kind of workload it is. */
   readonly kind: 'job' | 'stream' | 'connect' | 'profile' | 'history' | 'shuffle-service';
+  /** The size and the number of its pods, for each role. */
   readonly pods: readonly PodPlan[];
   /** What one run takes with the fewest executors. */
   readonly least: PlanUse;
   /** What one run takes with the most executors, including the volume claims that killed drivers may still hold. */
   readonly peak: PlanUse;
+  /** How its pods fit each size of node. */
   readonly nodes: readonly NodeFit[];
   /** Absent unless `main` is a folder, SQL or a jar of this machine. */
   readonly code?: CodePlan;
@@ -89,13 +119,16 @@ export interface SharedStart {
   readonly workloads: readonly string[];
   /** The first such minute of the reference year, 2028, as an ISO time in UTC. */
   readonly first: string;
+  /** How many such minutes the reference year has. */
   readonly timesPerYear: number;
   /** What these jobs take, together with the namespace's streams and servers. */
   readonly least: PlanUse;
+  /** The same with their most executors. */
   readonly peak: PlanUse;
 }
 
 export interface StepPlan {
+  /** The step's name in the pipeline. */
   readonly name: string;
   /** The steps that it waits for. */
   readonly after: readonly string[];
@@ -104,6 +137,7 @@ export interface StepPlan {
 }
 
 export interface PipelinePlan {
+  /** The name of its Kubernetes objects. */
   readonly name: string;
   /** The path of the construct. */
   readonly path: string;
@@ -124,11 +158,13 @@ export interface NamespacePlan {
   readonly environment?: string;
   /** The namespace's quota. Empty when it has none. */
   readonly quota: PlanUse;
+  /** The figures of each workload in the namespace. */
   readonly workloads: readonly WorkloadPlan[];
   /** Absent when the namespace has no pipeline. Each step is also listed in `workloads`. */
   readonly pipelines?: readonly PipelinePlan[];
   /** What one run of every workload takes, all at once. A pipeline counts with the most that its steps take concurrently. */
   readonly least: PlanUse;
+  /** The same with their most executors. */
   readonly peak: PlanUse;
   /** The hourly cost of running all workloads at once, each on its cheapest node. Absent unless every workload has a cost. */
   readonly costPerHour?: PlanRange;
@@ -139,6 +175,7 @@ export interface NamespacePlan {
 }
 
 export interface Plan {
+  /** The figures of each namespace and of its workloads. */
   readonly namespaces: readonly NamespacePlan[];
   /** A construct with bad props has a finding here, and no figures. */
   readonly findings: readonly Finding[];

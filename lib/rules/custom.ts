@@ -9,11 +9,17 @@ import type { Severity } from './finding';
 
 /** A workload as it will run, whichever way each setting came in. */
 export interface CheckedWorkload {
+  /** What kind of workload it is. */
   readonly kind: 'job' | 'stream' | 'connect' | 'profile';
+  /** The name of its Kubernetes objects. */
   readonly name: string;
+  /** Its namespace. Absent when it runs in whichever namespace it is applied to. */
   readonly namespace?: string;
+  /** What starts the driver: a plain Kubernetes object, or one of the operators. */
   readonly backend: BackendName;
+  /** Whether `spark-submit` is the driver (`client`), or creates the driver's pod (`cluster`). */
   readonly deployMode: DeployMode;
+  /** The version of Spark in its image. */
   readonly sparkVersion: string;
   /**
    * Its props, merged with all defaults and presets. What was said for both roles is under each. Values of cdk8s have become
@@ -26,8 +32,15 @@ export interface CheckedWorkload {
   readonly driverPod: PodTemplate;
   /** An executor's pod. Its first container is Spark's. */
   readonly executorPod: PodTemplate;
-  /** `max` is Infinity when dynamic allocation has no bound. */
-  readonly executors: { readonly min: number; readonly initial: number; readonly max: number };
+  /** The number of executors. */
+  readonly executors: {
+    /** The fewest executors that it runs with. */
+    readonly min: number;
+    /** The number of executors that it starts with. */
+    readonly initial: number;
+    /** The most executors that it runs with. Infinity when dynamic allocation has no bound. */
+    readonly max: number;
+  };
 }
 
 /** A history server or a shuffle service as it will run. It has one kind of pod, and no driver or executors. */
@@ -42,9 +55,11 @@ export interface CheckedServer extends Pick<CheckedWorkload, 'name' | 'namespace
 export interface CustomRule {
   /** What findings show and `suppress` takes. Give it a prefix, such as `acme/`, to keep clear of built-in ids. */
   readonly id: string;
+  /** Whether what the rule finds stops synthesis, or is only printed. */
   readonly severity: Severity;
   /** Whether `suppress` has no effect on it. */
   readonly mandatory?: boolean;
+  /** Returns the problems of one workload, or an empty list. */
   readonly check: (workload: CheckedWorkload) => readonly Problem[];
   /**
    * Returns the problems of a history server or a shuffle service, which `check` is not given.

@@ -7,6 +7,7 @@ export type Severity = 'error' | 'warning';
 export interface Finding extends Problem {
   /** The rule's id, which `suppress` takes. */
   readonly rule: string;
+  /** An error stops synthesis, and a warning is only printed. */
   readonly severity: Severity;
   /** The path of the construct. */
   readonly path: string;
