@@ -42,7 +42,10 @@ export class SparkPipeline extends Construct implements plus.ISubject {
   /** Undefined when it runs in whichever namespace it is applied to. */
   readonly namespace: string | undefined;
   /** Selects the pods of all its steps. */
-  readonly selector: { readonly matchLabels: Readonly<Record<string, string>> };
+  readonly selector: {
+    /** The labels that each of those pods has. */
+    readonly matchLabels: Readonly<Record<string, string>>;
+  };
   /** The steps by name. Each is a workload that is named `<pipeline>-<step>`. */
   readonly steps: Readonly<Record<string, SparkWorkload>>;
 

@@ -11,6 +11,7 @@ import { SparkWorkload } from './workload';
 export class SparkShuffleService extends SparkWorkload {
   /** The folder on each node that the service shares with executors. */
   readonly hostPath: string;
+  /** The port on which the service listens, at the node's own address. */
   readonly port: number;
 
   /** @param presets Defaults and list items from subclasses or wrappers. Where two defaults differ, the later one wins. */

@@ -52,7 +52,10 @@ export abstract class SparkWorkload extends Construct implements plus.ISubject, 
   /** The labels that all of its pods and objects have. Each pod also has `spark-role`, such as `driver` or `executor`. */
   readonly labels: Readonly<Record<string, string>>;
   /** Selects all of its pods. */
-  readonly selector: { readonly matchLabels: Readonly<Record<string, string>> };
+  readonly selector: {
+    /** The labels that each of those pods has. */
+    readonly matchLabels: Readonly<Record<string, string>>;
+  };
   readonly #emitted: readonly Emitted[];
   #serviceAccount?: plus.IServiceAccount;
 

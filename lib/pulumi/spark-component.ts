@@ -27,7 +27,10 @@ export interface SparkComponentOptions extends pulumi.ComponentResourceOptions {
    * except for an operator's job with `cleanupAfter`, whose failure shows only after the timeout.
    * @default does not wait
    */
-  readonly wait?: { readonly timeout: DurationLike };
+  readonly wait?: {
+    /** How long to wait before the update fails. */
+    readonly timeout: DurationLike;
+  };
   /**
    * Creates a workload's Secret for deferred values only if one of them is secret. Changing this reruns such one-off jobs.
    * @default true, but for one-off jobs of edition 1

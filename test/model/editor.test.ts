@@ -40,6 +40,16 @@ function errors(code: string): string[] {
   return service.getSemanticDiagnostics(FILE).map(({ messageText }) => ts.flattenDiagnosticMessageText(messageText, ' '));
 }
 
+test.each([
+  ['^driver: {}', "The driver's size"],
+  ["tolerations: [{ ^effect: 'NoSchedule' }]", 'taint effect'],
+  ["pod: { spec: { containers: [{ name: 'spark', ^workingDir: '/' }] } }", 'working directory'],
+  ['pod: { spec: { ^hostIPC: true } }', 'IPC namespace'],
+  ["shuffle: { ^type: 'memory', size: '1g' }", "executor's memory"],
+])('the hover in %s describes the prop', (props, description) => {
+  expect(ts.displayPartsToString(service.getQuickInfoAtPosition(FILE, open(job(props)))?.documentation)).toContain(description);
+});
+
 describe('sparkConf', () => {
   test('has the keys of the catalogue', () => {
     expectCommitted('lib/generated/spark-key.ts', keyTypeLines(catalogue as unknown as Catalogue));

@@ -2,6 +2,7 @@ import type { SecretKey } from './values';
 
 /** IAM roles for service accounts. */
 export interface EksIdentity {
+  /** Selects IAM roles for service accounts, on EKS. */
   readonly type: 'eks';
   /** The IAM role that the pods assume. */
   readonly roleArn: string;
@@ -9,11 +10,13 @@ export interface EksIdentity {
 
 /** EKS Pod Identity. A Pod Identity association in AWS ties the IAM role to the service account. */
 export interface EksPodIdentity {
+  /** Selects EKS Pod Identity. */
   readonly type: 'eks-pod-identity';
 }
 
 /** Workload Identity on GKE. */
 export interface GkeIdentity {
+  /** Selects Workload Identity on GKE. */
   readonly type: 'gke';
   /** The e-mail address of the Google service account. */
   readonly email: string;
@@ -21,6 +24,7 @@ export interface GkeIdentity {
 
 /** Microsoft Entra Workload ID. */
 export interface AksIdentity {
+  /** Selects Microsoft Entra Workload ID, on AKS. */
   readonly type: 'aks';
   /** The client id of the managed identity. */
   readonly clientId: string;
@@ -54,7 +58,12 @@ export interface S3Storage {
    * A static access key and secret key.
    * @default the workload's `identity`
    */
-  readonly credentials?: { readonly accessKey: SecretKey; readonly secretKey: SecretKey };
+  readonly credentials?: {
+    /** The Secret key that holds the access key's id. */
+    readonly accessKey: SecretKey;
+    /** The Secret key that holds the secret access key. */
+    readonly secretKey: SecretKey;
+  };
 }
 
 /** Google Cloud Storage, for `gs://` URIs. */
@@ -81,10 +90,19 @@ export interface AzureStorage {
 
 /** Settings for object stores. Each one's Hadoop connector must be in the image, in `connectors` or in `dependencies`. */
 export interface Storage {
-  /** @default not set up, unless `identity` is for EKS */
+  /**
+   * How to reach Amazon S3 or a compatible store, for `s3a://` URIs.
+   * @default not set up, unless `identity` is for EKS
+   */
   readonly s3?: S3Storage;
-  /** @default not set up, unless `identity` is for GKE */
+  /**
+   * How to reach Google Cloud Storage, for `gs://` URIs.
+   * @default not set up, unless `identity` is for GKE
+   */
   readonly gcs?: GcsStorage;
-  /** @default no key: an `identity` for AKS reaches every account, from Spark 4.0 */
+  /**
+   * How to reach Azure Data Lake Storage, for `abfss://` URIs.
+   * @default no key: an `identity` for AKS reaches every account, from Spark 4.0
+   */
   readonly azure?: AzureStorage;
 }

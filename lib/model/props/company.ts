@@ -14,9 +14,15 @@ export interface PrivateMirror {
 
 /** Repositories that replace the public ones. `false` turns off a mirror that is inherited from `defaults`. */
 export interface Mirrors {
-  /** @default Maven Central and Spark Packages */
+  /**
+   * The Maven repository from which packages and connectors are downloaded.
+   * @default Maven Central and Spark Packages
+   */
   readonly maven?: string | PrivateMirror | false;
-  /** @default PyPI */
+  /**
+   * The package index from which Python requirements are installed.
+   * @default PyPI
+   */
   readonly python?: string | PrivateMirror | false;
 }
 

@@ -26,7 +26,10 @@ export type LogLevel = 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'fatal' |
 
 /** What the JVMs of the driver and the executors write to their logs. */
 export interface Logging {
-  /** @default 'info' */
+  /**
+   * The least severe level that is logged, for every logger without a level of its own.
+   * @default 'info'
+   */
   readonly level?: LogLevel;
   /**
    * Levels by package or class, such as `{ 'com.example': 'debug' }`.

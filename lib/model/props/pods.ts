@@ -12,7 +12,10 @@ interface Mount {
    * @default the whole volume
    */
   readonly subPath?: string;
-  /** @default true for a Secret or a ConfigMap, otherwise false */
+  /**
+   * Keeps Spark's container from writing to the volume.
+   * @default true for a Secret or a ConfigMap, otherwise false
+   */
   readonly readOnly?: boolean;
 }
 
@@ -42,7 +45,12 @@ interface VolumeSources {
   /** A folder of the node. Needs Pod Security `privileged`. */
   readonly hostPath: string | HostPath;
   /** Scratch space that is deleted with the pod, limited to `size` if given. With `inMemory`, it counts as the pod's memory. */
-  readonly emptyDir: { readonly size?: SizeLike; readonly inMemory?: boolean };
+  readonly emptyDir: {
+    /** The most that the volume may hold. */
+    readonly size?: SizeLike;
+    /** Keeps the files in memory, and not on the node's disk. */
+    readonly inMemory?: boolean;
+  };
   /** A `Volume` of any version of cdk8s-plus. Its own name is not used. */
   readonly volume: VolumeConstruct;
 }

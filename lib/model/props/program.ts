@@ -153,7 +153,17 @@ export type JobParameters = Readonly<Record<string, string | number | boolean | 
 
 /** Text that is passed unchanged, `{ expand }` in which `$(NAME)` expands to a driver variable, or a `{ parameter }`'s value. */
 export type Argument =
-  string | { readonly expand: string; readonly parameter?: never } | { readonly parameter: string; readonly expand?: never };
+  | string
+  | {
+      /** Text in which `$(NAME)` expands to the value of that variable of the driver. */
+      readonly expand: string;
+      readonly parameter?: never;
+    }
+  | {
+      /** The name of the parameter whose value is passed. */
+      readonly parameter: string;
+      readonly expand?: never;
+    };
 
 /** What Spark fetches before the program starts. A file is a URI, such as `local:///path` in the image, or a `{ file }` on this machine. */
 export interface Dependencies {

@@ -8,9 +8,15 @@ export interface ServerProps extends NamedProps, RuntimeProps {
    * @default '1g'
    */
   readonly memory?: SizeLike;
-  /** @default '250m' */
+  /**
+   * The CPU that the server's pod requests.
+   * @default '250m'
+   */
   readonly cpuRequest?: Cpu;
-  /** @default none; one CPU where the namespace demands a limit */
+  /**
+   * The most CPU that the server's pod may use.
+   * @default none; one CPU where the namespace demands a limit
+   */
   readonly cpuLimit?: Cpu;
 }
 
@@ -22,7 +28,10 @@ export interface SparkHistoryServerProps extends ServerProps {
    * @default kept for ever
    */
   readonly retention?: DurationLike;
-  /** @default only a Service, inside the cluster */
+  /**
+   * An Ingress that makes the server's UI reachable from outside the cluster.
+   * @default only a Service, inside the cluster
+   */
   readonly ingress?: Ingress;
   /**
    * Creates a NetworkPolicy that lets the server run where traffic is denied by default.

@@ -2,6 +2,7 @@ import type { SizeLike } from './values';
 
 /** Keeps shuffle files in an emptyDir on the node's own disk. */
 export interface EmptyDirShuffle {
+  /** Keeps shuffle files on the node's own disk. */
   readonly type: 'emptyDir';
   /**
    * The disk space to reserve for each executor. An executor that writes more is evicted.
@@ -12,6 +13,7 @@ export interface EmptyDirShuffle {
 
 /** Keeps shuffle files in the executor's memory. */
 export interface MemoryShuffle {
+  /** Keeps shuffle files in the executor's memory. */
   readonly type: 'memory';
   /** The space for each executor. It is added to the default memory overhead. */
   readonly size: SizeLike;
@@ -19,6 +21,7 @@ export interface MemoryShuffle {
 
 /** Keeps shuffle files in a folder of the node, such as one on a local SSD. Needs Pod Security `privileged`. */
 export interface HostPathShuffle {
+  /** Keeps shuffle files in a folder of the node. */
   readonly type: 'hostPath';
   /** A folder that only Spark uses. It is created if it is missing, and Spark's user becomes its owner. */
   readonly path: string;
@@ -26,6 +29,7 @@ export interface HostPathShuffle {
 
 /** Keeps shuffle files on one PersistentVolumeClaim for each executor. The driver creates them, and they are deleted with it. */
 export interface ClaimShuffle {
+  /** Keeps shuffle files on a PersistentVolumeClaim for each executor. */
   readonly type: 'pvc';
   /** The StorageClass. Spark cannot use the cluster's default without its name. */
   readonly storageClass: string;
@@ -40,6 +44,7 @@ export interface ClaimShuffle {
 
 /** An Apache Celeborn cluster. Its client jar must be in the image; from Spark 4.0 it may be in `dependencies`. */
 export interface CelebornShuffle {
+  /** Sends shuffle data to an Apache Celeborn cluster. */
   readonly type: 'celeborn';
   /** The masters, as `host:port`. */
   readonly masters: readonly string[];
@@ -47,6 +52,7 @@ export interface CelebornShuffle {
 
 /** A shuffle plug-in of your own, with its settings in `sparkConf`. Give `manager`, `dataIo` or both. */
 export interface PluginShuffle {
+  /** Leaves shuffle data to a plug-in of your own. */
   readonly type: 'plugin';
   /**
    * The class for `spark.shuffle.manager`.
@@ -67,9 +73,15 @@ export interface PluginShuffle {
 
 /** An external shuffle service on each node. Needs Pod Security `privileged`. */
 export interface ServiceShuffle {
+  /** Serves shuffle files from an external shuffle service on each node. */
   readonly type: 'service';
   /** A `SparkShuffleService`, or the folder and port of one that runs already. */
-  readonly service: { readonly hostPath: string; readonly port: number };
+  readonly service: {
+    /** The folder on each node that the service shares with executors. */
+    readonly hostPath: string;
+    /** The port on which the service listens, at the node's own address. */
+    readonly port: number;
+  };
 }
 
 export type Shuffle =

@@ -3,7 +3,10 @@ import type { DeployMode } from './workloads';
 export interface SubmitOptions {
   /** `local[*]`, `spark://host:7077`, `yarn` or `k8s://https://host:port`. */
   readonly master: string;
-  /** @default 'client' */
+  /**
+   * Where the driver runs: in the `spark-submit` process (`client`), or on the cluster (`cluster`).
+   * @default 'client'
+   */
   readonly deployMode?: DeployMode;
   /**
    * The folder in which the command expects its `files`.

@@ -29,40 +29,84 @@ export interface KafkaOptions extends ConnectorOptions {
    * @default the program names them
    */
   readonly brokers?: readonly string[];
-  /** @default no login */
+  /**
+   * The login to the brokers.
+   * @default no login
+   */
   readonly sasl?: KafkaSasl;
   /**
    * Encrypts the connection. `certificate` is a Secret with the client's `tls.crt` and `tls.key`. A private CA goes in `trust`.
    * @default true with `sasl`, otherwise false
    */
-  readonly tls?: boolean | { readonly certificate: Reference };
+  readonly tls?:
+    | boolean
+    | {
+        /** The Secret with the client's `tls.crt` and `tls.key`. */
+        readonly certificate: Reference;
+      };
 }
 
 /** Libraries that Spark's image lacks. The package of each is chosen to match the Spark version. */
 export interface Connectors {
-  /** @default false. For `s3a://`. */
+  /**
+   * Reads and writes Amazon S3 or a compatible store, at `s3a://` URIs.
+   * @default false
+   */
   readonly s3?: Connector;
-  /** @default false. For `gs://`. */
+  /**
+   * Reads and writes Google Cloud Storage, at `gs://` URIs.
+   * @default false
+   */
   readonly gcs?: Connector;
-  /** @default false. For `abfss://`. */
+  /**
+   * Reads and writes Azure Data Lake Storage, at `abfss://` URIs.
+   * @default false
+   */
   readonly azure?: Connector;
-  /** @default true with such a catalog */
+  /**
+   * Reads and writes Apache Iceberg tables.
+   * @default true with such a catalog
+   */
   readonly iceberg?: Connector;
-  /** @default true with such a catalog */
+  /**
+   * Reads and writes Delta Lake tables.
+   * @default true with such a catalog
+   */
   readonly delta?: Connector;
-  /** @default true with such a catalog */
+  /**
+   * Reads and writes Apache Hudi tables.
+   * @default true with such a catalog
+   */
   readonly hudi?: Connector;
-  /** @default false */
+  /**
+   * Reads and writes Kafka topics.
+   * @default false
+   */
   readonly kafka?: boolean | 'image' | KafkaOptions;
-  /** @default false */
+  /**
+   * Reads and writes Avro files.
+   * @default false
+   */
   readonly avro?: Connector;
-  /** @default true with a catalog in such a database */
+  /**
+   * The JDBC driver for PostgreSQL.
+   * @default true with a catalog in such a database
+   */
   readonly postgres?: Connector;
-  /** @default true with a catalog in such a database */
+  /**
+   * The JDBC driver for MySQL.
+   * @default true with a catalog in such a database
+   */
   readonly mysql?: Connector;
-  /** @default true with a catalog in such a database */
+  /**
+   * The JDBC driver for SQL Server.
+   * @default true with a catalog in such a database
+   */
   readonly sqlserver?: Connector;
-  /** @default true with a catalog in such a database */
+  /**
+   * The JDBC driver for Oracle Database.
+   * @default true with a catalog in such a database
+   */
   readonly oracle?: Connector;
 }
 
@@ -77,13 +121,20 @@ export interface CatalogOptions {
 }
 
 export interface DatabaseLogin {
-  /** @default none */
+  /**
+   * The name of the database user.
+   * @default none
+   */
   readonly user?: string | SecretKey;
-  /** @default none */
+  /**
+   * The database user's password.
+   * @default none
+   */
   readonly password?: SecretKey;
 }
 
 export interface IcebergRestCatalog extends CatalogOptions {
+  /** Selects Iceberg tables that a REST catalog lists. */
   readonly type: 'iceberg-rest';
   /** The server's URL. */
   readonly uri: string;
@@ -105,20 +156,26 @@ export interface IcebergRestCatalog extends CatalogOptions {
 }
 
 export interface IcebergFolderCatalog extends CatalogOptions {
+  /** Selects Iceberg tables that AWS Glue lists, or that are found by their folders in the warehouse. */
   readonly type: 'iceberg-glue' | 'iceberg-hadoop';
   /** The URI under which tables are kept. */
   readonly warehouse: string;
 }
 
 export interface IcebergHiveCatalog extends CatalogOptions {
+  /** Selects Iceberg tables that a Hive metastore lists. */
   readonly type: 'iceberg-hive';
   /** The metastore, as `thrift://host:9083`. */
   readonly uri: string;
-  /** @default the metastore's own */
+  /**
+   * The URI under which tables are kept.
+   * @default the metastore's own
+   */
   readonly warehouse?: string;
 }
 
 export interface IcebergJdbcCatalog extends CatalogOptions, DatabaseLogin {
+  /** Selects Iceberg tables that a database lists. */
   readonly type: 'iceberg-jdbc';
   /** The JDBC URL of the database that lists the tables. */
   readonly uri: string;
@@ -127,6 +184,7 @@ export interface IcebergJdbcCatalog extends CatalogOptions, DatabaseLogin {
 }
 
 export interface IcebergNessieCatalog extends CatalogOptions {
+  /** Selects Iceberg tables that a Nessie server lists. */
   readonly type: 'iceberg-nessie';
   /** The server's URL, which ends in `/api/v2`. */
   readonly uri: string;
@@ -146,6 +204,7 @@ export interface IcebergNessieCatalog extends CatalogOptions {
 
 /** A Delta, Hudi or Hive catalog. These work only as Spark's session catalog, so the name must be `spark_catalog`. */
 export interface SessionCatalog {
+  /** Selects Delta, Hudi or Hive tables, in Spark's session catalog. */
   readonly type: 'delta' | 'hudi' | 'hive';
   /**
    * A Hive metastore, as `thrift://host:9083`.
@@ -161,6 +220,7 @@ export interface SessionCatalog {
 
 /** A catalog that exposes the tables of a database through JDBC. */
 export interface JdbcCatalog extends CatalogOptions, DatabaseLogin {
+  /** Selects the tables of a database, through JDBC. */
   readonly type: 'jdbc';
   /** Its JDBC URL. */
   readonly uri: string;

@@ -19,7 +19,9 @@ export type Cpu = number | string;
 
 /** A resource of `@pulumi/kubernetes`, such as a `Secret`. */
 export interface PulumiResource {
+  /** The URN by which Pulumi knows the resource. */
   readonly urn: object;
+  /** The object's metadata, from which its name is taken. */
   readonly metadata: object;
 }
 
@@ -27,10 +29,21 @@ export interface PulumiResource {
  * An object in the same namespace: its name, or a construct that has one, such as a cdk8s-plus `ISecret`. Under Pulumi the name
  * may be `deferred`, or the resource itself may be given.
  */
-export type Reference = string | { readonly name: string } | PulumiResource;
+export type Reference =
+  | string
+  | {
+      /** The name of the Kubernetes object. */
+      readonly name: string;
+    }
+  | PulumiResource;
 
 /** A namespace's name, or a construct that has one, such as a `SparkNamespace`. */
-export type NamespaceReference = string | { readonly name: string };
+export type NamespaceReference =
+  | string
+  | {
+      /** The name of the namespace. */
+      readonly name: string;
+    };
 
 /** A namespace's name, a `SparkNamespace`, or a `Namespace` of any version of cdk8s-plus. */
 export type NamespaceLike = string | NamespaceConstruct;

@@ -47,7 +47,10 @@ export interface RuntimeProps extends PodProps {
    * @default read from the tag of an image named `spark`; otherwise 4.3 is assumed
    */
   readonly sparkVersion?: string;
-  /** @default 'IfNotPresent' */
+  /**
+   * When a node pulls the image.
+   * @default 'IfNotPresent'
+   */
   readonly imagePullPolicy?: 'Always' | 'IfNotPresent' | 'Never';
   /**
    * Secrets for a private registry.
@@ -55,7 +58,7 @@ export interface RuntimeProps extends PodProps {
    */
   readonly imagePullSecrets?: readonly Reference[];
   /**
-   * Any Spark settings. A setting that contradicts a prop is an error.
+   * Any Spark settings, by key. A setting that contradicts a prop is an error.
    * @default none
    */
   readonly sparkConf?: SparkConf;
@@ -98,11 +101,20 @@ export interface RuntimeProps extends PodProps {
 
 /** The props of every workload that has a driver and executors. */
 export interface ApplicationProps extends RuntimeProps, ObservabilityProps, CompanyProps {
-  /** @default one core and a 1g heap */
+  /**
+   * The driver's size, and pod settings for the driver alone.
+   * @default one core and a 1g heap
+   */
   readonly driver?: DriverProps;
-  /** @default two executors, each with one core and a 1g heap */
+  /**
+   * The number and the size of the executors, and pod settings for them alone.
+   * @default two executors, each with one core and a 1g heap
+   */
   readonly executor?: ExecutorProps;
-  /** @default none */
+  /**
+   * The jars, packages, Python requirements and files that the program needs.
+   * @default none
+   */
   readonly dependencies?: Dependencies;
   /**
    * Where local code and files go if they pack into more than 1 MiB.
@@ -153,7 +165,12 @@ export interface ApplicationProps extends RuntimeProps, ObservabilityProps, Comp
    * Where to write the event log: a `SparkHistoryServer`, a URI or a claim.
    * @default no event log
    */
-  readonly eventLog?: Location | { readonly eventLog: Location };
+  readonly eventLog?:
+    | Location
+    | {
+        /** Where the history server reads event logs. */
+        readonly eventLog: Location;
+      };
   /**
    * Creates a Service named `<name>-ui` for the running driver's UI, and optionally an Ingress.
    * @default false
@@ -288,9 +305,15 @@ export interface SparkConnectServerProps extends NamedProps, ApplicationProps {
    * @default none: anything that reaches the port may run code
    */
   readonly token?: SecretKey;
-  /** @default 15002 */
+  /**
+   * The port that clients connect to.
+   * @default 15002
+   */
   readonly port?: number;
-  /** @default reachable only inside the cluster */
+  /**
+   * Makes the server reachable from outside the cluster, through a LoadBalancer or a NodePort Service.
+   * @default reachable only inside the cluster
+   */
   readonly expose?: Exposure;
 }
 
@@ -299,7 +322,15 @@ export interface SparkSubmitProfileProps extends NamedProps, ApplicationProps {
    * The existing account that runs `spark-submit`, such as Airflow's. It is given the rights to submit.
    * @default the profile's own account
    */
-  readonly submitter?: { readonly serviceAccount: Reference; readonly namespace?: NamespaceLike };
+  readonly submitter?: {
+    /** The service account of the pod that runs `spark-submit`. */
+    readonly serviceAccount: Reference;
+    /**
+     * The namespace of that account.
+     * @default the profile's own
+     */
+    readonly namespace?: NamespaceLike;
+  };
   /**
    * Where the submitter mounts the ConfigMap.
    * @default '/opt/spark-profiles/<name>'

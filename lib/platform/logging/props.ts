@@ -4,22 +4,36 @@ import type { ConfigMapKey, DurationLike, NamespaceReference, SecretKey, Suppres
 export interface HttpLogOutput {
   /** The server's host name, without a scheme or port. */
   readonly host: string;
-  /** @default 9200 for Elasticsearch, 3100 for Loki */
+  /**
+   * The server's port.
+   * @default 9200 for Elasticsearch, 3100 for Loki
+   */
   readonly port?: number;
   /**
    * Connects over TLS, and verifies the server. `ca` is the certificate of a private authority.
    * @default true
    */
-  readonly tls?: boolean | { readonly ca: SecretKey | ConfigMapKey };
+  readonly tls?:
+    | boolean
+    | {
+        /** The certificate of the authority that signed the server's, in PEM format. */
+        readonly ca: SecretKey | ConfigMapKey;
+      };
   /**
    * Basic authentication.
    * @default none
    */
-  readonly login?: { readonly username: string | SecretKey; readonly password: SecretKey };
+  readonly login?: {
+    /** The user's name. */
+    readonly username: string | SecretKey;
+    /** The user's password. */
+    readonly password: SecretKey;
+  };
 }
 
 /** Elasticsearch or OpenSearch. */
 export interface ElasticsearchOutput extends HttpLogOutput {
+  /** Sends the logs to Elasticsearch or OpenSearch. */
   readonly type: 'elasticsearch';
   /**
    * The index or data stream.
@@ -34,8 +48,12 @@ export interface ElasticsearchOutput extends HttpLogOutput {
 }
 
 export interface LokiOutput extends HttpLogOutput {
+  /** Sends the logs to Grafana Loki. */
   readonly type: 'loki';
-  /** @default none: Loki has a single tenant */
+  /**
+   * The Loki tenant that the logs belong to.
+   * @default none: Loki has a single tenant
+   */
   readonly tenant?: string;
   /**
    * A bearer token, in place of `login`.
@@ -45,7 +63,9 @@ export interface LokiOutput extends HttpLogOutput {
 }
 
 export interface CloudWatchOutput {
+  /** Sends the logs to Amazon CloudWatch Logs. */
   readonly type: 'cloudwatch';
+  /** The AWS region of the log group, such as `eu-west-1`. */
   readonly region: string;
   /** The log group, which is created if it is missing. Each container gets a log stream in it. */
   readonly logGroup: string;
@@ -63,7 +83,12 @@ export interface CloudWatchOutput {
    * A fixed key pair, in place of `roleArn`.
    * @default none
    */
-  readonly credentials?: { readonly accessKey: SecretKey; readonly secretKey: SecretKey };
+  readonly credentials?: {
+    /** The Secret key that holds the access key's id. */
+    readonly accessKey: SecretKey;
+    /** The Secret key that holds the secret access key. */
+    readonly secretKey: SecretKey;
+  };
 }
 
 export type LogOutput = ElasticsearchOutput | LokiOutput | CloudWatchOutput;
@@ -83,7 +108,10 @@ export interface SparkLogShipperProps {
    * @default the enclosing `SparkNamespace`'s, else the chart's
    */
   readonly namespace?: NamespaceReference;
-  /** @default 'fluent/fluent-bit:5.0.8' */
+  /**
+   * The image of Fluent Bit, which ships the logs.
+   * @default 'fluent/fluent-bit:5.0.8'
+   */
   readonly image?: string;
   /**
    * A partial pod, merged into the shipper's. Its container is named `fluent-bit`.

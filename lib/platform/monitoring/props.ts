@@ -155,6 +155,9 @@ export interface SparkDashboardProps extends Metadata {
    * @default the enclosing `SparkNamespace`'s, else the chart's, else wherever it is applied
    */
   readonly namespace?: NamespaceReference;
-  /** @default 'Spark' */
+  /**
+   * The dashboard's title in Grafana.
+   * @default 'Spark'
+   */
   readonly title?: string;
 }

@@ -14,6 +14,7 @@ export class NodePool extends Construct implements NodePoolFacts {
   /** The construct id. */
   readonly name: string;
   readonly labels: Readonly<Record<string, string>>;
+  /** The taints of the pool's nodes, which the pods tolerate. */
   readonly taints: readonly Taint[];
 
   constructor(scope: Construct, id: string, props: NodePoolProps) {

@@ -57,7 +57,10 @@ export interface SparkOperatorProps {
 export interface CertManager {
   /** The name of the issuer. */
   readonly issuer: string;
-  /** @default 'ClusterIssuer' */
+  /**
+   * Whether the issuer is in the operator's namespace, or serves the whole cluster.
+   * @default 'ClusterIssuer'
+   */
   readonly kind?: 'Issuer' | 'ClusterIssuer';
 }
 
@@ -76,7 +79,12 @@ export interface KubeflowOperatorProps extends SparkOperatorProps {
    * A PodMonitor for the operator's metrics, with the labels by which your Prometheus selects monitors.
    * @default false
    */
-  readonly podMonitor?: boolean | { readonly labels: Readonly<Record<string, string>> };
+  readonly podMonitor?:
+    | boolean
+    | {
+        /** The labels of the PodMonitor. */
+        readonly labels: Readonly<Record<string, string>>;
+      };
   /**
    * Enables the operator's batch scheduler support, which gang scheduling with Volcano needs.
    * @default true if one of its workloads needs that; false for an existing operator

@@ -18,7 +18,10 @@ export interface RemoteValue {
    * @default the whole entry
    */
   readonly property?: string;
-  /** @default the latest */
+  /**
+   * The version of the entry in the store.
+   * @default the latest
+   */
   readonly version?: string;
 }
 
