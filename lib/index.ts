@@ -16,6 +16,7 @@ export * from './platform';
 export type { Problem } from './model/problem';
 export type {
   NamespaceConstruct,
+  NamespaceSelectorConfig,
   NetworkPolicyPeerConfig,
   PodSelector,
   PodSelectorConfig,

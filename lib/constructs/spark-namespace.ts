@@ -1,4 +1,3 @@
-import type * as plus from 'cdk8s-plus-28';
 import { Construct } from 'constructs';
 import { effectivePolicy, namespaceManifests } from '../backends/namespace';
 import { isolationManifests } from '../backends/network-policies';
@@ -8,6 +7,7 @@ import { withPlainValues } from '../model/cdk8s-values';
 import { optionsOf } from '../model/data';
 import { idProblems } from '../model/define';
 import { editionOf } from '../model/editions';
+import type { NamespaceSelectorConfig } from '../model/props/cdk8s-plus';
 import type { SparkNamespaceProps } from '../model/props/namespace';
 import { namespaceSchema } from '../model/schema/namespace';
 import { problemsOf } from '../model/schema/problems';
@@ -70,7 +70,7 @@ export class SparkNamespace extends Construct {
   }
 
   /** Lets cdk8s-plus select the namespace, and lets a workload take it as its `namespace`. */
-  toNamespaceSelectorConfig(): plus.NamespaceSelectorConfig {
+  toNamespaceSelectorConfig(): NamespaceSelectorConfig {
     return { names: [this.name] };
   }
 }

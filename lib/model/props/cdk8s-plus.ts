@@ -24,17 +24,20 @@ export interface VolumeConstruct extends IConstruct {
   asVolume(): Cdk8sPlusObject;
 }
 
+/** The `NamespaceSelectorConfig` of any version of cdk8s-plus. */
+export interface NamespaceSelectorConfig {
+  /** The names of the namespaces. */
+  readonly names?: string[];
+  /** A `LabelSelector` that selects namespaces. */
+  readonly labelSelector?: Cdk8sPlusObject;
+}
+
 /** The `PodSelectorConfig` of any version of cdk8s-plus. */
 export interface PodSelectorConfig {
   /** The `LabelSelector` that selects the pods. */
   readonly labelSelector: Cdk8sPlusObject;
   /** The namespaces that the pods are in. Absent when they run in whichever namespace they are applied to. */
-  readonly namespaces?: {
-    /** The names of the namespaces. */
-    readonly names?: string[];
-    /** A `LabelSelector` that selects namespaces. */
-    readonly labelSelector?: Cdk8sPlusObject;
-  };
+  readonly namespaces?: NamespaceSelectorConfig;
 }
 
 /** The `IPodSelector` of any version of cdk8s-plus. */
