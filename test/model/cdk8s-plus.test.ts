@@ -84,6 +84,8 @@ describe.each(PACKAGES)('%s', (name) => {
       expect(all('NetworkPolicy').map(({ spec }) => spec)).toMatchObject([
         { podSelector: workload('etl'), ingress: [{ from: [peer('nightly-load')] }, { from: [peer('etl')] }] },
         { podSelector: database, ingress: [{ from: [peer('etl')], ports: [{ port: 5432 }] }] },
+        { podSelector: workload('etl'), egress: [{ to: [{ podSelector: database }], ports: [{ port: 5432 }] }] },
+        { podSelector: database, ingress: [{ from: [peer('nightly-load')] }] },
         { podSelector: database, egress: [{ to: [peer('borrower')] }] },
         { podSelector: workload('borrower'), ingress: [{ from: [{ podSelector: database }] }] },
       ]);

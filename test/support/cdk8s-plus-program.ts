@@ -40,10 +40,11 @@ export function giveValues(plus: typeof Plus, scope: Construct): void {
 export function giveConstructs(plus: typeof Plus, scope: Construct): void {
   const team = new SparkNamespace(scope, 'team', { defaults: { image } });
   const job = new SparkJob(team, 'etl', { main });
-  const borrower = new SparkJob(team, 'borrower', { main, serviceAccount: 'shared' });
+  const borrower = new SparkJob(scope, 'borrower', { namespace: team, main, serviceAccount: 'shared' });
   const pipeline = new SparkPipeline(team, 'nightly', { steps: { load: { main } } });
   const steps = Object.values(pipeline.steps);
-  const named = (name: string) => ({ metadata: { name, namespace: team.name } });
+  const selector: Plus.INamespaceSelector = team;
+  const named = (name: string) => ({ metadata: { name, namespace: selector.toNamespaceSelectorConfig().names?.[0] } });
 
   /** A company's construct that stands for the job inside it. */
   class Wrapper extends Construct implements Plus.IPodSelector, Plus.INetworkPolicyPeer {
@@ -70,7 +71,8 @@ export function giveConstructs(plus: typeof Plus, scope: Construct): void {
     containers,
     serviceAccount: job.serviceAccount,
   });
-  database.connections.allowFrom(job, { isolation: plus.PodConnectionsIsolation.POD });
+  database.connections.allowFrom(job);
+  for (const step of steps) database.connections.allowFrom(step, { isolation: plus.PodConnectionsIsolation.POD });
   database.connections.allowTo(borrower);
   database.scheduling.colocate(job);
   database.scheduling.separate(borrower);
