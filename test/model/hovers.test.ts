@@ -58,5 +58,7 @@ test.each([
   'Toleration.tolerationSeconds',
   'S3Storage.credentials.accessKey',
   'SparkComponentOptions.wait.timeout',
+  'Quota.storageClasses',
+  'LimitRange.pod',
   'PodPlan.memoryParts.heap',
 ])('the search reaches %s', (path) => expect(described.has(path)).toBe(true));
