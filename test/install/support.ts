@@ -78,11 +78,21 @@ export function expectPlan(cwd: string, command = 'npx spark-constructs plan', n
   expect({ namespaces, findings }).toMatchObject({ namespaces: [{ name: 'demo', workloads: [{ name }] }], findings: [] });
 }
 
+/** The first release of the least version that the manual names. */
+export const LEAST_TYPESCRIPT = '5.4.2';
+
+/** The command of that compiler. It has a folder of its own, so that it does not replace a project's `tsc`. */
+export function leastTsc(): string {
+  const home = join(scratch, 'least-typescript');
+  if (!existsSync(home)) sh(folder(home, { 'package.json': '{}' }), `npm install typescript@${LEAST_TYPESCRIPT}`);
+  return `"${join(home, 'node_modules', '.bin', 'tsc')}"`;
+}
+
 /** Checks both module types in one run of the compiler, with every declaration file that they reach. */
-export function expectTypes(project: string, programs: string[]): void {
+export function expectTypes(project: string, programs: string[], tsc = 'npx tsc'): void {
   const include = (['commonjs', 'module'] as const).map((type) => basename(example(project, type, programs)));
   folder(project, { 'tsconfig.both.json': JSON.stringify({ extends: './module/tsconfig.json', include }) });
-  expect(sh(project, 'npx tsc --noEmit --listFiles -p tsconfig.both.json')).toMatch(/spark-constructs.build.lib.index\.d\.ts/);
+  expect(sh(project, `${tsc} --noEmit --listFiles -p tsconfig.both.json`)).toMatch(/spark-constructs.build.lib.index\.d\.ts/);
 }
 
 const LOADERS = [

@@ -1,22 +1,56 @@
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { copyOf, expectPlan, expectTypes, folder, published, scratch, sh, testEachLoader, TOOLS } from './support';
+import {
+  copyOf,
+  expectPlan,
+  expectTypes,
+  folder,
+  LEAST_TYPESCRIPT,
+  leastTsc,
+  published,
+  scratch,
+  sh,
+  testEachLoader,
+  TOOLS,
+  versions,
+} from './support';
 
 describe('from the tarball', () => {
   const project = join(scratch, 'from-tarball');
   const bin = (name: string) => `"${join(project, 'node_modules', '.bin', name)}"`;
+  const newestPlus = 'cdk8s-plus-34';
 
   beforeAll(() => {
     // `npm test` has built it. Older npm runs `prepare` even with --ignore-scripts.
     const built = copyOf('built', ['package.json', ...published]);
     sh(built, 'npm pkg delete scripts.prepare && npm pack');
     const tarball = readdirSync(built).find((name) => name.endsWith('.tgz'))!;
-    sh(folder(project, { 'package.json': '{}' }), `npm install "${join(built, tarball)}" ${TOOLS}`);
+    sh(
+      folder(project, { 'package.json': '{}' }),
+      `npm install "${join(built, tarball)}" ${TOOLS} "${newestPlus}@${versions[newestPlus]}"`,
+    );
   });
 
   test('Pulumi is not installed, and the types check without it and without skipLibCheck', () => {
     expect(existsSync(join(project, 'node_modules', '@pulumi', 'pulumi'))).toBe(false);
     expectTypes(project, ['cdk8s']);
+  });
+
+  test('the least TypeScript compiles a library that uses the newest cdk8s-plus, without skipLibCheck', () => {
+    const manual = readFileSync(join(project, 'node_modules/spark-constructs/docs/platform/constructs.md'), 'utf8');
+    expect(manual).toContain(`TypeScript ${LEAST_TYPESCRIPT.replace(/\.\d+$/, '')} or later`);
+    const program = readFileSync(join(__dirname, '../support/cdk8s-plus-program.ts'), 'utf8');
+    const cwd = folder(join(project, 'library'), {
+      'program.ts': program.replace('cdk8s-plus-28', newestPlus),
+      // The compiler must be able to name each of these types in the library's declarations.
+      'inferred.ts': `import type { SparkJob, SparkJobProps } from 'spark-constructs';
+        export { inspect } from 'spark-constructs/testing';
+        export const of = (job: SparkJob, { namespace, sparkConf, volumes }: SparkJobProps) => ({
+          namespace: typeof namespace === 'object' && namespace, sparkConf, volume: volumes?.a.volume,
+          selector: job.toPodSelector(), pods: job.toPodSelectorConfig(), peer: job.toNetworkPolicyPeerConfig(),
+        });`,
+    });
+    expect(sh(cwd, `${leastTsc()} --strict --declaration --module node16 --types node program.ts inferred.ts`)).toBe('');
   });
 
   test('check, import and right-sizing find the packages that they load', () => {
@@ -72,6 +106,10 @@ describe('from the tarball', () => {
 
     test('with Pulumi, the types check without skipLibCheck', () => {
       expectTypes(started, ['cdk8s', 'pulumi']);
+    });
+
+    test('with Pulumi, the types check under the least TypeScript too', () => {
+      expectTypes(started, ['cdk8s', 'pulumi'], leastTsc());
     });
 
     testEachLoader(started);
