@@ -89,7 +89,7 @@ testIf(needsAuditLog)('each group can use its own commands, and is refused those
   await team.setUp(workloads);
   expect(sandbox.items('jobs,cronjobs,statefulsets')).toEqual([]);
 
-  await team.as('deployers').exits(1, 'diff');
+  expect(await team.as('deployers').changes('diff')).toHaveLength(3);
   await team.as('deployers').exits(0, 'deploy', '--yes');
   expect(await team.as('deployers').changes('diff')).toEqual([]);
   await team.as('viewers').reaches('orders', 'succeeded');
@@ -196,8 +196,10 @@ test('without any one rule of a Role, some command fails or says less', async ()
   await team.as('deployers').exits(0, 'deploy', '--yes');
   await sandbox.logged('orders', /ARGS/);
 
+  let said = '';
   const refused = async (...args: string[]) => {
     const { status, stderr } = await shop.start(...args).ended;
+    said = stderr.slice(-400);
     return status === 2 && /forbidden|You may not|Only deployers/.test(stderr);
   };
   const statusLacks =
@@ -257,7 +259,7 @@ test('without any one rule of a Role, some command fails or says less', async ()
       const [resource] = rule.resources;
       setRules(rules.filter((other: object) => other !== rule));
       shop.define(workloads);
-      if (!(await (checks[group][resource] ?? checks[group]['*'])?.())) unneeded.push(`${group} ${resource}`);
+      if (!(await (checks[group][resource] ?? checks[group]['*'])?.())) unneeded.push(`${group} ${resource}: ${said}`);
     }
     setRules(rules);
   }

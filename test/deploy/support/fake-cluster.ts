@@ -36,6 +36,8 @@ export class FakeCluster implements Api {
   intercept: (verb: string, subject: any) => void = () => undefined;
   lacks: string[] = [];
   mayEditStatus = true;
+  /** What the user may not do to Roles and RoleBindings, as `verb resource`. Only access reviews obey it. */
+  deniedRbac: string[] = [];
   readonly #logs = new Map<string, string[]>();
   readonly #changes = new EventEmitter().setMaxListeners(0);
   #clock = 0;
@@ -140,7 +142,11 @@ export class FakeCluster implements Api {
   }
 
   async create(object: any, { dryRun = false } = {}) {
-    if (object.kind === 'SelfSubjectAccessReview') return { ...object, status: { allowed: this.mayEditStatus } };
+    if (object.kind === 'SelfSubjectAccessReview') {
+      const { verb, resource } = object.spec.resourceAttributes;
+      const isRbac = /^role/.test(resource);
+      return { ...object, status: { allowed: isRbac ? !this.deniedRbac.includes(`${verb} ${resource}`) : this.mayEditStatus } };
+    }
     this.#write(dryRun ? 'try' : 'create', object);
     if (this.objects.has(keyOf(object))) throw new ApiError('AlreadyExists', 'it exists');
     if (dryRun) return object;
