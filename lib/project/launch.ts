@@ -1,12 +1,12 @@
 // Works out the command that runs the user's program: the app of a cdk8s.yaml, a Pulumi program or a plain module.
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { basename, dirname, join, relative, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { split } from 'shlex';
 import { parse } from 'yaml';
 import { type Dictionary, isPlain } from '../model/data';
 import { refuse } from '../model/usage-error';
+import { lookUp } from './installation';
 import type { ProgramRequest } from './protocol';
 
 /** How to run a project's definition: by a shell command, or by Node with these arguments before runner.ts. */
@@ -49,14 +49,6 @@ export function packageAround(folder: string): Dictionary {
   const file = join(folder, 'package.json');
   if (existsSync(file)) return readYaml(file);
   return dirname(folder) === folder ? {} : packageAround(dirname(folder));
-}
-
-function lookUp(name: string, from: string): string | undefined {
-  try {
-    return createRequire(from).resolve(name);
-  } catch {
-    return undefined;
-  }
 }
 
 /** Picks a TypeScript loader that the project has installed. It checks no types, as props are validated at run time. */

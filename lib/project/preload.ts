@@ -8,6 +8,7 @@ import { isMainThread } from 'node:worker_threads';
 import { startDryRun } from '../cdk8s/dry-run';
 import { metadataOf } from '../constructs/metadata';
 import type { BundleRequest } from './bundle';
+import { cdk8sFoldersOf } from './installation';
 import { currentRequest, type ProgramReport, type ProgramRequest } from './protocol';
 
 /** The apps that hold constructs of ours. */
@@ -46,7 +47,7 @@ function watch(request: ProgramRequest): void {
     // A bundle needs the validations to run, because they also finish the objects.
     return isOurs && bundle === undefined;
   };
-  startDryRun(folder, takes, (app) => bundle && bundles.set(app, bundleOf(app, bundle, true)));
+  startDryRun(cdk8sFoldersOf(folder), takes, (app) => bundle && bundles.set(app, bundleOf(app, bundle, true)));
   process.on('exit', () => {
     if (roots.size + bundles.size === 0) return;
     for (const root of roots) if (bundle && !bundles.has(root)) bundles.set(root, bundleOf(root, bundle, false));

@@ -1,11 +1,11 @@
 // The entry point of the child process that loads the user's module: a definition, or a Pulumi program run against mocks.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { App, Chart } from 'cdk8s';
 import type { Dictionary } from '../model/data';
 import { NOT_TEXT } from '../model/deferred';
+import { cdk8sFoldersOf } from './installation';
 import { roots } from './preload';
 import { currentRequest, LATE_FAILURE_FILE, type ProgramRequest } from './protocol';
 
@@ -56,6 +56,9 @@ async function runDefinition(module: ModuleRequest): Promise<void> {
     throw new WrongExport('It exports no function.\n    Fix: export function workloads(scope: Construct).');
   if (define === undefined) throw new WrongExport(`It exports ${names.join(', ')}.\n    Fix: name one of them with --export.`);
   roots.clear();
+  // An App resolves only the `Lazy` values of its own copy of cdk8s, so it must come from the copy that the constructs use.
+  const [folder = __dirname] = cdk8sFoldersOf(dirname(module.file));
+  const { App, Chart } = createRequire(join(folder, 'package.json'))('cdk8s') as typeof import('cdk8s');
   const app = new App();
   await define(new Chart(app, 'spark'));
   app.synth();
