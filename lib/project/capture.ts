@@ -15,7 +15,7 @@ export interface ProgramResult extends ProgramReport {
   readonly lateFailure?: string;
 }
 
-type Question = Pick<ProgramRequest, 'options' | 'recipesOf' | 'bundle'>;
+type Question = Pick<ProgramRequest, 'options' | 'recipesOf' | 'wantsPods' | 'bundle'>;
 
 function childEnvOf({ cwd, folder, module, pulumi }: Launch, question: Question, scratch: string): NodeJS.ProcessEnv {
   const request: ProgramRequest = { ...question, outbox: scratch, folder, module, pulumi };
@@ -49,6 +49,8 @@ export function capture(launch: Launch, question: Question): ProgramResult {
     const report = {
       plans: reports.flatMap(({ plans }) => plans),
       recipes: reports.flatMap(({ recipes }) => recipes),
+      places: reports.flatMap(({ places = [] }) => places),
+      pods: reports.flatMap(({ pods = [] }) => pods),
       bundles: reports.flatMap(({ bundles }) => bundles),
     };
     const late = join(scratch, LATE_FAILURE_FILE);

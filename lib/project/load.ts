@@ -72,7 +72,7 @@ function merged(environments: readonly Environment[]): Environment[] {
   return [...byName.values()];
 }
 
-function unknownEnvironment(wanted: string, names: readonly string[]): UsageError {
+export function unknownEnvironment(wanted: string, names: readonly string[]): UsageError {
   const meant = nearest(wanted, names);
   const fix = meant ? `did you mean ${meant}?` : 'name one of those.';
   return new UsageError(

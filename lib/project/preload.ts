@@ -25,11 +25,20 @@ function recipesNamed(wanted: string): ProgramReport['recipes'] {
   );
 }
 
-function plansOf({ options, recipesOf }: ProgramRequest): ProgramReport {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- launchers such as npx never need it
+function plansOf({ options, recipesOf, wantsPods }: ProgramRequest): ProgramReport {
+  /* eslint-disable @typescript-eslint/no-require-imports -- launchers such as npx never need them */
+  const { placesIn } = require('./places') as typeof import('./places');
+  const { podsIn } = require('./pods') as typeof import('./pods');
   const { plan } = require('../constructs/plan') as typeof import('../constructs/plan');
+  /* eslint-enable @typescript-eslint/no-require-imports */
   const plans = [...roots].map((root) => plan(root, options));
-  return { plans, recipes: recipesOf === undefined ? [] : recipesNamed(recipesOf), bundles: [] };
+  return {
+    plans,
+    places: [...roots].flatMap(placesIn),
+    pods: wantsPods ? [...roots].flatMap(podsIn) : [],
+    recipes: recipesOf === undefined ? [] : recipesNamed(recipesOf),
+    bundles: [],
+  };
 }
 
 function bundleOf(root: IConstruct, request: BundleRequest, isSynthesized: boolean): ProgramReport['bundles'][number] {

@@ -2,6 +2,8 @@
 import type { BuildRecipe } from '../backends/build-recipe';
 import type { Plan, PlanOptions } from '../plan/types';
 import type { Bundle, BundleRequest } from './bundle';
+import type { Place } from './places';
+import type { PlannedPod } from './pods';
 
 /** The environment variable that holds the ProgramRequest, as JSON. */
 export const REQUEST_VARIABLE = 'SPARK_CONSTRUCTS_PLAN';
@@ -13,6 +15,9 @@ export const LATE_FAILURE_FILE = 'late-failure';
 export interface ProgramReport {
   readonly plans: readonly Plan[];
   readonly recipes: readonly BuildRecipe[];
+  /** These come with the plans. */
+  readonly places?: readonly Place[];
+  readonly pods?: readonly PlannedPod[];
   /** There is one bundle for each app. An app that was never synthesized may be incomplete. */
   readonly bundles: readonly (Bundle & { readonly isSynthesized: boolean })[];
 }
@@ -25,6 +30,8 @@ export interface ProgramRequest {
   readonly options: PlanOptions;
   /** Asks for the recipes of the workloads that have this name or path. */
   readonly recipesOf?: string;
+  /** Asks for the pods, besides the plans. */
+  readonly wantsPods?: boolean;
   /** Asks for the objects, in place of plans. */
   readonly bundle?: BundleRequest;
   /** The module for runner.ts to load. */
