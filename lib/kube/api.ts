@@ -84,6 +84,8 @@ export interface LogOptions {
 /** One cluster. Every method may throw an ApiError. */
 export interface Api {
   readonly context: string;
+  /** What the user must add to kubectl or to one of our commands to reach this cluster, quoted for a shell. */
+  readonly clusterFlags: readonly string[];
   /** The namespace for objects that name none. */
   readonly namespace: string;
   /** Returns undefined for a kind that the cluster lacks. */

@@ -64,6 +64,7 @@ export class Client implements Api {
     private readonly requests: Requests,
     /** The options that point kubectl at the same context. */
     private readonly flags: readonly string[] = [],
+    readonly clusterFlags: readonly string[] = [],
   ) {}
 
   async resourceOf(kind: Kind): Promise<Resource | undefined> {

@@ -12,6 +12,7 @@ import { type Output, type Streams, Terminal } from './terminal';
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 const COMMON_OPTIONS: Command['options'] = {
+  kubeconfig: { type: 'string' },
   context: { type: 'string' },
   env: { type: 'string' },
   project: { type: 'string' },
@@ -22,6 +23,7 @@ const COMMON_OPTIONS: Command['options'] = {
 };
 
 const COMMON_HELP = `  --context NAME        The kubectl context. Default: the environment's own, or the current one.
+  --kubeconfig FILE     The kubeconfig. Default: KUBECONFIG, or else ~/.kube/config.
   --env NAME            The environment, if there are several.
   --project NAME        Default: spark-constructs.project in package.json, or else its name.
   -n, --namespace NAME  Where to look, besides or without a definition. May be repeated.
@@ -104,8 +106,17 @@ export function clusterCommand({
 }
 
 export function projectOptionsOf({ values }: Invocation): ProjectOptions {
-  const { context, env, project, app, stack, export: exportName } = values as Partial<Record<string, string>>;
-  return { context, env, project, app, stack, export: exportName, namespaces: values.namespace as string[] | undefined };
+  const { kubeconfig, context, env, project, app, stack, export: exportName } = values as Partial<Record<string, string>>;
+  return {
+    kubeconfig,
+    context,
+    env,
+    project,
+    app,
+    stack,
+    export: exportName,
+    namespaces: values.namespace as string[] | undefined,
+  };
 }
 
 export function changeOptionsOf(invocation: Invocation): ChangeOptions {

@@ -6,7 +6,7 @@ import { type Invocation, refuse } from '../command';
 import { changeOptionsOf, workloadNameOf } from './command';
 
 /** The flags that `--local`, `--resume` and a date range each exclude, and those that require a date range. */
-const NOT_WITH_LOCAL = ['id', 'no-wait', 'deployed', 'stop-running', 'context'];
+const NOT_WITH_LOCAL = ['id', 'no-wait', 'deployed', 'stop-running', 'context', 'kubeconfig'];
 const NOT_WITH_RESUME = ['only', 'param', 'date', 'local'];
 const NOT_WITH_RANGE = ['id', 'no-wait', 'local', 'verbose', 'only'];
 const ONLY_WITH_RANGE = ['parallel', 'again'];

@@ -1,6 +1,6 @@
 // What the actions have in common: choosing the cluster, connecting to it, and asking before a change.
 import { ApiError, TRANSIENT, UNREACHABLE } from '../../kube/api';
-import { quoteShellWord } from '../../model/escape';
+import { commandLine, shellFlags } from '../../kube/command-line';
 import { refuse, UsageError } from '../../model/usage-error';
 import { DEFAULT_ENVIRONMENT, imagesFor } from '../../project/bundle';
 import type { LoadedProject, LoadOptions } from '../../project/load';
@@ -13,6 +13,8 @@ import type { Host, IoHost } from './host';
 
 /** Which project and cluster an action is for. */
 export interface ProjectOptions extends LoadOptions {
+  /** The kubeconfig file. The default is kubectl's: KUBECONFIG, or else ~/.kube/config. */
+  readonly kubeconfig?: string;
   /** The kubectl context. The default is the environment's own, or else the current one. */
   readonly context?: string;
   /** The namespaces to search, in addition to those of the definition or when there is no definition. */
@@ -66,10 +68,11 @@ export async function withCluster<Options extends ProjectOptions, Result>(
     io.notify(`warning: ${cause} This is the current context; --context names another.`);
   }
   const warnings = new Set<string>();
-  const api = await connect(contextOf(options, loaded), (warning) => {
+  const onWarning = (warning: string): void => {
     if (!warnings.has(warning)) io.notify(`warning: ${warning}`);
     warnings.add(warning);
-  });
+  };
+  const api = await connect(contextOf(options, loaded), onWarning, options.kubeconfig);
   try {
     return await work({ session: { api, signal, notify: (text) => io.notify(text) }, io, options, loaded, pushMissing });
   } catch (error) {
@@ -109,8 +112,12 @@ export function acceptNewChanges({ io, options }: Call, changes: readonly Change
 }
 
 /** The flags that point a suggested command at the same project and cluster. */
-export function flagsOf({ context, env, project, namespaces, app, export: exportName, stack }: ProjectOptions): string[] {
-  return Object.entries({ context, env, project, namespace: namespaces, app, export: exportName, stack }).flatMap(
-    ([flag, values]) => [values ?? []].flat().map((value) => `--${flag}=${quoteShellWord(value)}`),
-  );
+export function flagsOf(options: ProjectOptions): string[] {
+  const { kubeconfig, context, env, project, namespaces, app, export: exportName, stack } = options;
+  return shellFlags({ kubeconfig, context, env, project, namespace: namespaces, app, export: exportName, stack });
+}
+
+/** The fix for a run that cannot be found: the command that lists the workload's runs. */
+export function seeStatus(name: string, options: ProjectOptions): string {
+  return `see \`${commandLine(`spark-constructs status ${name}`, flagsOf(options))}\`.`;
 }

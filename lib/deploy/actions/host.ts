@@ -40,5 +40,5 @@ export interface Host {
   readonly signal: AbortSignal;
   readonly runProgram: typeof capture;
   readonly pushMissing: typeof pushMissing;
-  connect(context: string | undefined, onWarning: (warning: string) => void): Promise<Api>;
+  connect(context: string | undefined, onWarning: (warning: string) => void, kubeconfig?: string): Promise<Api>;
 }

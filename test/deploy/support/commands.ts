@@ -14,6 +14,7 @@ import { command as run } from '../../../lib/cli/deploy/run';
 import { command as status } from '../../../lib/cli/deploy/status';
 import { command as stop } from '../../../lib/cli/deploy/stop';
 import { command as ui } from '../../../lib/cli/deploy/ui';
+import { clusterFlagsOf } from '../../../lib/kube/connect';
 import type { capture } from '../../../lib/project/capture';
 import { bundleOf } from '../../../lib/project/render';
 import type { pushMissing } from '../../../lib/registry/publish';
@@ -84,7 +85,8 @@ export class Shop {
 
   pushMissing: typeof pushMissing = () => Promise.reject(new Error('This test has no registry.'));
 
-  readonly connect = async (context: string | undefined) => Object.assign(this.cluster, { context: context ?? 'test' });
+  readonly connect = async (context: string | undefined, _onWarning?: unknown, kubeconfig?: string) =>
+    Object.assign(this.cluster, { context: context ?? 'test', clusterFlags: clusterFlagsOf(context, kubeconfig) });
 
   async call(name: string, ...args: string[]) {
     const command = COMMANDS[name]!;

@@ -23,6 +23,7 @@ function matches(object: any, { namespace, labels, fields, ...kind }: Query): bo
 
 export class FakeCluster implements Api {
   context = 'test';
+  clusterFlags: readonly string[] = [];
   namespace = 'default';
   readonly objects = new Map<string, any>();
   /** Each write, as `verb Kind name`. */
