@@ -1,7 +1,9 @@
+import { flagsOf } from '../../deploy/actions/call';
 import { type CopyStatus, status } from '../../deploy/actions/status';
 import { describeExplanation } from '../../deploy/explain';
 import type { WorkloadStatus } from '../../deploy/observe/status';
 import { ownerText } from '../../deploy/stored/record';
+import { commandLine } from '../../kube/command-line';
 import { qualifiedName } from '../../kube/objects';
 import type { Invocation } from '../command';
 import { grid } from '../plan/layout';
@@ -45,14 +47,13 @@ function copiesText(copies: readonly CopyStatus[], { paint }: Invocation): strin
   return rows.length === 0 ? [] : [grid(['Live copy of', 'Developer', 'Started (UTC)'], rows, paint)];
 }
 
-function notesOf(workload: WorkloadStatus, { paint }: Invocation): string[] {
+function notesOf(workload: WorkloadStatus, invocation: Invocation): string[] {
   const { explanation, schedule, name } = workload;
-  const place = paint('bold', `[${qualifiedName(workload)}]`);
+  const stop = commandLine(`spark-constructs stop ${name}`, flagsOf(projectOptionsOf(invocation)));
+  const place = invocation.paint('bold', `[${qualifiedName(workload)}]`);
   return [
     ...(explanation ? [`${place} ${describeExplanation(explanation)}`] : []),
-    ...(schedule?.suspendedByRun
-      ? [`${place} A manual run has left the schedule suspended.\n    Fix: spark-constructs stop ${name}`]
-      : []),
+    ...(schedule?.suspendedByRun ? [`${place} A manual run has left the schedule suspended.\n    Fix: ${stop}`] : []),
   ];
 }
 

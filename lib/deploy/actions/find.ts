@@ -10,7 +10,7 @@ import type { Expected } from '../observe/status';
 import { type DeployedWorkload, findDeployed } from '../state/workloads';
 import { historyIn, idOf } from '../stored/history';
 import { type Entry, findRecordParts, namespaceOf, nounOfEntry, type Owner, ProjectRecord } from '../stored/record';
-import type { Call, ProjectOptions } from './call';
+import { type Call, type ProjectOptions, seeStatus } from './call';
 
 export interface FoundWorkload {
   readonly deployed: DeployedWorkload;
@@ -136,10 +136,10 @@ export function assertWorkloadName(name: string): void {
 }
 
 /** The run that has this id or this name. */
-export function runWithId({ name, runs, history }: DeployedWorkload, id: string): KubeObject {
+export function runWithId({ name, runs, history }: DeployedWorkload, id: string, options: ProjectOptions): KubeObject {
   const run = runs.find((one) => [idOf(one), one.metadata.name].includes(id));
   const cause = history.runs.some((past) => past.id === id)
     ? `The run ${id} has been removed, with its log.`
     : `${name} has no run ${id}.`;
-  return run ?? refuse(cause, `see spark-constructs status ${name}.`, 'not-found');
+  return run ?? refuse(cause, seeStatus(name, options), 'not-found');
 }

@@ -14,7 +14,7 @@ import { Interrupted, type Session } from '../session';
 import { liveRuns, mainPodOf, podsOfRun } from '../state/activity';
 import { waitReasonOf } from '../state/progress';
 import { type DeployedWorkload, isService } from '../state/workloads';
-import { type Call, type ProjectOptions, withCluster } from './call';
+import { type Call, type ProjectOptions, seeStatus, withCluster } from './call';
 import { assertWorkloadName, findWorkloads, onlyWorkload, runWithId } from './find';
 import type { Host } from './host';
 
@@ -38,13 +38,10 @@ export interface LogsResult {
   readonly run: string;
 }
 
-function latestOf(deployed: DeployedWorkload): KubeObject {
+function latestOf(deployed: DeployedWorkload, options: ProjectOptions): KubeObject {
   const { name, main, runs } = deployed;
   const run = isService(deployed) ? main : (liveRuns(deployed).at(-1) ?? runs.at(-1));
-  return (
-    run ??
-    refuse(`${name} has no run in the cluster. A run's log goes with it.`, `see spark-constructs status ${name}.`, 'not-found')
-  );
+  return run ?? refuse(`${name} has no run in the cluster. A run's log goes with it.`, seeStatus(name, options), 'not-found');
 }
 
 /** The driver or submitter of the last attempt: one for a job, and one for each step of a pipeline. */
@@ -102,7 +99,7 @@ async function showLogs({ session, io, options }: Call<LogsOptions>, run: KubeOb
   const mainPods = mainPodsOf(pods).filter(hasLog);
   for (const pod of mainPods) await readLog(session.api, pod, (line) => onLine(line, stepOf(pod)));
   if (mainPods.length > 0) return;
-  if (!isLive) refuse(`${run.metadata.name} has no pod with a log.`, `see spark-constructs status ${name}.`, 'not-found');
+  if (!isLive) refuse(`${run.metadata.name} has no pod with a log.`, seeStatus(name, options), 'not-found');
   io.notify(`${run.metadata.name} has no log yet. It is waiting for ${waitReasonOf(run, pods) ?? 'its driver'}.`);
 }
 
@@ -112,7 +109,7 @@ export async function logs(host: Host, options: LogsOptions): Promise<LogsResult
   assertWorkloadName(name);
   return withCluster(host, { options, loaded: loadProject(options, host.runProgram), access: 'read' }, async (call) => {
     const { deployed } = onlyWorkload(await findWorkloads(call, name), name);
-    const run = id === undefined ? latestOf(deployed) : runWithId(deployed, id);
+    const run = id === undefined ? latestOf(deployed, options) : runWithId(deployed, id, options);
     const steps = stepsOf(run).map((one) => one.name);
     if (step !== undefined) assertSteps(name, steps, [step], '--step');
     await showLogs(call, run, deployed.pods);

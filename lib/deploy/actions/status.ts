@@ -7,7 +7,7 @@ import { isLiveCopy } from '../dev/copy';
 import { statusOf, type WorkloadStatus } from '../observe/status';
 import { copyFactsOf, listDevCopies } from '../stored/dev-copy';
 import type { Owner } from '../stored/record';
-import { type ProjectOptions, withCluster } from './call';
+import { type ProjectOptions, seeStatus, withCluster } from './call';
 import { assertWorkloadName, findWorkloads, onlyWorkload } from './find';
 import type { Host } from './host';
 
@@ -56,7 +56,7 @@ export async function status(host: Host, options: StatusOptions): Promise<Status
     const chosen = name === undefined ? found.workloads : [onlyWorkload(found, name)];
     const workloads = await inParallel(chosen, ({ deployed, expected }) => statusOf(api, deployed, expected, id));
     if (id !== undefined && workloads[0]?.runs.length === 0)
-      refuse(`${name} has no run ${id}.`, `see spark-constructs status ${name}.`, 'not-found');
+      refuse(`${name} has no run ${id}.`, seeStatus(name ?? '', options), 'not-found');
     const copies = (await copiesIn(api, found.namespaces)).filter(({ workload }) => workload === (name ?? workload));
     return { context: api.context, owner: found.owner, namespaces: found.namespaces, workloads, copies };
   });

@@ -86,7 +86,7 @@ export async function stop(host: Host, options: StopOptions): Promise<StopResult
     const found = await findWorkloads(call, name);
     const { deployed } = onlyWorkload(found, name);
     const { main, namespace } = deployed;
-    const runs = liveRuns(deployed, id === undefined ? deployed.runs : [runWithId(deployed, id)]);
+    const runs = liveRuns(deployed, id === undefined ? deployed.runs : [runWithId(deployed, id, options)]);
     const service = main && isService(deployed) && id === undefined ? [main] : [];
     const paused = main && scheduleKindOf(main) && annotationOf(main, PAUSED) ? main : undefined;
     const objects = [...service, ...runs];

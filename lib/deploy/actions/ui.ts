@@ -11,7 +11,7 @@ import { loadProject } from '../../project/load';
 import { CONNECT_CLASS } from '../../spark/features/program';
 import { listPods } from '../state/activity';
 import { assertMay } from '../state/rights';
-import { type ProjectOptions, withCluster } from './call';
+import { type ProjectOptions, seeStatus, withCluster } from './call';
 import { assertWorkloadName, findWorkloads, onlyWorkload } from './find';
 import type { Host } from './host';
 
@@ -55,7 +55,7 @@ export async function ui(host: Host, options: UiOptions, onOpen: (links: UiLinks
       driverIn(pods) ??
       refuse(
         `${step === undefined ? title : `The step ${step} of ${title}`} has no running driver, and so no UI.`,
-        `see spark-constructs status ${name}. The UI of a run that has ended is in a history server.`,
+        `${seeStatus(name, options)} The UI of a run that has ended is in a history server.`,
         'not-found',
       );
     const port =

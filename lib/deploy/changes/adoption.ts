@@ -1,5 +1,6 @@
 // Decides whether a command may overwrite, or adopt, an object that is already in the cluster.
 import { FIELD_MANAGER } from '../../kube/api';
+import { commandLine } from '../../kube/command-line';
 import { NAMESPACE } from '../../kube/kinds';
 import { annotationOf, describeObject, groupOf, isKind, type KubeObject, workloadOf } from '../../kube/objects';
 import { quoteShellWord } from '../../model/escape';
@@ -40,21 +41,26 @@ function mayBeAdopted(object: KubeObject, live: KubeObject): boolean {
   return hasOurLabel || wasDeployed || matches(object, live);
 }
 
-function annotateCommand(live: KubeObject, owner: Owner): string {
+function annotateCommand(live: KubeObject, owner: Owner, clusterFlags: readonly string[]): string {
   const { name, namespace } = live.metadata;
   const resource = [live.kind.toLowerCase(), groupOf(live)].filter(Boolean).join('.');
   const words = [...(namespace === undefined ? [] : ['-n', namespace]), `${resource}/${name}`, `${OWNER}=${ownerText(owner)}`];
-  return `kubectl annotate ${words.map(quoteShellWord).join(' ')}`;
+  return commandLine(`kubectl annotate ${words.map(quoteShellWord).join(' ')}`, clusterFlags);
 }
 
 /** Why this object of the definition may not take the place of the one in the cluster, if it may not. */
-export function ownershipRefusal(object: KubeObject, live: KubeObject | undefined, owner: Owner): Refusal | undefined {
+export function ownershipRefusal(
+  object: KubeObject,
+  live: KubeObject | undefined,
+  owner: Owner,
+  clusterFlags: readonly string[],
+): Refusal | undefined {
   if (live === undefined) return undefined;
   const foreignOwner = foreignOwnerOf(live, owner);
   if (foreignOwner !== undefined) return { cause: `${describeObject(live)} belongs to ${foreignOwner}`, fix: foreignFix(live) };
   if (!isUnowned(live) || mayBeAdopted(object, live)) return undefined;
   return {
     cause: `${describeObject(live)} is there already, differs from the definition, and has no sign that this project made it`,
-    fix: `give yours another name. If it is yours and may be overwritten, run \`${annotateCommand(live, owner)}\`.`,
+    fix: `give yours another name. If it is yours and may be overwritten, run \`${annotateCommand(live, owner, clusterFlags)}\`.`,
   };
 }

@@ -1,4 +1,5 @@
 // Refuses a stream that would share, and so corrupt, a running stream's checkpoint. A rule checks this within one definition.
+import { commandLine } from '../../kube/command-line';
 import { describeObject, type KubeObject } from '../../kube/objects';
 import { valueAt } from '../../model/data';
 import { CHECKPOINT_KEY } from '../../spark/features/stream';
@@ -21,13 +22,17 @@ function checkpointOf(stream: KubeObject): string | undefined {
 }
 
 /** Only the streams that this command leaves running count. */
-export function checkpointRefusal(stream: KubeObject, title: string, { otherStreams }: ClusterState): Refusal | undefined {
+export function checkpointRefusal(
+  stream: KubeObject,
+  title: string,
+  { otherStreams, clusterFlags }: ClusterState,
+): Refusal | undefined {
   const checkpoint = otherStreams.length > 0 ? checkpointOf(stream) : undefined;
   const other = checkpoint === undefined ? undefined : otherStreams.find((one) => checkpointOf(one) === checkpoint);
   return (
     other && {
       cause: `${title} has the checkpoint of ${describeObject(other)}, which would go on running beside it`,
-      fix: `give it a checkpoint of its own, or first stop the other with \`spark-constructs stop ${other.metadata.name} --namespace ${other.metadata.namespace}\`.`,
+      fix: `give it a checkpoint of its own, or first stop the other with \`${commandLine(`spark-constructs stop ${other.metadata.name} --namespace ${other.metadata.namespace}`, clusterFlags)}\`.`,
     }
   );
 }

@@ -58,6 +58,8 @@ export interface ClusterState extends RecordContent {
   readonly runConfigMaps: readonly KubeObject[];
   /** If the command starts a stream: the streams that keep running, as they are in other records or left out of this deploy. */
   readonly otherStreams: readonly KubeObject[];
+  /** The flags that point a suggested command at this cluster. */
+  readonly clusterFlags: readonly string[];
 }
 
 export interface Refusal {

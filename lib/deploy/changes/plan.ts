@@ -96,7 +96,9 @@ function planStepOf(one: DesiredObject, goal: Goal, state: ClusterState): PlanSt
   if (needsAdministrator(object, state)) return administeredStepOf(one, goal, state);
   const refused = (refusal: Refusal | undefined): PlanStep | undefined =>
     refusal && { title, object, isMain, verb: 'refuse', refusal };
-  const obstacle = ownershipRefusal(object, state.live.get(keyOf(object)), state.owner) ?? predecessorRefusal(one, goal, state);
+  const obstacle =
+    ownershipRefusal(object, state.live.get(keyOf(object)), state.owner, state.clusterFlags) ??
+    predecessorRefusal(one, goal, state);
   if (obstacle) return refused(obstacle);
   if (goal.purpose === 'run' && categoryOf(object) === 'one-off') return undefined;
   const step = (goal.purpose === 'trial' ? trialStepOf : updateOf)(one, goal, state);

@@ -129,7 +129,16 @@ export async function previewChanges(api: Api, deployRequest: DeployRequest): Pr
   const live = new Map([...found, ...foundRecorded].map((object) => [keyOf(object), object]));
 
   const unread = { activity: NO_ACTIVITY, otherObjects: new Map(), runConfigMaps: [], otherStreams: [] };
-  let state: ClusterState = { ...content, owner, others, live, consents, administeredByOthers: ofOthers, ...unread };
+  let state: ClusterState = {
+    ...content,
+    owner,
+    others,
+    live,
+    consents,
+    administeredByOthers: ofOthers,
+    clusterFlags: api.clusterFlags,
+    ...unread,
+  };
   let plan = planOf(deployRequest, state);
   // Only its pods tell whether a failed job has ever started.
   const failed = found.filter((object) => categoryOf(object) === 'one-off' && stateOf(object) === 'failed');

@@ -42,6 +42,8 @@ export interface Evidence {
   readonly nodes?: readonly KubeObject[];
   /** The Kubeflow operator's Deployments. They are read only if the run has no status and the user may list them. */
   readonly operators?: readonly KubeObject[];
+  /** The flags that point a suggested command at this cluster. */
+  readonly clusterFlags?: readonly string[];
 }
 
 /** The cause of a failure, or of a wait. */
@@ -136,6 +138,7 @@ export async function gatherEvidence(
     ageSeconds: ageOf(run),
     nodes,
     operators,
+    clusterFlags: api.clusterFlags,
   };
 }
 

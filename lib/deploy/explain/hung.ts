@@ -1,4 +1,5 @@
 // Explains a run that hangs without failing: its operator ignores it or has stalled, or its driver does not exit.
+import { commandLine } from '../../kube/command-line';
 import type { KubeObject } from '../../kube/objects';
 import { mainStatusOf } from '../../kube/pods';
 import { categoryOf, runKindOf } from '../../kube/run-kinds';
@@ -44,7 +45,7 @@ export const operatorNotWatching: Cause = (evidence) => {
   };
 };
 
-export const stalled: Cause = ({ run, pods, ageSeconds }) => {
+export const stalled: Cause = ({ run, pods, ageSeconds, clusterFlags }) => {
   if (!isStalled(run, pods, ageSeconds)) return undefined;
   return {
     cause: STALL,
@@ -52,7 +53,7 @@ export const stalled: Cause = ({ run, pods, ageSeconds }) => {
     evidence: [`${run.kind} ${run.metadata.name} is in PENDING_RERUN`],
     prop: 'backend',
     value: 'native',
-    fix: "`spark-constructs deploy` wakes the operator. backend: 'native' cannot stall.",
+    fix: `\`${commandLine('spark-constructs deploy', clusterFlags)}\` wakes the operator. backend: 'native' cannot stall.`,
   };
 };
 

@@ -1,4 +1,5 @@
 // Explains a pod that stays Pending: its image cannot be pulled, a Secret is missing, or no node fits it.
+import { commandLine } from '../../kube/command-line';
 import { isPending, type Pod, roleOf, statusesOf } from '../../kube/pods';
 import { sortedEntries, valueAt } from '../../model/data';
 import { describeBytes, toCpuQuantity, toSparkSize } from '../../model/units';
@@ -91,7 +92,8 @@ export const missingSecret = ofPendingPod((pod, evidence) => {
   const used = references.find((one) => name !== undefined && one.name === name && (key ?? one.key) === one.key);
   // The library's own variables stand for settings, catalogs and stores.
   const prop = used && !used.variable.startsWith('SPARK_') ? `${propRoleOf(pod)}.env.${used.variable}` : undefined;
-  const command = `kubectl -n ${pod.metadata.namespace} create ${kind === 'Secret' ? 'secret generic' : 'configmap'} ${name}`;
+  const kubectl = commandLine('kubectl', evidence.clusterFlags);
+  const command = `${kubectl} -n ${pod.metadata.namespace} create ${kind === 'Secret' ? 'secret generic' : 'configmap'} ${name}`;
   const make = key === undefined ? `make it (${command} --from-literal=${used?.key ?? 'KEY'}=VALUE)` : 'add that key';
   const what = name === undefined ? `a ${kind} that it mounts` : `the ${kind} "${name}"`;
   return {

@@ -36,6 +36,9 @@ export interface RunTarget {
   /** Its history as the command found it. It is empty for a run without an id or a date, which has no need of it. */
   readonly history: History;
   readonly trial?: Trial;
+  /** The flags for the commands that messages suggest: ours, and kubectl. */
+  readonly flags: readonly string[];
+  readonly clusterFlags: readonly string[];
 }
 
 /** For a run of this folder's code that leaves what is deployed as it is. */

@@ -1,5 +1,6 @@
 // Starts one manual run under the namespace's lock, after waiting for or deleting the runs that are in its way.
 import { exceedsQuota, unless } from '../../kube/api';
+import { commandLine } from '../../kube/command-line';
 import { annotated, annotationOf, describeObject, keyOf, type KubeObject } from '../../kube/objects';
 import { allowsOverlap, scheduleKindOf, stateOf } from '../../kube/run-kinds';
 import { distinct } from '../../model/data';
@@ -81,12 +82,12 @@ function mainIn({ runs }: Activity, { main }: RunTarget): KubeObject | undefined
 export function assertMayReplace(target: RunTarget, request: RunRequest, activity: Activity): void {
   const main = mainIn(activity, target);
   if (main === undefined || target.record === undefined) return;
-  const refusal = ownershipRefusal(target.main, main, target.record.owner);
+  const refusal = ownershipRefusal(target.main, main, target.record.owner, target.clusterFlags);
   if (refusal) refuse(`${refusal.cause}.`, refusal.fix, 'not-owned');
   if (isMainRun(target, request) && !request.stopsRunning && !main.metadata.deletionTimestamp && isLive(main, activity))
     refuse(
       `${target.title} is running, and a new run would stop it.`,
-      `pass --stop-running, or follow it with \`spark-constructs logs ${target.name} --follow\`.`,
+      `pass --stop-running, or follow it with \`${commandLine(`spark-constructs logs ${target.name} --follow`, target.flags)}\`.`,
       'conflict',
     );
 }

@@ -1,5 +1,6 @@
 // Chooses which steps of a pipeline run, for --only and --resume.
 import { CONTROL } from '../../backends/pipeline/argo';
+import { commandLine } from '../../kube/command-line';
 import { describeObject, type KubeObject } from '../../kube/objects';
 import { stateOf } from '../../kube/run-kinds';
 import { argumentsIn, stepNamesOf, stepsOf, templateSpecOf, usersArguments } from '../../kube/workflow';
@@ -33,7 +34,7 @@ export function selectSteps(target: RunTarget, only: readonly string[]): Pick<Ru
   return leftOut.length === 0 ? {} : { selection: { leftOut } };
 }
 
-function failedRun({ title, name }: RunTarget, { runs }: Activity, id: string | undefined): KubeObject {
+function failedRun({ title, name, flags }: RunTarget, { runs }: Activity, id: string | undefined): KubeObject {
   const run = id === undefined ? runs.at(-1) : runs.find((one) => [idOf(one), one.metadata.name].includes(id));
   if (run === undefined)
     refuse(
@@ -44,7 +45,7 @@ function failedRun({ title, name }: RunTarget, { runs }: Activity, id: string | 
   if (stateOf(run) !== 'failed')
     refuse(
       `The run ${idOf(run)} of ${title} has ${stateOf(run) === 'live' ? 'not ended' : 'succeeded'}.`,
-      `see spark-constructs status ${name}, and name a failed one with --resume-from.`,
+      `see \`${commandLine(`spark-constructs status ${name}`, flags)}\`, and name a failed one with --resume-from.`,
     );
   if (valueAt(run, ['status', 'offloadNodeStatusVersion']))
     refuse(`Argo Workflows keeps the state of ${describeObject(run)} in its database.`, 'name the steps with --only.');

@@ -102,6 +102,8 @@ async function asDeployed(
     demand: group?.workload?.demand,
     predecessors: [],
     history: await historyFor(call, schedule),
+    flags: flagsOf(call.options),
+    clusterFlags: api.clusterFlags,
   };
   const tool = toolOf(schedule);
   return { target, note: `it runs the code that ${tool === undefined ? 'is' : `${tool} has`} deployed, not that of this folder` };
@@ -195,6 +197,8 @@ async function definedJob(call: RunCall, group: ResourceGroup): Promise<Prepared
     record: categoryOf(object) === 'one-off' ? { owner, entry: entryOf(main) } : undefined,
     history,
     trial,
+    flags: flagsOf(call.options),
+    clusterFlags: api.clusterFlags,
   };
   const note = trial && schedule && `it runs the code of this folder, and the deployed ${group.noun} stays as it is`;
   return { target, owner, needs: { deployRequest, preview: found }, note };
