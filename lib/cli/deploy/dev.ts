@@ -54,7 +54,7 @@ The copy has the job's Secrets and rights, so the program reads and writes the s
   -v, --verbose         Shows Spark's INFO lines, and whole Java stacks.
 ${YES_HELP}`,
   exitStatus:
-    '0 fine, 1 the definition has errors, 2 it was not started. --once and --sql\nalso have 3 if the program failed or was stopped, and 4 if its outcome is unknown.',
+    '0 fine, 1 the definition has errors, 2 it was not started. --once, --sql and --shell\nalso have 3 if the program, the query or the prompt failed or was stopped, and 4 if the\noutcome is unknown.',
   options: {
     ...YES_OPTION,
     ...Object.fromEntries(['sql', 'step', 'date', 'idle', 'developer'].map((name) => [name, { type: 'string' }])),
