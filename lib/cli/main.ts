@@ -1,8 +1,9 @@
 #!/usr/bin/env node
 // The entry point of the `spark-constructs` command: parses the arguments, runs one subcommand and sets the exit status.
-import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { nearest } from '../model/nearest';
-import { type Command, type ExitStatus, type Invocation, UsageError } from './command';
+import { parseArguments } from './arguments';
+import { type Command, type ExitStatus, type Invocation, refuse, UsageError } from './command';
+import { commandPointer } from './habits';
 
 /* eslint-disable @typescript-eslint/no-require-imports -- each command loads only what it needs */
 const COMMANDS = new Map<string, { summary: string; load: () => { command: Command } }>([
@@ -52,25 +53,15 @@ function print(text: string): ExitStatus {
   return 0;
 }
 
-function parse(name: string, args: string[], command: Command): Pick<Invocation, 'values' | 'positionals'> {
-  const options: NonNullable<ParseArgsConfig['options']> = {
-    ...command.options,
-    help: { type: 'boolean', short: 'h' },
-    json: { type: 'boolean' },
-  };
-  try {
-    return parseArgs({ args, options, allowPositionals: true });
-  } catch (error) {
-    const { message, code } = error as NodeJS.ErrnoException;
-    const { tokens } = parseArgs({ args, options, strict: false, tokens: true });
-    const unknownOptions = tokens.flatMap((token) =>
-      token.kind === 'option' && !Object.hasOwn(options, token.name) ? token.rawName : [],
-    );
-    const unknown = code === 'ERR_PARSE_ARGS_UNKNOWN_OPTION' ? unknownOptions[0] : undefined;
-    const meant = unknown && nearest(unknown.replace(/^-+/, ''), Object.keys(options));
-    const cause = unknown === undefined ? message.replace(/\.?$/, '.') : `${name} has no option ${unknown}.`;
-    throw new UsageError(`${cause} ${meant ? `Did you mean --${meant}?` : `See spark-constructs ${name} --help.`}`);
-  }
+function refuseCommand(word: string): never {
+  const names = [...COMMANDS.keys()];
+  // An option's value could be a secret, as in --token=x.
+  const cause = `${JSON.stringify(word.replace(/^(-[^=]*)=[^]*/, '$1'))} is not a command.`;
+  const pointer = commandPointer(word);
+  if (pointer !== undefined) refuse(cause, pointer);
+  if (word.startsWith('-')) refuse(cause, 'put the command first, and its options after it.');
+  const meant = nearest(word, names);
+  throw new UsageError(`${cause} ${meant ? `Did you mean ${meant}?` : `Start with one of: ${names.join(', ')}.`}`);
 }
 
 /** Node's own status for an uncaught error is 1, which here means that the definition has errors and nothing was changed. */
@@ -81,13 +72,8 @@ async function main([name, ...args]: string[]): Promise<ExitStatus> {
   if (name === '--version') return print(version());
   if (name === 'help' && args[0] !== undefined) return main([args[0], '--help']);
   if (['help', '--help', '-h'].includes(name)) return print(HELP);
-  const command = COMMANDS.get(name)?.load().command;
-  if (command === undefined) {
-    const meant = nearest(name, [...COMMANDS.keys()]);
-    const fix = meant ? `Did you mean ${meant}?` : `Start with one of: ${[...COMMANDS.keys()].join(', ')}.`;
-    throw new UsageError(`${JSON.stringify(name)} is not a command. ${fix}`);
-  }
-  const { values, positionals } = parse(name, args, command);
+  const command = COMMANDS.get(name)?.load().command ?? refuseCommand(name);
+  const { values, positionals } = parseArguments(name, args, command);
   const json = values.json === true;
   crashStatus = command.crashStatus ?? crashStatus;
   return values.help ? print(command.help) : command.run({ values, positionals, json, paint: painter(json) });

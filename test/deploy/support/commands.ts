@@ -22,7 +22,7 @@ import { folderOf } from '../../support/folder';
 import { type Define, IMAGE, PYTHON_MAIN } from '../../support/synth';
 import { FakeCluster } from './fake-cluster';
 
-const COMMANDS: Record<string, ClusterCommand> = {
+export const COMMANDS: Record<string, ClusterCommand> = {
   diff: diffCommand,
   deploy: deployCommand,
   destroy: destroyCommand,
