@@ -2,13 +2,16 @@
 import { parseArgs, type ParseArgsConfig } from 'node:util';
 import { nearest } from '../model/nearest';
 import { type Command, type Invocation, refuse, UsageError } from './command';
-import { optionPointer } from './habits';
+import { isHabit, optionPointer } from './habits';
 
 type Options = NonNullable<ParseArgsConfig['options']>;
 
-function refuseHabit(name: string, options: Options, option: string, value?: string): void {
-  const fix = optionPointer(name, Object.keys(options), option, value);
-  if (fix !== undefined) refuse(`${name} has no option ${option}.`, fix);
+function refuseOption(name: string, options: Options, option: string, value?: string): never {
+  const cause = `${name} has no option ${option}.`;
+  const pointer = optionPointer(name, Object.keys(options), option, value);
+  if (pointer !== undefined) refuse(cause, pointer);
+  const meant = nearest(option.replace(/^-+/, ''), Object.keys(options));
+  throw new UsageError(`${cause} ${meant ? `Did you mean --${meant}?` : `See spark-constructs ${name} --help.`}`);
 }
 
 function assertKnownOptions(name: string, args: string[], options: Options): void {
@@ -17,12 +20,10 @@ function assertKnownOptions(name: string, args: string[], options: Options): voi
     const typed = args[token.index] ?? '';
     const [word = ''] = typed.split('=');
     // Terraform writes long options with one dash. Node would read `-no-color` as the namespace "o-color".
-    if (/^-[a-z]{2}/.test(word)) refuseHabit(name, options, word);
-    if (Object.hasOwn(options, token.name)) continue;
-    refuseHabit(name, options, token.rawName, typed.slice(token.rawName.length).replace(/^=/, '') || args[token.index + 1]);
-    const meant = nearest(word.replace(/^-+/, ''), Object.keys(options));
-    const fix = meant ? `Did you mean --${meant}?` : `See spark-constructs ${name} --help.`;
-    throw new UsageError(`${name} has no option ${meant ? word : token.rawName}. ${fix}`);
+    const isLongWithOneDash = /^-[a-z]{2}/.test(word) && (isHabit(word) || Object.hasOwn(options, word.slice(1)));
+    if (!isLongWithOneDash && Object.hasOwn(options, token.name)) continue;
+    const option = isLongWithOneDash ? word : token.rawName;
+    refuseOption(name, options, option, typed.slice(option.length).replace(/^=/, '') || args[token.index + 1]);
   }
 }
 

@@ -162,6 +162,10 @@ function isForCommand({ words }: Habit): boolean {
   return !words.startsWith('-');
 }
 
+export function isHabit(word: string): boolean {
+  return HABITS.some(({ words }) => has(words, word));
+}
+
 /** The fix for a first word that is no command of ours. */
 export function commandPointer(word: string): string | undefined {
   return HABITS.find((habit) => isForCommand(habit) && has(habit.words, word))?.fix;

@@ -4,11 +4,12 @@ import type { Command } from '../../lib/cli/command';
 import { command as dockerfile } from '../../lib/cli/dockerfile';
 import { HABITS, optionPointer, optionsNamedIn } from '../../lib/cli/habits';
 import { command as importCommand } from '../../lib/cli/import';
-import { command as init } from '../../lib/cli/init';
 import { command as plan } from '../../lib/cli/plan';
 import { COMMANDS as CLUSTER_COMMANDS } from '../deploy/support/commands';
 import { run } from './check-support';
 
+// `init` finds the package's own files from its place in build/, so its source cannot be imported.
+const { command: init } = jest.requireActual<{ command: Command }>('../../build/lib/cli/init');
 const COMMANDS: Record<string, Command> = { ...CLUSTER_COMMANDS, check, dockerfile, import: importCommand, init, plan };
 
 function parse(line: string) {
@@ -37,6 +38,8 @@ test.each([
   ['status --kube-context prod', '`--context NAME`'],
   ['plan --kubeconfig x', 'asks no cluster'],
   ['status -context prod', 'Did you mean --context?'],
+  ['status -namespace team', 'Did you mean --namespace?'],
+  ['logs etl -follow', 'Did you mean --follow?'],
   ['status -auto-approve', 'See spark-constructs status --help'],
 ])('%s is told: %s', (line, words) => {
   expect(() => parse(line)).toThrow(words);
