@@ -43,11 +43,10 @@ export const storage = object<Props.Storage>({
   gcs: object<Props.GcsStorage>({ project: word, keyFile: secretKey }),
   azure: object<Props.AzureStorage>(
     {
-      account: pattern(
-        /^[a-z\d]{3,24}$/,
-        'the name of a storage account: 3 to 24 lower-case letters and digits',
-        'leave out the domain.',
-      ),
+      account: pattern(/^[a-z\d]{3,24}$/, 'the name of a storage account: 3 to 24 lower-case letters and digits', {
+        flaws: [[/\./, 'leave out the scheme and the domain.']],
+        otherwise: "write it like 'saleslake'.",
+      }),
       accountKey: secretKey,
     },
     { required: { account: true, accountKey: true } },

@@ -83,7 +83,11 @@ export function piped<T>(first: z.ZodType, second: z.ZodType<T>): Schema<T> {
 }
 
 export function list<T>(item: Schema<T>): Schema<readonly T[]> {
-  return z.array(item, explained({ allowed: 'a list', fix: 'put it in square brackets.' }));
+  const error = explained(({ input }) => ({
+    allowed: 'a list',
+    fix: input === undefined ? 'add it, with its items in square brackets.' : 'put it in square brackets.',
+  }));
+  return z.array(item, error);
 }
 
 export function map<T>(key: Schema<string>, item: Schema<T>): Schema<Dictionary<T>> {

@@ -10,6 +10,8 @@ export interface Expectation {
   readonly allowed?: string;
   readonly complaint?: string;
   readonly fix: Wording;
+  /** A valid text that is close to the user's. It replaces `fix`, unless the value may be a secret. */
+  readonly guess?: string;
   /** The key at fault, if it is not the whole value. */
   readonly key?: string;
 }

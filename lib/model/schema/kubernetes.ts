@@ -19,7 +19,7 @@ interface KubernetesTypes {
 const SCALARS: Dictionary<z.ZodType> = {
   string: text,
   boolean: flag,
-  integer: numberThat(Number.isSafeInteger, 'a whole number', 'give a number, without quotes.'),
+  integer: numberThat(Number.isSafeInteger, 'a whole number', 'give such a number.'),
   intOrString: amountThat(
     (value) => isText(value) || Number.isSafeInteger(value),
     'a whole number or text',

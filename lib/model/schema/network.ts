@@ -7,7 +7,11 @@ import { annotations, flagOr, objectName, patternOrDeferred, reference, textThat
 const host = patternOrDeferred(
   /^(\*\.)?[a-z\d]([-a-z\d]*[a-z\d])?(\.[a-z\d]([-a-z\d]*[a-z\d])?)*$/,
   'a host name in lower case',
-  'leave out the scheme, port and path.',
+  {
+    flaws: [[/[:/]/, 'leave out the scheme, port and path.']],
+    correct: (text) => text.toLowerCase(),
+    otherwise: "write it like 'spark.example.com'.",
+  },
 );
 
 export const ingress = object<Ingress>(

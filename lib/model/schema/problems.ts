@@ -37,6 +37,11 @@ function refineFault(props: unknown, path: Path, expectation: Expectation): [Pat
   return [path, value, isStringifiedOutput(value) ? STRINGIFIED_OUTPUT : expectation];
 }
 
+function mayBeSecret(value: unknown, path: Path): boolean {
+  const hasLogin = typeof value === 'string' && /:\/\/.*[@?]/.test(value);
+  return hasLogin || path.some((step) => SENSITIVE_PROP.test(String(step)));
+}
+
 function describeValue(value: unknown, path: Path): string {
   if (value === undefined) return 'missing';
   if (value === null || typeof value === 'boolean') return String(value);
@@ -44,8 +49,7 @@ function describeValue(value: unknown, path: Path): string {
   if (Array.isArray(value)) return 'a list';
   if (typeof value === 'object') return 'an object';
   if (typeof value !== 'string' && typeof value !== 'number') return `a ${typeof value}`;
-  const mayBeSecret = path.some((step) => SENSITIVE_PROP.test(String(step))) || /:\/\/.*[@?]/.test(String(value));
-  if (mayBeSecret) return typeof value === 'string' ? 'text (not shown)' : 'a number';
+  if (mayBeSecret(value, path)) return typeof value === 'string' ? 'text (not shown)' : 'a number';
   return typeof value === 'number' ? String(value) : JSON.stringify(value.length > 80 ? `${value.slice(0, 77)}...` : value);
 }
 
@@ -68,7 +72,8 @@ export function isValid(schema: z.ZodType, value: unknown): boolean {
 export function problemsOf(schema: z.ZodType, props: unknown, nameOf: (at: Path) => Wording = given): WordedProblem[] {
   const problems = new Map<string, WordedProblem>();
   for (const fault of faultsIn(schema.safeParse(props).error?.issues ?? [], [])) {
-    const [at, value, { allowed, complaint, fix }] = refineFault(props, ...fault);
+    const [at, value, { allowed, complaint, guess, fix: usualFix }] = refineFault(props, ...fault);
+    const fix = guess === undefined || mayBeSecret(value, at) ? usualFix : `did you mean '${guess}'?`;
     const what = complaint ?? `is ${describeValue(value, at)}${allowed === undefined ? '' : `; it must be ${allowed}`}`;
     if (!problems.has(describePath(at))) problems.set(describePath(at), { message: say`${nameOf(at)} ${what}.`, fix, at });
   }

@@ -14,7 +14,7 @@ import {
   flagOr,
   integer,
   labels,
-  objectName,
+  nameOfObject,
   patternOrDeferred,
   size,
   sizeOrZero,
@@ -24,7 +24,7 @@ import {
 
 const gpuCount = integer(1);
 const gpuOptions = object<Gpu>(
-  { count: gpuCount, vendor: objectName, discoveryScript: absolutePath },
+  { count: gpuCount, vendor: nameOfObject("write it like 'nvidia.com'."), discoveryScript: absolutePath },
   { required: { count: true } },
 );
 

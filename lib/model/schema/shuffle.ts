@@ -1,14 +1,14 @@
 import type * as Props from '../props/shuffle';
 import { byType, choice, list, variant } from './combinators';
 import { className } from './program';
-import { absolutePath, constructWith, flag, objectName, patternOrDeferred, port, size } from './values';
+import { absolutePath, constructWith, flag, patternOrDeferred, port, size, storageClassName } from './values';
 
 export const shuffle = byType(
   variant<Props.EmptyDirShuffle>({ type: choice('emptyDir'), size }, { required: { type: true } }),
   variant<Props.MemoryShuffle>({ type: choice('memory'), size }, { required: { type: true, size: true } }),
   variant<Props.HostPathShuffle>({ type: choice('hostPath'), path: absolutePath }, { required: { type: true, path: true } }),
   variant<Props.ClaimShuffle>(
-    { type: choice('pvc'), storageClass: objectName, size, reuse: flag },
+    { type: choice('pvc'), storageClass: storageClassName, size, reuse: flag },
     { required: { type: true, storageClass: true, size: true } },
   ),
   variant<Props.CelebornShuffle>(

@@ -8,6 +8,7 @@ import type { ClaimFolder, ConfigMapKey, Cpu, NamespaceLike, PulumiResource, Ref
 import { isOutput, isResource } from '../pulumi-values';
 import { mebibytes, millicores, seconds } from '../units';
 import type { Wording } from '../wording';
+import { type Advice, fixFor, isNumberOrFlag, QUOTE_IT, toDnsLabel, toDnsName, toLabelValue, UNQUOTE_IT } from './advice';
 import { byKey, custom, either, map, object, piped, plain, type Schema, type Shape, shortOr } from './combinators';
 import { checking, type Expectation, explained } from './expectation';
 import { VARIABLE_HINTS } from './hints';
@@ -29,29 +30,33 @@ function textFault(value: string): Expectation | undefined {
   return { complaint: `holds the character U+${code}, which a manifest cannot carry`, fix: 'remove it, or encode the text.' };
 }
 
-export const text: Schema<string> = z.string(explained({ allowed: 'text', fix: 'give a string.' })).check(checking(textFault));
+export const text: Schema<string> = z
+  .string(explained(({ input }) => ({ allowed: 'text', fix: isNumberOrFlag(input) ? QUOTE_IT : 'give a string.' })))
+  .check(checking(textFault));
 
-export function textThat(accepts: (value: string) => boolean, allowed: string, fix: string): Schema<string> {
-  const error = explained({ allowed, fix });
+/** A `fix` that is one text is also shown for a missing value, so it should give an example and assume no flaw. */
+export function textThat(accepts: (value: string) => boolean, allowed: string, fix: string | Advice): Schema<string> {
+  const error = explained(({ input }) => ({ allowed, ...(isText(fix) ? { fix } : fixFor(input, fix, accepts)) }));
   return z.string(error).refine(accepts, error);
 }
 
 /** Text that matches a pattern. It must be known at synthesis, so a deferred value is rejected. */
-export function pattern(form: RegExp, allowed: string, fix: string): Schema<string> {
+export function pattern(form: RegExp, allowed: string, fix: string | Advice): Schema<string> {
   return textThat((value) => form.test(value) && !isDeferred(value) && !textFault(value), allowed, fix);
 }
 
 /** Text that matches a pattern, or a deferred value. */
-export function patternOrDeferred(form: RegExp, allowed: string, fix: string): Schema<string> {
+export function patternOrDeferred(form: RegExp, allowed: string, fix: string | Advice): Schema<string> {
   return textThat((value) => (form.test(value) || isDeferred(value)) && !textFault(value), allowed, fix);
 }
 
 export function numberThat(accepts: (value: number) => boolean, allowed: string, fix: Wording): Schema<number> {
-  const error = explained({ allowed, fix });
+  const isQuoted = (value: unknown): boolean => isText(value) && /^-?\d+(\.\d+)?$/.test(value) && accepts(Number(value));
+  const error = explained(({ input }) => ({ allowed, fix: isQuoted(input) ? UNQUOTE_IT : fix }));
   return z.number(error).refine(accepts, error);
 }
 
-export function integer(least: number, most = INT32_MAX, fix: Wording = 'give a whole number, without quotes.'): Schema<number> {
+export function integer(least: number, most = INT32_MAX, fix: Wording = 'give such a number.'): Schema<number> {
   const allowed = most === INT32_MAX ? `a whole number of at least ${least}` : `a whole number from ${least} to ${most}`;
   return numberThat((value) => Number.isInteger(value) && value >= least && value <= most, allowed, fix);
 }
@@ -78,7 +83,12 @@ const LONGEST_TIME = '24000d';
 const TIME_FIX = "write it as '90s', '15m', '2h' or '7d'.";
 const SIZE_FIX = "write it as '8g', '512m' or '1.5Gi'. A bare number means MiB to Spark and bytes to Kubernetes.";
 
-export const flag: Schema<boolean> = z.boolean(explained({ allowed: 'true or false', fix: 'give a boolean, without quotes.' }));
+export const flag: Schema<boolean> = z.boolean(
+  explained(({ input }) => ({
+    allowed: 'true or false',
+    fix: input === 'true' || input === 'false' ? UNQUOTE_IT : 'write one of them, without quotes.',
+  })),
+);
 export const count = integer(0);
 export const port = integer(1024, 65_535);
 export const size = orCdk8sValue(sizeText, measure('a size above zero, with a unit', SIZE_FIX, mebibytes, 1, LARGEST_SIZE));
@@ -94,37 +104,69 @@ function cpuFrom(least: number, allowed: string): Schema<Cpu> {
 export const cpu = cpuFrom(1, 'an amount of CPU above zero');
 export const cpuOrZero = cpuFrom(0, 'an amount of CPU');
 
-export const word = patternOrDeferred(/^\S+$/, 'text without spaces, and not empty', 'remove the spaces, or leave the prop out.');
-export const uri = patternOrDeferred(
-  /^[^\s,]+$/,
+export const word = patternOrDeferred(/^\S+$/, 'text without spaces, and not empty', {
+  flaws: [[/\S\s|\s\S/, 'remove the spaces.']],
+  otherwise: 'give such a text.',
+});
+
+function uriWith(allowed: string, forComma: string, otherwise: string): Schema<string> {
+  const flaws: Advice['flaws'] = [
+    [/,/, forComma],
+    [/^\s+\S|\S\s+$/, 'remove the white space around it.'],
+    [/\S /, 'write a space as %20.'],
+  ];
+  return patternOrDeferred(/^[^\s,]+$/, allowed, { flaws, otherwise });
+}
+export const uri = uriWith(
   'one URI, without spaces or commas',
-  'give each URI on its own, and write a space as %20.',
+  'give each URI on its own, and write a comma in a name as %2C.',
+  "write it like 's3a://bucket/path', or 'local:///path' for a file in the image.",
 );
-export const absolutePath = patternOrDeferred(
-  /^(?!.*\/\.\.(\/|$))\/[^:\n]*$/,
-  "an absolute path without ':' or '..'",
-  "start it with '/'.",
-);
-export const relativePath = patternOrDeferred(
-  /^(?!(.*\/)?\.\.(\/|$))[^/].*$/,
-  "a relative path without '..'",
-  "remove the leading '/'.",
-);
-export const dnsLabel = pattern(DNS_LABEL, "up to 63 lower-case letters, digits and inner '-'", "write it like 'daily-sales'.");
+
+const GOES_UP = [/(^|\/)\.\.(\/|$)/, "write the path without '..'."] as const;
+export const absolutePath = patternOrDeferred(/^(?!.*\/\.\.(\/|$))\/[^:\n]*$/, "an absolute path without ':' or '..'", {
+  flaws: [
+    GOES_UP,
+    [/^\w+:\/\/\//, 'leave out the scheme.'],
+    [/:/, "give one path, without ':'."],
+    [/^[^/]/, "start it with '/'."],
+  ],
+  otherwise: "write it like '/mnt/data'.",
+});
+export const relativePath = patternOrDeferred(/^(?!(.*\/)?\.\.(\/|$))[^/].*$/, "a relative path without '..'", {
+  flaws: [GOES_UP, [/^\/./, "remove the leading '/'."]],
+  otherwise: "write it like 'jobs/orders'.",
+});
+
+export const dnsLabel = pattern(DNS_LABEL, "up to 63 lower-case letters, digits and inner '-'", {
+  flaws: [[/.{64}/, 'shorten it to 63 characters.']],
+  correct: toDnsLabel,
+  otherwise: "write it like 'daily-sales'.",
+});
 export const namespaceLike = orCdk8sValue<NamespaceLike>(namespaceText, dnsLabel);
 
-const A_NAME = ["a Kubernetes name: lower-case letters, digits and inner '-' or '.'", "write it like 'db-login'."] as const;
-export const objectName = pattern(DNS_NAME, ...A_NAME);
-export const dataKey = pattern(
-  /^[-.\w]{1,253}$/,
-  "a key of letters, digits, '-', '_' and '.'",
-  'give the name of the key, not its value.',
-);
-export const labelValue = patternOrDeferred(
-  LABEL_VALUE,
-  "a label value: up to 63 letters, digits and inner '-', '_' or '.'",
-  'shorten it, quote it, or make it an annotation.',
-);
+const A_NAME = "a Kubernetes name: lower-case letters, digits and inner '-' or '.'";
+
+function nameAdvice(otherwise: string): Advice {
+  return { flaws: [[/.{254}/, 'shorten it to 253 characters.']], correct: toDnsName, otherwise };
+}
+
+/** The name of a Kubernetes object. `fix` says where a user who has given none finds one. */
+export function nameOfObject(fix: string): Schema<string> {
+  return pattern(DNS_NAME, A_NAME, nameAdvice(fix));
+}
+export const objectName = nameOfObject('give such a name.');
+export const storageClassName = nameOfObject('name a class that `kubectl get storageclass` lists.');
+
+export const dataKey = pattern(/^[-.\w]{1,253}$/, "a key of letters, digits, '-', '_' and '.'", {
+  flaws: [[/./, 'give the name of the key, not its value.']],
+  otherwise: "name a key of the object's data.",
+});
+export const labelValue = patternOrDeferred(LABEL_VALUE, "a label value: up to 63 letters, digits and inner '-', '_' or '.'", {
+  flaws: [[/.{64}/, 'shorten it to 63 characters. Only an annotation can hold more.']],
+  correct: toLabelValue,
+  otherwise: 'use only those characters. Only an annotation can hold others.',
+});
 
 function isLabelKey(value: string): boolean {
   const [name = '', ...prefix] = value.split('/').reverse();
@@ -157,7 +199,10 @@ const resource = custom<PulumiResource>(
 );
 export const reference: Schema<Reference> = either(
   (value) => !isResource(value),
-  nameOr(patternOrDeferred(DNS_NAME, ...A_NAME), 'a name, or a construct that has one'),
+  nameOr(
+    patternOrDeferred(DNS_NAME, A_NAME, nameAdvice("give the object's name, or its construct.")),
+    'a name, or a construct that has one',
+  ),
   resource,
 );
 
@@ -191,7 +236,11 @@ export const settings = map(
 );
 
 export const location = shortOr(
-  uri,
+  uriWith(
+    'a folder on a claim, or one URI without spaces or commas',
+    'name one folder, without a comma.',
+    "write { claim: 'name' } for a PersistentVolumeClaim, or a URI such as 's3a://bucket/folder'.",
+  ),
   object<ClaimFolder>({ claim: reference, subPath: relativePath }, { required: { claim: true } }),
 );
 

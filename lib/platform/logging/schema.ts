@@ -27,11 +27,10 @@ const RETENTION_DAYS = [1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545
 // Fluent Bit would take `${` for the start of a variable.
 const line = patternOrDeferred(/^(?!.*\$\{)[^\r\n]+$/, "one line of text, without '${'", 'give the plain value.');
 
-const hostName = patternOrDeferred(
-  /^[\w.-]+$/,
-  'a host name or an IPv4 address',
-  'leave out the scheme, port and path; see port and tls.',
-);
+const hostName = patternOrDeferred(/^[\w.-]+$/, 'a host name or an IPv4 address', {
+  flaws: [[/[:/]/, 'leave out the scheme, port and path; see port and tls.']],
+  otherwise: "write it like 'logs.example.com'.",
+});
 const login = object<NonNullable<HttpLogOutput['login']>>(
   { username: shortOr(line, secretKey), password: secretKey },
   { required: { username: true, password: true } },
