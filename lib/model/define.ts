@@ -7,6 +7,7 @@ import type { Path } from './problem';
 import type { Preset } from './props/preset';
 import type { WorkloadDefaults } from './props/workloads';
 import { presetsSchema } from './schema/preset';
+import { toDnsLabel } from './schema/advice';
 import { problemsOf } from './schema/problems';
 import { objectName } from './schema/values';
 import { PROPS_SCHEMAS } from './schema/workloads';
@@ -39,8 +40,7 @@ export type Defined<T> =
 /** Checks that a construct id is a valid Kubernetes name, for a construct that has no `name` prop. */
 export function idProblems(id: string, schema = objectName): WordedProblem[] {
   return problemsOf(schema, id, () => 'the id, which is the default name,').map(({ message }) => {
-    const words = id.replace(/([a-z])([A-Z])/g, '$1-$2').toLowerCase();
-    const suggestion = words.replace(/[^a-z\d]+/g, '-').replace(/^-|-$/g, '') || 'spark';
+    const suggestion = toDnsLabel(id) || 'spark';
     return { message, fix: `rename the construct, or set name: '${suggestion}'.`, at: ['name'] };
   });
 }
