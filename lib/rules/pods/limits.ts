@@ -28,7 +28,7 @@ function show(resource: string, amount: number): string {
 }
 
 /** The prop that sets one of a container's amounts. */
-function amountPath(view: PodView, container: Container, side: Side, resource: string): Path {
+export function amountPath(view: PodView, container: Container, side: Side, resource: string): Path {
   const { owner, role, containers, at } = view;
   const inPod = containerPath(view, container, 'resources');
   if (container !== containers[0]) return inPod ?? at;
