@@ -9,12 +9,15 @@ import { PLATFORM_RULES } from './platform';
 import { claimNotShared } from './pods/claims';
 import { driverOnlyPullSecret, hostNetworkDns, proxiedApiServer } from './pods/connectivity';
 import { outsideLimitRange, quotaNeedsResources, requestAboveLimit, requestFromMax } from './pods/limits';
+import { misspeltNodeLabel } from './pods/node-labels';
 import { overwrittenPodField } from './pods/overwritten';
 import { lowOverhead, unusedShuffleVolume } from './pods/scratch';
 import { contradictorySecurity, podSecurity } from './pods/security';
 import { driverOnSpot } from './pods/spot';
+import { unlikelySize } from './pods/unlikely-size';
 import { readOnlyWorkFolder, unnamedUser } from './pods/user';
 import { invalidPod } from './pods/validity';
+import { joinedArguments } from './program/arguments';
 import { noConnectorRelease, riskyCatalog, unusableCatalog } from './program/catalogs';
 import { codeTooLarge, fileLeftBehind, secretInCode } from './program/code';
 import { missingFromImage, s3Scheme } from './program/connectors';
@@ -106,6 +109,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     invalidPod,
     overwrittenPodField,
     driverOnSpot,
+    misspeltNodeLabel,
     unnamedUser,
     readOnlyWorkFolder,
     claimNotShared,
@@ -115,6 +119,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
   ],
   'Memory, executors and shuffle': [
     heapTooSmall,
+    unlikelySize,
     lowOverhead,
     refusedJavaOption,
     joinedJavaOptions,
@@ -144,6 +149,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     jarNeededAtStart,
     incompatiblePackage,
     hiddenFile,
+    joinedArguments,
     unknownVariable,
     unexpandedVariable,
     s3Scheme,
@@ -186,6 +192,7 @@ export const CONTAINER_RULES: readonly Rule[] = [
   ...[quotaExceeded, quotaNeedsResources, outsideLimitRange, requestAboveLimit, requestFromMax],
   ...[literalSecret, podSecurity, contradictorySecurity, invalidPod, claimNotShared],
   ...[unknownVariable, unknownParameter, unpinnedImage],
+  ...[unlikelySize, joinedArguments, misspeltNodeLabel],
 ];
 
 /** The rules whose errors follow from what the workload's namespace enforces. */

@@ -272,6 +272,12 @@ const CASES: Record<string, Case> = {
     (pick) => job({ main: PYTHON_MAIN, executor: { memory: '8g', memoryOverhead: pick('400m') } }),
   ],
   'refused-java-option': ['keep one', (pick) => job({ driver: { javaOptions: ['-XX:+UseG1GC', ...pick(['-XX:+UseZGC'], [])] } })],
+  'joined-arguments': ["['--day', '1']", (pick) => job({ args: pick(['--day 1'], ['--day', '1']) })],
+  'unlikely-size': ["write '500m'", (pick) => job({ executor: { cpuRequest: pick(500, '500m') } })],
+  'misspelt-node-label': [
+    "write 'spot'",
+    (pick) => job({ executor: { nodeSelector: { 'karpenter.sh/capacity-type': pick('Spot', 'spot') } } }),
+  ],
   'joined-java-options': [
     'an item of its own',
     (pick) => job({ driver: { javaOptions: pick(['-XX:+UseG1GC -Da=1'], ['-XX:+UseG1GC', '-Da=1']) } }),
