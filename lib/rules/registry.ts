@@ -14,7 +14,6 @@ import { overwrittenPodField } from './pods/overwritten';
 import { lowOverhead, unusedShuffleVolume } from './pods/scratch';
 import { contradictorySecurity, podSecurity } from './pods/security';
 import { driverOnSpot } from './pods/spot';
-import { unlikelySize } from './pods/unlikely-size';
 import { readOnlyWorkFolder, unnamedUser } from './pods/user';
 import { invalidPod } from './pods/validity';
 import { joinedArguments } from './program/arguments';
@@ -59,6 +58,7 @@ import {
   uncheckedServer,
   wrongReferenceKind,
 } from './structure';
+import { unlikelySize } from './unlikely-size';
 import { assumedVersion, oldSpark, unsupportedByVersion } from './version';
 
 /** Every built-in rule, grouped by the headings of the rule reference. Rules run in this order. */

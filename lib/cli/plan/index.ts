@@ -64,9 +64,9 @@ function printGraphs(plan: Plan, hasErrors: boolean): void {
 
 function targetOf({ values: { app }, positionals }: Invocation): string {
   if (app === '') refuse('--app is empty.', 'name a folder or a module, or leave it out.');
-  const [target = '.', other] = [...positionals, ...(typeof app === 'string' ? [app] : [])];
-  if (other !== undefined) refuse('plan takes one project or module.', 'run it once for each.');
-  return target;
+  const targets = typeof app === 'string' ? [...positionals, app] : positionals;
+  if (targets.length > 1) refuse('plan takes one project or module.', 'run it once for each.');
+  return targets[0] ?? '.';
 }
 
 function planProject(invocation: Invocation): ExitStatus {

@@ -1,13 +1,13 @@
 // The rule for an amount that is valid, but about a thousand times off because its unit is missing or wrong.
-import type { Container } from '../../model/props/kubernetes';
-import { MIB, millicores, quantity, toCpuQuantity } from '../../model/units';
-import { given, roleProp, say } from '../../model/wording';
-import { containerResources } from '../../spark/resources';
-import type { NodePoolDeclaration } from '../platform/node-pools/fit';
-import type { Cluster, Rule, RuleProblem } from '../rule';
-import { isServer, originOf, type Runnable } from '../runnable';
-import { amountPath } from './limits';
-import { containerPath, describeContainer, inEachPod, type PodView } from './view';
+import type { Container } from '../model/props/kubernetes';
+import { MIB, millicores, quantity, toCpuQuantity } from '../model/units';
+import { given, roleProp, say } from '../model/wording';
+import { containerResources } from '../spark/resources';
+import type { NodePoolDeclaration } from './platform/node-pools/fit';
+import type { Cluster, Rule, RuleProblem } from './rule';
+import { isServer, originOf, type Runnable } from './runnable';
+import { amountPath } from './pods/limits';
+import { containerPath, describeContainer, inEachPod, type PodView } from './pods/view';
 
 // The smallest numbers that are common with the smaller unit: 100m of CPU, a heap of 1024m and an overhead of 256m.
 const UNLIKELY_MILLICORES = 100_000;
