@@ -139,7 +139,7 @@ describe('prevented', () => {
   });
 
   test("a default-deny policy between the job's own pods", () => {
-    const { objects, driver, executor } = prevented(job({ networkPolicy: true }));
+    const { objects, driver, executor } = prevented(job({ edition: 2, networkPolicy: true }));
     const { podSelector, ingress, policyTypes } = only(objects, 'NetworkPolicy').spec;
     for (const { metadata } of [driver, executor]) expect(metadata.labels).toMatchObject(podSelector.matchLabels);
     expect(ingress).toContainEqual({ from: [{ podSelector }] });
