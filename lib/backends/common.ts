@@ -1,6 +1,9 @@
 // Helpers that several backends share: object metadata, schedule fields and the driver's template for cluster mode.
 import { DEFAULT } from '../model/choices';
 import { type Dictionary, unlessEmpty } from '../model/data';
+import { editionOf } from '../model/editions';
+import { embedYaml, YAML_1_2 } from '../model/embedded-yaml';
+import { embedJson } from '../model/escape';
 import type { Manifest } from '../model/manifest';
 import type { Metadata, PodTemplate } from '../model/props/kubernetes';
 import type { Schedule } from '../model/props/scheduling';
@@ -78,4 +81,11 @@ export function clusterDriverTemplate(
 /** A template as the Pod manifest that `podTemplateFile` names. */
 export function podManifest(template: PodTemplate): Dictionary {
   return { apiVersion: 'v1', kind: 'Pod', ...template };
+}
+
+/** The file that `podTemplateFile` names, in the form of the workload's edition. */
+export function templateFile({ props }: Workload, baseName: string, template: PodTemplate): { name: string; text: string } {
+  return editionOf(props).writesReadableFiles
+    ? { name: `${baseName}.yaml`, text: YAML_1_2 + embedYaml(podManifest(template)) }
+    : { name: `${baseName}.json`, text: embedJson(podManifest(template)) };
 }

@@ -1,7 +1,6 @@
 // The backend for a SparkSubmitProfile: a ConfigMap of settings and pod templates for a spark-submit that someone else runs.
 import { sortedEntries } from '../model/data';
 import { escapeWith } from '../model/deferred';
-import { embedJson } from '../model/escape';
 import type { Manifest } from '../model/manifest';
 import { nameOf } from '../model/reference';
 import type { Workload } from '../model/workload';
@@ -10,7 +9,7 @@ import { carriedIvySettings, IVY_SETTINGS } from '../spark/ivy-settings';
 import { submitterPermissions } from '../spark/permissions';
 import { roleManifests } from './access';
 import type { Backend } from './backend';
-import { clusterDriverTemplate, IN_CLUSTER_MASTER, mainMetadata, podManifest } from './common';
+import { clusterDriverTemplate, IN_CLUSTER_MASTER, mainMetadata, templateFile } from './common';
 
 export const PROPERTIES_FILE = 'spark-defaults.conf';
 
@@ -23,6 +22,8 @@ function configMap(workload: Workload): Manifest {
   const delivery = deliveryOf(workload);
   // The submitter resolves packages too, and so needs a copy of its own.
   const ivySettings = carriedIvySettings(workload);
+  const driver = templateFile(workload, 'driver', clusterDriverTemplate(workload, delivery));
+  const executor = templateFile(workload, 'executor', workload.executor.template);
   const conf = {
     'spark.master': IN_CLUSTER_MASTER,
     'spark.submit.deployMode': 'cluster',
@@ -30,15 +31,15 @@ function configMap(workload: Workload): Manifest {
     ...workload.conf,
     ...(ivySettings && { [IVY_SETTINGS]: `${folder}/ivysettings.xml` }),
     ...(workload.props.kerberos?.keytab && { [KEYTAB]: delivery.conf[KEYTAB] }),
-    'spark.kubernetes.driver.podTemplateFile': `${folder}/driver.json`,
-    'spark.kubernetes.executor.podTemplateFile': `${folder}/executor.json`,
+    'spark.kubernetes.driver.podTemplateFile': `${folder}/${driver.name}`,
+    'spark.kubernetes.executor.podTemplateFile': `${folder}/${executor.name}`,
   };
   const data = {
     [PROPERTIES_FILE]: sortedEntries<string>(conf)
       .map(([key, value]) => `${escapeWith(key, 'p')}=${escapeWith(value, 'p')}\n`)
       .join(''),
-    'driver.json': embedJson(podManifest(clusterDriverTemplate(workload, delivery))),
-    'executor.json': embedJson(podManifest(workload.executor.template)),
+    [driver.name]: driver.text,
+    [executor.name]: executor.text,
     ...(ivySettings && { 'ivysettings.xml': ivySettings }),
   };
   // A pod can mount only what is in its own namespace.

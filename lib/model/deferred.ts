@@ -10,9 +10,17 @@ const TOKEN = /@@deferred\.(\d+)\.([a-z]*)@@/g;
 /** Argo Workflows turns these escapes into `<`, `>` and `&`, even behind an escaped backslash (util/json/fix.go). */
 export const REWRITTEN_BY_ARGO = /(?<=\\)u(?=00(3c|3e|26))/g;
 
+/** Characters that JSON leaves as they are and YAML does not allow, and those beyond U+FFFF, which some Java parsers split. */
+const ESCAPED_IN_YAML = /[\x7f-\x9f\u2028\u2029\ufeff\ufffe-\u{10ffff}]/gu;
+
 const ESCAPES = {
   /** Inside a JSON string. */
   j: (text: string) => JSON.stringify(text).slice(1, -1),
+  /** Inside double quotes in YAML. */
+  y: (text: string) =>
+    JSON.stringify(text)
+      .slice(1, -1)
+      .replace(ESCAPED_IN_YAML, (character) => `\\U${(character.codePointAt(0) ?? 0).toString(16).padStart(8, '0')}`),
   /** Where Kubernetes expands `$(NAME)`. */
   k: (text: string) => text.replaceAll('$', '$$$$'),
   /** Like `k`, in an environment variable of a container that has the workload's deferred values, so a secret is allowed. */
@@ -29,7 +37,7 @@ const ESCAPES = {
       .replaceAll('\r', '\\r')
       .replaceAll('\t', '\\t')
       .replaceAll('\f', '\\f'),
-  /** Inside a JSON string in which Argo Workflows substitutes its `{{tags}}` before it parses the JSON. */
+  /** Inside a quoted string of JSON or YAML in which Argo Workflows substitutes its `{{tags}}` before it is parsed. */
   b: (text: string) => text.replaceAll('{', '\\u007b').replace(REWRITTEN_BY_ARGO, '\\u0075'),
   /** Inside single quotes in a shell. */
   s: (text: string) => text.replaceAll("'", `'\\''`),

@@ -19,6 +19,8 @@ export interface EditionTraits {
   readonly shipsProjects: boolean;
   /** Whether a Python file's inline metadata and its Databricks header are read. */
   readonly readsScriptHeaders: boolean;
+  /** Whether embedded pod templates are YAML and settings are lines of a file. Otherwise they are JSON and arguments. */
+  readonly writesReadableFiles: boolean;
   /** Whether a container with no request gets a small one, where Kubernetes would give it the LimitRange's `max`. */
   readonly setsSmallRequests: boolean;
   /** Whether a cdk8s object inside a `SparkNamespace` that names no namespace is put in that one. */
@@ -45,6 +47,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     omitsEmptySecret: false,
     shipsProjects: false,
     readsScriptHeaders: false,
+    writesReadableFiles: false,
     setsSmallRequests: false,
     placesObjectsInNamespace: false,
     namespaceIsDefaultChild: false,
@@ -62,6 +65,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     omitsEmptySecret: true,
     shipsProjects: true,
     readsScriptHeaders: true,
+    writesReadableFiles: true,
     setsSmallRequests: true,
     placesObjectsInNamespace: true,
     namespaceIsDefaultChild: true,

@@ -3,6 +3,7 @@ import type { ApiObject } from 'cdk8s';
 import { metadataOf } from '../constructs/metadata';
 import { isPlain } from '../model/data';
 import { editionOf } from '../model/editions';
+import { inFormOf, parseEmbedded, YAML_1_2 } from '../model/embedded-yaml';
 import { startsRuns } from '../model/traits';
 import type { Server, Workload, WorkloadProps } from '../model/workload';
 import { deferredSecretName } from '../spark/deferred-secret';
@@ -35,13 +36,18 @@ function withoutSource(value: unknown, name: string): unknown {
   return others.length > 0 ? others : undefined;
 }
 
-/** Calls `choose` for each `envFrom` list and JSON pod template that names the Secret, with a version that omits it. */
+function isTemplateNaming(text: string, name: string): boolean {
+  if (text.startsWith('{"apiVersion"')) return text.includes(`"${name}"`);
+  return text.startsWith(`${YAML_1_2}apiVersion: v1\nkind: Pod\n`) && text.includes(name);
+}
+
+/** Calls `choose` for each `envFrom` list and embedded pod template that names the Secret, with a version that omits it. */
 export function withSecretOptional(value: unknown, name: string, choose: (named: unknown, unnamed: unknown) => unknown): unknown {
   if (withoutSource(value, name) !== value) return choose(value, withoutSource(value, name));
   if (Array.isArray(value)) return value.map((item) => withSecretOptional(item, name, choose));
   if (isPlain(value))
     return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, withSecretOptional(item, name, choose)]));
-  if (typeof value !== 'string' || !value.startsWith('{"apiVersion"') || !value.includes(`"${name}"`)) return value;
-  const withoutSecret = JSON.stringify(JSON.parse(value), (_key, item: unknown) => withoutSource(item, name));
-  return choose(value, withoutSecret);
+  if (typeof value !== 'string' || !isTemplateNaming(value, name)) return value;
+  const withoutSecret = JSON.stringify(parseEmbedded(value), (_key, item: unknown) => withoutSource(item, name));
+  return choose(value, inFormOf(value, JSON.parse(withoutSecret) as object));
 }

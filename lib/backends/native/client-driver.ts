@@ -1,14 +1,15 @@
 // Builds the driver's pod for client mode, in which spark-submit runs inside that pod.
-import { embedJson, escapeExpansion } from '../../model/escape';
+import { escapeExpansion } from '../../model/escape';
 import { mergePod } from '../../model/pod-merge';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import type { Workload } from '../../model/workload';
 import { type Delivery, deliveryOf } from '../../spark/delivery';
 import { containerName } from '../../spark/draft';
 import { confArguments } from '../../spark/driver-settings';
-import { annotationFile, fieldVar } from '../../spark/pod-parts';
+import { type AnnotationFile, annotationFile, fieldVar } from '../../spark/pod-parts';
 import { driverPorts } from '../../spark/ports';
-import { IN_CLUSTER_MASTER, podManifest } from '../common';
+import { passSettings } from '../../spark/settings-file';
+import { IN_CLUSTER_MASTER, templateFile } from '../common';
 import { clientSchedulerParts } from '../scheduler-fields';
 
 export function programArguments({ program }: Workload, { resource }: Delivery): string[] {
@@ -16,11 +17,15 @@ export function programArguments({ program }: Workload, { resource }: Delivery):
   return [...(program?.class === undefined ? [] : ['--class', program.class]), resource].map((word) => escapeExpansion(word));
 }
 
+/** The executors' template, as a file of the container that runs spark-submit. */
+export function executorTemplateFile(workload: Workload, container: string): AnnotationFile {
+  const { name, text } = templateFile(workload, 'pod', workload.executor.template);
+  return annotationFile('executor', name, text, container);
+}
+
 export function clientDriver(workload: Workload): PodTemplate {
   const name = containerName('driver');
-  const executorTemplate = workload.props.singlePod
-    ? undefined
-    : annotationFile('executor', 'pod.json', embedJson(podManifest(workload.executor.template)), name);
+  const executorTemplate = workload.props.singlePod ? undefined : executorTemplateFile(workload, name);
   const ports = driverPorts(workload.conf);
   const delivery = deliveryOf(workload);
   const address = '$(SPARK_DRIVER_BIND_ADDRESS)';
@@ -31,10 +36,11 @@ export function clientDriver(workload: Workload): PodTemplate {
     'spark.driver.blockManager.port': String(ports.blockManager),
     ...(executorTemplate && { 'spark.kubernetes.executor.podTemplateFile': executorTemplate.path }),
   };
+  const settings = passSettings(workload, conf, name);
   const scheduling = clientSchedulerParts(workload);
   const args = [
     'driver',
-    ...confArguments(conf, 'k'),
+    ...settings.args,
     ...confArguments(workload.driverSettings),
     ...['--conf', `spark.driver.host=${workload.props.ipFamily === 'IPv6' ? `[${address}]` : address}`],
     // Makes this pod the owner of the executors and their claims.
@@ -56,7 +62,7 @@ export function clientDriver(workload: Workload): PodTemplate {
     { name: 'blockmanager', containerPort: ports.blockManager },
     { name: 'spark-ui', containerPort: ports.ui },
   ].filter(({ containerPort }) => containerPort > 0);
-  return mergePod(mergePod(workload.driver.pod, executorTemplate?.patch), {
+  return mergePod([executorTemplate?.patch, settings.patch].reduce<PodTemplate>(mergePod, workload.driver.pod), {
     metadata: scheduling.metadata,
     spec: { containers: [{ name, args, env, ports: named }] },
   });

@@ -2,7 +2,8 @@
 import { type Dictionary, stableJson, unlessEmpty } from '../../model/data';
 import { markEscaped } from '../../model/deferred';
 import { editionOf } from '../../model/editions';
-import { embedJson, escapeExpansion } from '../../model/escape';
+import { YAML_1_2, yamlText } from '../../model/embedded-yaml';
+import { escapeExpansion } from '../../model/escape';
 import { ROLE_LABEL } from '../../model/manifest';
 import { mergePod } from '../../model/pod-merge';
 import type { Container, PodTemplate } from '../../model/props/kubernetes';
@@ -12,7 +13,6 @@ import { baseOf } from '../../spark/code-archive';
 import { type Delivery, deliveryOf } from '../../spark/delivery';
 import { hasRemoteDependencies } from '../../spark/delivery/submitter';
 import { sparkContainer } from '../../spark/draft';
-import { confArguments } from '../../spark/driver-settings';
 import {
   JOB_NAME_LABEL,
   parameterAnnotation,
@@ -24,14 +24,15 @@ import {
 import { isNamedUser } from '../../spark/image';
 import { isApiVolume } from '../../spark/mounts';
 import { smallPodResources } from '../../spark/namespace-fit';
-import { annotationFile, fieldVar } from '../../spark/pod-parts';
+import { type AnnotationFile, annotationFile, fieldVar } from '../../spark/pod-parts';
 import { withPreparation } from '../../spark/prepare';
+import { needsSettingsScript, passSettings } from '../../spark/settings-file';
 import { bashCommand, SCRIPTS } from '../../spark/shell';
 import { clusterDriverTemplate, IN_CLUSTER_MASTER, podManifest } from '../common';
-import { programArguments } from './client-driver';
+import { executorTemplateFile, programArguments } from './client-driver';
 
 const NAME = 'submit';
-// submit.sh relies on these two values.
+// submit.sh relies on these two values. Spark tells JSON from YAML by a file's content, and not by its name.
 const OWNER_LABEL = 'spark-constructs/submitter';
 const DRIVER_TEMPLATE = '/tmp/driver.json';
 // Labels and annotations that the submitter must not copy, because they queue the driver or describe only the driver.
@@ -56,13 +57,15 @@ function credentials({ driver: { template } }: Workload, { conf }: Delivery): Po
   return { spec: { volumes, containers: [{ name: NAME, env: portableEnv, envFrom, volumeMounts: mounts }] } };
 }
 
-function ownedDriverTemplate(workload: Workload, delivery: Delivery): string {
+function driverTemplateFile(workload: Workload, delivery: Delivery): AnnotationFile {
   const { metadata, spec } = clusterDriverTemplate(workload, delivery);
   const ownerReferences = [{ apiVersion: 'v1', kind: 'Pod', name: '@SUBMITTER_NAME@', uid: '@SUBMITTER_UID@' }];
   // The script replaces the first occurrence of each placeholder. The owner comes first, so the user's text is never hit.
   const sorted = JSON.parse(stableJson({ metadata, spec })) as PodTemplate;
   const pod = podManifest({ ...sorted, metadata: { ownerReferences, ...sorted.metadata } as PodTemplate['metadata'] });
-  return markEscaped(JSON.stringify(pod), 'j');
+  return editionOf(workload.props).writesReadableFiles
+    ? annotationFile('driver', 'pod.yaml', YAML_1_2 + markEscaped(yamlText(pod), 'y'), NAME)
+    : annotationFile('driver', 'pod.json', markEscaped(JSON.stringify(pod), 'j'), NAME);
 }
 
 /** The user of the driver's pod, if it is one that no Spark image is known to name. */
@@ -82,14 +85,16 @@ export function needsUserName(workload: Workload): boolean {
 export function submitter(workload: Workload): PodTemplate {
   const { name, props, program, driver } = workload;
   const delivery = deliveryOf(workload);
-  const driverFile = annotationFile('driver', 'pod.json', ownedDriverTemplate(workload, delivery), NAME);
-  const executorFile = annotationFile('executor', 'pod.json', embedJson(podManifest(workload.executor.template)), NAME);
+  const driverFile = driverTemplateFile(workload, delivery);
+  const executorFile = executorTemplateFile(workload, NAME);
   const conf = {
     ...delivery.conf,
     'spark.kubernetes.driver.podTemplateFile': DRIVER_TEMPLATE,
     'spark.kubernetes.executor.podTemplateFile': executorFile.path,
     'spark.kubernetes.submission.waitAppCompletion': 'false',
   };
+  const settings = passSettings(workload, conf, NAME);
+  const readSettings = needsSettingsScript(workload) ? SCRIPTS['read-settings.sh'] : '';
   const { image, imagePullPolicy, securityContext } = sparkContainer(driver.pod);
   const script = editionOf(props).submitterAwaitsDriver ? 'submit.sh' : 'submit-edition-1.sh';
   const container: Container = {
@@ -97,11 +102,11 @@ export function submitter(workload: Workload): PodTemplate {
     image,
     imagePullPolicy,
     securityContext,
-    command: bashCommand(NAME, SCRIPTS['api.sh'] + SCRIPTS[script]),
+    command: bashCommand(NAME, readSettings + SCRIPTS['api.sh'] + SCRIPTS[script]),
     args: [
       driverFile.path,
       ...['--master', IN_CLUSTER_MASTER, '--deploy-mode', 'cluster'],
-      ...confArguments(conf, 'k'),
+      ...settings.args,
       ...['--conf', 'spark.kubernetes.namespace=$(SUBMITTER_NAMESPACE)'],
       ...['--conf', 'spark.kubernetes.driver.pod.name=$(DRIVER_NAME)'],
       ...['--conf', `spark.kubernetes.driver.label.${OWNER_LABEL}=$(SUBMITTER_UID)`],
@@ -149,6 +154,6 @@ export function submitter(workload: Workload): PodTemplate {
       containers: [container],
     },
   };
-  const whole = [pod, driverFile.patch, executorFile.patch].reduce(mergePod, credentials(workload, delivery) ?? {});
+  const whole = [pod, driverFile.patch, executorFile.patch, settings.patch].reduce<PodTemplate>(mergePod, credentials(workload, delivery) ?? {});
   return needsUserName(workload) ? withPreparation(whole, [], container, workload.policy) : whole;
 }

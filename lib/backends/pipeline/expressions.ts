@@ -18,9 +18,9 @@ export function isRewritten(text: string): boolean {
   return text.search(REWRITTEN_BY_ARGO) >= 0;
 }
 
-/** JSON in which Argo finds nothing to replace, and which parses to the same value. */
-export function withoutTags(json: string): string {
-  return markEscaped(json.replace(/\{(?=\{)/g, '\\u007b').replace(REWRITTEN_BY_ARGO, '\\u0075'), 'b');
+/** Text in which Argo finds nothing to replace, and which parses to the same value. It takes JSON, properties and our own YAML. */
+export function withoutTags(text: string): string {
+  return markEscaped(text.replace(/\{(?=\{)/g, '\\u007b').replace(REWRITTEN_BY_ARGO, '\\u0075'), 'b');
 }
 
 /** The JSON string for a variable's value, safe from Kubernetes' expansion and from Argo's next pass over the text. */

@@ -6,6 +6,7 @@ import { digestOf } from '../../model/digest';
 import type { Manifest } from '../../model/manifest';
 import type { PodTemplate } from '../../model/props/kubernetes';
 import { carriedFilesOf, type FileOfPod } from '../../spark/pod-parts';
+import { SETTINGS_FILE } from '../../spark/settings-file';
 import { metadataOf, type MetadataOwner } from '../common';
 import { isRewritten, tag, withoutTags } from './expressions';
 
@@ -35,9 +36,9 @@ export interface SharedFiles {
   fitsInStep(template: object, pod: PodTemplate): boolean;
 }
 
-/** The executor template stays in its step, because it differs for each step and, being JSON, can be escaped against Argo. */
+/** The executor template and the settings stay in their step, because they differ for each and can be escaped against Argo. */
 function staysInStep({ id }: FileOfPod): boolean {
-  return id === 'executor';
+  return id === 'executor' || id === SETTINGS_FILE;
 }
 
 export function sharedFiles(

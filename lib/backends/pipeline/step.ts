@@ -1,7 +1,9 @@
 // The backend for one step of an Argo Workflows pipeline. The step's pod is the Spark driver, in client mode.
 import { DEFAULT } from '../../model/choices';
-import { type Dictionary, sortedEntries, unlessEmpty } from '../../model/data';
+import { type Dictionary, sortedEntries, stableJson, unlessEmpty } from '../../model/data';
 import { isDeferred } from '../../model/deferred';
+import { editionOf } from '../../model/editions';
+import { embedYaml, inFormOf, parseEmbedded } from '../../model/embedded-yaml';
 import { embedJson, escapeExpansion } from '../../model/escape';
 import { plainParameters } from '../../model/parameters';
 import type { Container, EnvVar, PodTemplate } from '../../model/props/kubernetes';
@@ -70,13 +72,14 @@ export function stepPod(workload: Workload): PodTemplate {
 }
 
 /**
- * The pod goes in `podSpecPatch`, the one field that Argo parses after it has replaced its tags (workflowpod.go). There, JSON
+ * The pod goes in `podSpecPatch`, the one field that Argo parses after it has replaced its tags (workflowpod.go). There,
  * escapes keep the user's braces from being read as a tag.
  */
 export function stepTemplate({ step, props, account }: Workload, pod: PodTemplate, own?: Dictionary<string>): Dictionary {
   const { retries = DEFAULT.retries, retryInterval = RETRY_INTERVAL, deadline } = props;
   // By default Argo does not retry a step whose pod was deleted.
   const retryStrategy = { limit: String(retries), retryPolicy: 'Always', backoff: { duration: `${seconds(retryInterval)}s` } };
+  const embed = editionOf(props).writesReadableFiles ? embedYaml : embedJson;
   return {
     name: step?.name,
     metadata: { labels: pod.metadata?.labels, annotations: unlessEmpty({ ...pod.metadata?.annotations, ...own }) },
@@ -84,7 +87,7 @@ export function stepTemplate({ step, props, account }: Workload, pod: PodTemplat
     activeDeadlineSeconds: optionalSeconds(deadline),
     retryStrategy: retries > 0 ? retryStrategy : undefined,
     container: { name: MAIN_CONTAINER, image: sparkContainer(pod).image },
-    podSpecPatch: withoutTags(embedJson(pod.spec)),
+    podSpecPatch: withoutTags(embed(pod.spec ?? {})),
   };
 }
 
@@ -98,14 +101,16 @@ export interface StepTemplate {
 /** The pod that `stepTemplate` has written. Undefined for a template that is no step. */
 export function podOfStep({ metadata, serviceAccountName, podSpecPatch }: StepTemplate): PodTemplate | undefined {
   return podSpecPatch
-    ? { metadata, spec: { serviceAccountName, ...(JSON.parse(podSpecPatch) as PodTemplate['spec']) } }
+    ? { metadata, spec: { serviceAccountName, ...(parseEmbedded(podSpecPatch) as PodTemplate['spec']) } }
     : undefined;
 }
 
 /** A step's template with a change to the spec of its pod. */
 export function withPodOfStep<T extends StepTemplate>(template: T, change: (pod: PodTemplate) => PodTemplate): T {
   const pod = podOfStep(template);
-  return pod ? { ...template, podSpecPatch: withoutTags(embedJson(change(pod).spec)) } : template;
+  if (pod === undefined) return template;
+  const spec = JSON.parse(stableJson(change(pod).spec)) as object;
+  return { ...template, podSpecPatch: withoutTags(inFormOf(template.podSpecPatch ?? '', spec)) };
 }
 
 // See validate.go and util/variables in Argo. It leaves other tags as they are, such as those of Vault's agent.

@@ -23,6 +23,7 @@ import { pods } from './pods';
 import { program } from './program';
 import { proxy } from './proxy';
 import { run } from './run';
+import { settingsScript } from './settings-script';
 import { shuffle } from './shuffle';
 import { singlePod } from './single-pod';
 import { remainingSizes, sizes } from './sizing';
@@ -90,4 +91,5 @@ export const FEATURES = inRunningOrder([
   [singlePod, [remainingSizes]],
   [skipUnneededCleanup, [shuffle]],
   [executorGracePeriod, [pods, spot, podProp]],
+  settingsScript,
 ]);
