@@ -21,6 +21,8 @@ export interface EditionTraits {
   readonly readsScriptHeaders: boolean;
   /** Whether embedded pod templates are YAML and settings are lines of a file. Otherwise they are JSON and arguments. */
   readonly writesReadableFiles: boolean;
+  /** Whether the start hook has the script for secrets only if the command line may hold one. */
+  readonly omitsUnusedScripts: boolean;
   /** Whether a container with no request gets a small one, where Kubernetes would give it the LimitRange's `max`. */
   readonly setsSmallRequests: boolean;
   /** Whether a cdk8s object inside a `SparkNamespace` that names no namespace is put in that one. */
@@ -48,6 +50,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     shipsProjects: false,
     readsScriptHeaders: false,
     writesReadableFiles: false,
+    omitsUnusedScripts: false,
     setsSmallRequests: false,
     placesObjectsInNamespace: false,
     namespaceIsDefaultChild: false,
@@ -66,6 +69,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     shipsProjects: true,
     readsScriptHeaders: true,
     writesReadableFiles: true,
+    omitsUnusedScripts: true,
     setsSmallRequests: true,
     placesObjectsInNamespace: true,
     namespaceIsDefaultChild: true,

@@ -1,4 +1,5 @@
 // Assembles the start hook: a script that bash runs through BASH_ENV before Spark starts, to fill in secrets and prepare files.
+import { editionOf } from '../model/editions';
 import { escapeExpansion } from '../model/escape';
 import { type DeferredSecret, type Role, ROLES } from '../model/workload';
 import type { ContainerArguments } from './arguments';
@@ -58,7 +59,8 @@ export function completeStart(
     draft.patchPod('driver', annotationFile('exit', 'ExitWhenDone.java', SCRIPTS['ExitWhenDone.java']).patch);
     steps.push(SCRIPTS['exit-when-done.sh']);
   }
-  if (steps.length > 0 || hasStandIns || hidesSecretsHook)
-    addStartHook(draft, 'driver', [SCRIPTS['reveal-secrets.sh'], ...steps].join(''));
+  const mayHaveSecrets = hasStandIns || deferredSecret?.data.BASH_ENV !== undefined;
+  const reveal = mayHaveSecrets || !editionOf(props).omitsUnusedScripts ? SCRIPTS['reveal-secrets.sh'] : '';
+  if (steps.length > 0 || hasStandIns || hidesSecretsHook) addStartHook(draft, 'driver', [reveal, ...steps].join(''));
   return deferredSecret;
 }
