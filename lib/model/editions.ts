@@ -23,6 +23,8 @@ export interface EditionTraits {
   readonly writesReadableFiles: boolean;
   /** Whether the start hook has the script for secrets only if the command line may hold one. */
   readonly omitsUnusedScripts: boolean;
+  /** Whether the claims that are made for each pod get the labels that the user gave the pod. */
+  readonly labelsClaims: boolean;
   /** Whether a container with no request gets a small one, where Kubernetes would give it the LimitRange's `max`. */
   readonly setsSmallRequests: boolean;
   /** Whether a cdk8s object inside a `SparkNamespace` that names no namespace is put in that one. */
@@ -51,6 +53,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     readsScriptHeaders: false,
     writesReadableFiles: false,
     omitsUnusedScripts: false,
+    labelsClaims: false,
     setsSmallRequests: false,
     placesObjectsInNamespace: false,
     namespaceIsDefaultChild: false,
@@ -70,6 +73,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     readsScriptHeaders: true,
     writesReadableFiles: true,
     omitsUnusedScripts: true,
+    labelsClaims: true,
     setsSmallRequests: true,
     placesObjectsInNamespace: true,
     namespaceIsDefaultChild: true,

@@ -1,5 +1,6 @@
 import { conflictingSettings, kubeflowStall, unsupportedByBackend, unusableName } from './backend';
 import { lostDefault } from './defaults';
+import { unlabelledClaim } from './pods/claim-labels';
 import { unpinnedImage, versionMismatch } from './image';
 import { nameClash, objectOutsideNamespace, strayNamespaceMetadata } from './namespace';
 import { blockedByNetworkPolicy, openNetworkPolicy } from './network';
@@ -113,6 +114,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     unnamedUser,
     readOnlyWorkFolder,
     claimNotShared,
+    unlabelledClaim,
     hostNetworkDns,
     driverOnlyPullSecret,
     proxiedApiServer,

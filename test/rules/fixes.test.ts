@@ -64,6 +64,10 @@ const CASES: Record<string, Case> = {
     'pyspark==4.0.4',
     (pick) => job({ main: PYTHON_MAIN, dependencies: { pip: [`pyspark==${pick('3.5.1', '4.0.4')}`] } }),
   ],
+  'unlabelled-claim': [
+    'edition: 2',
+    (pick) => job({ edition: pick(1, 2), labels: { team: 'a' }, shuffle: { type: 'pvc', storageClass: 'a', size: '1Gi' } }),
+  ],
   'unknown-parameter': ['parameters: { a:', (pick) => job({ args: [{ parameter: 'a' }], parameters: pick(undefined, { a: 1 }) })],
   'moving-run-date': [
     "backend: 'native'",

@@ -1,6 +1,7 @@
 // Each feature adds the settings and pod fields of one concern to a draft. This is the order in which they run.
 import type { Feature } from '../draft';
 import { catalogs } from './catalogs';
+import { claimLabels } from './claim-labels';
 import { code } from './code';
 import { connect } from './connect';
 import { connectors } from './connectors';
@@ -91,5 +92,6 @@ export const FEATURES = inRunningOrder([
   [singlePod, [remainingSizes]],
   [skipUnneededCleanup, [shuffle]],
   [executorGracePeriod, [pods, spot, podProp]],
+  [claimLabels, [shuffle, podProp]],
   settingsScript,
 ]);
