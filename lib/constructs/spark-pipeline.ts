@@ -3,6 +3,7 @@ import type * as plus from 'cdk8s-plus-28';
 import { Construct } from 'constructs';
 import { pipelineManifests } from '../backends/pipeline';
 import { type MessageImage, messageStep } from '../backends/pipeline/message';
+import { templateManifests } from '../backends/pipeline/workflow';
 import { definePipeline } from '../model/define-pipeline';
 import { MESSAGE_KEYS, MESSAGE_STEPS, PIPELINE_LABEL, type PipelineDefinition } from '../model/pipeline';
 import type { PipelineStep, SparkPipelineProps } from '../model/props/pipeline';
@@ -13,6 +14,7 @@ import { emit, type Emitted } from './emit';
 import { invalidPropsError, registerForRules } from './findings';
 import { metadataOf, setMetadata } from './metadata';
 import { StepWorkload } from './pipeline-step';
+import { applyResolvers } from './resolvers';
 import { checkedScope, contextOf, joinNamespace, type ScopeContext, suppressionSource } from './surroundings';
 import type { SparkWorkload } from './workload';
 
@@ -87,7 +89,10 @@ export class SparkPipeline extends Construct implements plus.ISubject {
       ...all.map(([, step]) => step),
       ...all.flatMap(([, step]) => metadataOf(step, 'referenced') ?? []),
     ]);
-    registerForRules(this, { type: 'pipeline', pipeline, objects, suppressions });
+    const missesResolvers = applyResolvers(this.apiObject, (change) =>
+      templateManifests({ ...pipeline, steps: new Map([...pipeline.steps].map(([name, step]) => [name, change(step)])) }).at(-1),
+    );
+    registerForRules(this, { type: 'pipeline', pipeline, objects, missesResolvers, suppressions });
   }
 
   /** The WorkflowTemplate. Its JSON patches apply last, and are not checked. */

@@ -18,6 +18,7 @@ import { resolveServer } from '../spark/resolve-server';
 import { emit, type Emitted } from './emit';
 import { invalidPropsError, registerForRules } from './findings';
 import { metadataOf, setMetadata } from './metadata';
+import { applyResolvers } from './resolvers';
 import { checkedScope, contextOf, joinNamespace, referencesIn, type ScopeContext } from './surroundings';
 
 function operatorSpecFindings(workload: Workload): Subject['found'] {
@@ -79,7 +80,11 @@ export abstract class SparkWorkload extends Construct implements plus.ISubject, 
     this.selector = { matchLabels: this.labels };
     setMetadata(this, 'referenced', references.constructs);
     this.#emitted = emit(this, resolved.objects ?? [], references.constructs);
-    registerForRules(this, { ...resolved, references: references.objects, suppressions: context.suppressions });
+    const { workload } = resolved;
+    // A step is in its pipeline's object.
+    const main = workload?.step ? undefined : this.#emitted.at(-1)?.apiObject;
+    const missesResolvers = workload && applyResolvers(main, (change) => workloadManifests(change(workload)).at(-1));
+    registerForRules(this, { ...resolved, missesResolvers, references: references.objects, suppressions: context.suppressions });
   }
 
   /** The main object, such as the Job. Its JSON patches apply last, and are not checked. */

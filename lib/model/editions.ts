@@ -25,6 +25,8 @@ export interface EditionTraits {
   readonly omitsUnusedScripts: boolean;
   /** Whether the claims that are made for each pod get the labels that the user gave the pod. */
   readonly labelsClaims: boolean;
+  /** Whether a cdk8s resolver sees each setting, and each value of an embedded pod template, by itself. */
+  readonly resolvesInsideText: boolean;
   /** Whether a container with no request gets a small one, where Kubernetes would give it the LimitRange's `max`. */
   readonly setsSmallRequests: boolean;
   /** Whether a cdk8s object inside a `SparkNamespace` that names no namespace is put in that one. */
@@ -54,6 +56,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     writesReadableFiles: false,
     omitsUnusedScripts: false,
     labelsClaims: false,
+    resolvesInsideText: false,
     setsSmallRequests: false,
     placesObjectsInNamespace: false,
     namespaceIsDefaultChild: false,
@@ -74,6 +77,7 @@ const EDITIONS: Readonly<Record<Edition, EditionTraits>> = {
     writesReadableFiles: true,
     omitsUnusedScripts: true,
     labelsClaims: true,
+    resolvesInsideText: true,
     setsSmallRequests: true,
     placesObjectsInNamespace: true,
     namespaceIsDefaultChild: true,

@@ -105,6 +105,8 @@ export interface SubjectFacts {
   }[];
   /** For a namespace with `access`: its Roles, and the backend in its defaults. */
   readonly access?: { readonly roles: readonly GroupManifests[]; readonly backend: BackendName };
+  /** Whether a cdk8s resolver misses one of its values. It is a function, because a resolver may work only at synthesis. */
+  readonly missesResolvers?: () => boolean;
   /** What the checks for existing files found in its `operatorSpec`. */
   readonly found?: readonly (WordedProblem & { readonly rule: string; readonly severity: Severity })[];
   /** The `suppress` props that apply to it, from the outermost construct to the nearest. */

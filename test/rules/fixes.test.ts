@@ -1,5 +1,5 @@
 // Advice must work: for each rule, a definition that breaks it, what the fix says, and the definition with that done.
-import { ApiObject } from 'cdk8s';
+import { ApiObject, App } from 'cdk8s';
 import { ConfigMap, PersistentVolumeAccessMode, PersistentVolumeClaim, Secret } from 'cdk8s-plus-28';
 import type { Construct } from 'constructs';
 import * as spark from 'spark-constructs';
@@ -67,6 +67,13 @@ const CASES: Record<string, Case> = {
   'unlabelled-claim': [
     'edition: 2',
     (pick) => job({ edition: pick(1, 2), labels: { team: 'a' }, shuffle: { type: 'pvc', storageClass: 'a', size: '1Gi' } }),
+  ],
+  'unresolved-value': [
+    'edition: 2',
+    (pick) => (scope) => {
+      App.of(scope).resolvers.unshift({ resolve: (context) => context.value === 'TOKEN' && context.replaceValue('a') });
+      return job({ edition: pick(1, 2), env: { A: 'TOKEN' } })(scope);
+    },
   ],
   'unknown-parameter': ['parameters: { a:', (pick) => job({ args: [{ parameter: 'a' }], parameters: pick(undefined, { a: 1 }) })],
   'moving-run-date': [
