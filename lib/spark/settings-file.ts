@@ -16,7 +16,7 @@ const PLAIN_KEY = /^\w[\w.*/-]*$/;
 /** The entry point passes these as arguments, which win over a file. */
 const SET_BY_ENTRY_POINT = ['spark.driver.bindAddress', 'spark.executorEnv.SPARK_DRIVER_POD_IP'];
 /** Spark trims a file's values, and YAML would write the whole file on one line for the sake of a control character. */
-const NOT_FOR_A_FILE = /^\s|\s$|[^\P{Cc}\t\n]|[\p{Cs}\u2028\u2029\ufeff\ufffe\uffff]/u;
+const NOT_FOR_A_FILE = /^\s|\s$|[^\P{Cc}\t\n]/u;
 /** The file shares the 256 KiB of the pod's annotations with the code. */
 const LONGEST_VALUE = 4096;
 

@@ -9,6 +9,7 @@ import { testIf } from '../support/needs';
 import { watchDrivers } from './support/driver-watch';
 import { getItems, needsBackend } from './support/kubectl';
 import { spotNodes } from './support/nodes';
+import { WAYS } from './support/programs';
 import { held, python, release, reportIn, TOTAL } from './support/python';
 import { Sandbox, SMALL } from './support/sandbox';
 import { settings } from './support/settings';
@@ -69,6 +70,7 @@ const expected = {
 
 function jobProps(extra: Partial<SparkJobProps>): Partial<SparkJobProps> {
   return {
+    edition: settings.edition,
     main: python(`report(total=total(), ${secrets})\nhold()`),
     driver: SMALL,
     executor: { ...SMALL, instances: 1 },
@@ -147,6 +149,30 @@ for (const backend of ['native', 'kubeflow', 'apache'] as const) {
 }
 
 const QUICK = { python: { inline: 'print("DONE")' } };
+
+/** The lines of a preview that show a value as added, removed or changed. The lines that only lead to one have no value. */
+const changesIn = (preview: string) =>
+  preview
+    .slice(0, preview.indexOf('\nResources:'))
+    .split('\n')
+    .map((line) => line.trim().replace(/\s+/g, ' '))
+    .filter((line) => /^[+-] /.test(line) || /^~ .* => /.test(line));
+
+for (const [title, way] of Object.entries(WAYS)) {
+  testIf(needsPulumi, needsBackend(way.backend))(`${title}: in edition 2, a preview shows one change as one line`, () => {
+    const pulumi = newStack(new Sandbox());
+    const base = jobProps({ ...way, edition: 2, main: QUICK });
+    // The program's own image is unknown in a preview, which would be a second change.
+    const program = (props: Partial<SparkJobProps>) => ({ props: { ...base, ...props }, knownImage: true });
+    const preview = (props: Partial<SparkJobProps>) => changesIn(pulumi(['preview', '--diff'], program(props)));
+    pulumi(UP, program({}));
+    expect(preview({ sparkConf: { 'spark.a.first': 'x' } })).toEqual([expect.stringMatching(/^\+ spark\.a\.first(=x| ?: "x")$/)]);
+    expect(preview({ executor: { ...base.executor, labels: { a: 'b' } } })).toEqual([expect.stringMatching(/^\+ a ?: "?b"?$/)]);
+    if (way.backend === undefined)
+      expect(preview({ executor: { ...base.executor, env: { A: 'b' } } })).toEqual(['+ - { name: A, value: b }']);
+  });
+}
+
 const uidsIn = (sandbox: Sandbox) =>
   sandbox.items('jobs,roles,rolebindings,secrets').map(({ kind, metadata }) => `${kind} ${metadata.uid}`);
 

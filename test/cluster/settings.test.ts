@@ -1,11 +1,14 @@
 // Settings and props whose effect only a cluster shows.
-import { SparkJob, type SparkJobProps } from 'spark-constructs';
+import { JsonPatch } from 'cdk8s';
+import { SparkJob, type SparkJobProps, SparkPipeline } from 'spark-constructs';
 import { testIf } from '../support/needs';
-import { needsBackend } from './support/kubectl';
+import { TRICKY_TEXTS } from '../support/text';
+import { needsController } from './support/controllers';
+import { needsBackend, tryKubectl } from './support/kubectl';
 import { IMAGES, needsImage, PLACES, WAYS } from './support/programs';
-import { python, reportIn, TOTAL } from './support/python';
+import { held, python, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { needsSharedStorage } from './support/settings';
+import { needsSharedStorage, needsSpark35, settings, spark35 } from './support/settings';
 
 function start(props: SparkJobProps, ...objects: object[]): Sandbox {
   const sandbox = new Sandbox();
@@ -77,6 +80,68 @@ testIf(needsBackend('apache'), needsSharedStorage)('apache: a second run has an 
     expect(reportIn(await sandbox.result('job', 'apache'))).toEqual({ total: TOTAL, logs });
     sandbox.kubectl(['delete', 'sparkapplications.spark.apache.org', 'job', '--cascade=foreground']);
   }
+});
+
+describe("edition 2's settings file and YAML templates", () => {
+  // Spark's own launcher drops every carriage return from a command line.
+  const texts = TRICKY_TEXTS.filter((text) => !text.includes('\r'));
+  const numbered = (prefix: string) => Object.fromEntries(texts.map((text, index) => [`${prefix}${index}`, text]));
+  const props = {
+    edition: 2,
+    main: python(`def variables(): return [os.environ["TEXT_%d" % i] for i in range(${texts.length})]
+conf = sc.getConf()
+report(settings=[conf.get("spark.test.text%d" % i) for i in range(${texts.length})], driver=variables(), executor=on_executor(variables),
+    both=conf.get("spark.test.both"), image=conf.get("spark.test.image"), option=sc._jvm.System.getProperty("image"))`),
+    sparkConf: { ...numbered('spark.test.text'), 'spark.test.both': 'job' },
+    env: numbered('TEXT_'),
+  } as const;
+  const expected = { settings: texts, driver: texts, executor: texts, both: 'job' };
+  // The launcher reads the last of these, before the driver's JVM starts.
+  const defaults = 'spark.test.both image\nspark.test.image yes\nspark.driver.defaultJavaOptions -Dimage=yes\n';
+
+  for (const image of [settings.image, spark35]) {
+    for (const deployMode of ['client', 'cluster'] as const) {
+      testIf(...(image === spark35 ? [needsSpark35] : []))(
+        `${image} in ${deployMode} mode: spark-defaults.conf applies under the job's settings, and text stays text`,
+        async () => {
+          const sandbox = new Sandbox();
+          sandbox.apply();
+          sandbox.create(named('ConfigMap', 'conf', { data: { 'spark-defaults.conf': defaults } }));
+          // The mount puts the file where an image would have it, in the container that runs spark-submit.
+          sandbox.apply((team) =>
+            new SparkJob(team, 'job', { ...props, image, deployMode }).apiObject.addJsonPatch(
+              JsonPatch.add('/spec/template/spec/volumes/-', { name: 'conf', configMap: { name: 'conf' } }),
+              JsonPatch.add('/spec/template/spec/containers/0/volumeMounts/-', { name: 'conf', mountPath: '/opt/spark/conf' }),
+            ),
+          );
+          expect(reportIn(await sandbox.result('job'))).toEqual({ ...expected, image: 'yes', option: 'yes' });
+        },
+      );
+    }
+  }
+
+  testIf(needsController('Argo Workflows'))("text stays text in a pipeline's step", async () => {
+    const sandbox = new Sandbox();
+    sandbox.apply((team) => new SparkPipeline(team, 'nightly', { steps: { job: props } }));
+    const spec = { workflowTemplateRef: { name: 'nightly' } };
+    sandbox.create({ apiVersion: 'argoproj.io/v1alpha1', kind: 'Workflow', metadata: { name: 'run' }, spec });
+    const log = () => sandbox.pods('nightly-job', 'driver').map(({ metadata }) => tryKubectl(['-n', sandbox.name, 'logs', metadata.name, '-c', 'main']).stdout);
+    const reported = await sandbox.until('the report', () => log().find((text) => text.includes('REPORT ')));
+    expect(reportIn(reported)).toEqual({ ...expected, image: null, option: null });
+  });
+});
+
+test("edition 2 gives the executors' labels to the claims of Spark and of an ephemeral volume", async () => {
+  const spec = { accessModes: ['ReadWriteOnce'], storageClassName: settings.storageClass, resources: { requests: { storage: '1Gi' } } };
+  const sandbox = start({
+    edition: 2,
+    main: python('await_executors(1)\nhold()'),
+    labels: { 'example.com/team': 'sales' },
+    shuffle: { type: 'pvc', storageClass: settings.storageClass, size: '1Gi' },
+    executor: { pod: { spec: { volumes: [{ name: 'scratch', ephemeral: { volumeClaimTemplate: { spec } } }] } } },
+  });
+  await held(sandbox, 'job');
+  expect(sandbox.items('pvc').map(({ metadata }) => metadata.labels['example.com/team'])).toEqual(['sales', 'sales']);
 });
 
 describe('exitWhenDone', () => {

@@ -1,5 +1,5 @@
 import { SparkNamespace, SparkPipeline } from 'spark-constructs';
-import { type Define, IMAGE, only, PYTHON_MAIN, synth } from '../support/synth';
+import { type Define, embedded, IMAGE, only, PYTHON_MAIN, synth } from '../support/synth';
 
 export const SPARK = { main: PYTHON_MAIN };
 export const CONTAINER = { container: { image: 'busybox:1.37', command: ['true'] } };
@@ -25,5 +25,5 @@ export function partsOf(define: Define) {
   const objects = synth(define);
   const { spec } = only(objects, 'WorkflowTemplate');
   const template = (name: string) => spec.templates.find((one: any) => one.name === name);
-  return { objects, spec, template, pod: (name: string) => JSON.parse(template(name).podSpecPatch) };
+  return { objects, spec, template, pod: (name: string) => embedded(template(name).podSpecPatch) };
 }

@@ -1,4 +1,4 @@
-import { confOf, type Define, synth } from './synth';
+import { confOfPod as settingsOf, type Define, embedded, synth } from './synth';
 
 /** What a job's processes are told, on any backend. */
 export interface Launch {
@@ -18,8 +18,6 @@ export const WAYS = {
   kubeflow: { backend: 'kubeflow' },
   apache: { backend: 'apache' },
 };
-
-const settingsOf = (pod: any) => confOf(pod.spec.containers[0].args ?? []);
 
 export function launchOf(define: Define): Launch {
   const { apiVersion, spec } = synth(define).at(-1);
@@ -47,9 +45,9 @@ export function launchOf(define: Define): Launch {
   const { 'spark-constructs/driver': driverText, 'spark-constructs/executor': executorText } = pod.metadata.annotations;
   const { args } = pod.spec.containers[0];
   const lastSetting = args.lastIndexOf('--conf') + 2;
-  const both = { resource: args[lastSetting + (args[lastSetting] === '--class' ? 2 : 0)], executorPod: JSON.parse(executorText) };
+  const both = { resource: args[lastSetting + (args[lastSetting] === '--class' ? 2 : 0)], executorPod: embedded(executorText) };
   if (driverText === undefined) return { ...both, driver: settingsOf(pod), driverPod: pod };
-  const driverPod = JSON.parse(driverText);
+  const driverPod = embedded(driverText);
   return { ...both, submitter: settingsOf(pod), driver: settingsOf(driverPod), driverPod, submitterPod: pod };
 }
 

@@ -1,6 +1,8 @@
 import { App, Chart, type ChartProps } from 'cdk8s';
 import type { Construct } from 'constructs';
+import { parse as parseProperties } from 'dot-properties';
 import { type Finding, findings, SparkJob, type SparkJobProps, SparkNamespace, type SparkNamespaceProps } from 'spark-constructs';
+import { parse as parseYaml } from 'yaml';
 
 export type Define = (scope: Construct) => unknown;
 
@@ -64,6 +66,17 @@ export function confOf(args: readonly string[]): Record<string, string> {
   );
 }
 
+/** The settings of the spark-submit in a pod's first container: those in its file, and those in its arguments. */
+export function confOfPod({ metadata, spec }: any): Record<string, string> {
+  const inFile = parseProperties(metadata?.annotations?.['spark-constructs/settings'] ?? '') as Record<string, string>;
+  return { ...inFile, ...confOf(spec.containers[0].args ?? []) };
+}
+
+/** A pod template that is embedded in a string, as JSON or as YAML. */
+export function embedded(text: string): any {
+  return text.startsWith('{') ? JSON.parse(text) : parseYaml(text);
+}
+
 /** The parts of a native client-mode workload. */
 export function nativeParts(define: Define) {
   const objects = synth(define);
@@ -75,7 +88,7 @@ export function nativeParts(define: Define) {
     main,
     driver,
     container,
-    conf: confOf(container.args),
-    executor: JSON.parse(driver.metadata.annotations['spark-constructs/executor']),
+    conf: confOfPod(driver),
+    executor: embedded(driver.metadata.annotations['spark-constructs/executor']),
   };
 }

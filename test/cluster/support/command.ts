@@ -3,8 +3,7 @@ import { mkdirSync, symlinkSync, unlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { project } from '../../cli/plan-support';
 import { kubectl, sleep, until } from './kubectl';
-import { type Sandbox, SMALL } from './sandbox';
-import { settings } from './settings';
+import { DEFAULTS, type Sandbox } from './sandbox';
 
 const APP = `const { ApiObject, App, Chart } = require('cdk8s');
 const library = require('spark-constructs');
@@ -61,9 +60,8 @@ export class Project {
 
   /** Props by the workload's name. `construct` names a class other than SparkJob. */
   define(workloads: Record<string, object>, more: object = {}): this {
-    const defaults = { image: settings.image, driver: SMALL, executor: { ...SMALL, instances: 1 } };
     const { environments, objects } = this;
-    const namespace = { name: this.sandbox.name, defaults, ...this.namespace, ...more };
+    const namespace = { name: this.sandbox.name, defaults: DEFAULTS, ...this.namespace, ...more };
     this.write('definition.json', JSON.stringify({ environments, namespace, objects, workloads }));
     return this;
   }

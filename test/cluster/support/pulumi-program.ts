@@ -7,12 +7,12 @@ import { SparkJob, SparkNamespace } from 'spark-constructs';
 import { deferred, SparkComponent } from 'spark-constructs/pulumi';
 
 // `unstated` leaves the namespace to the provider, and `late` makes the job after the definition has returned.
-const { namespace, image, props, wait, unstated, late } = JSON.parse(process.env.SPARK_TEST_PROGRAM!);
+const { namespace, image, props, wait, unstated, late, knownImage } = JSON.parse(process.env.SPARK_TEST_PROGRAM!);
 const provider = new k8s.Provider('cluster', { namespace });
 const password = deferred(pulumi.secret(process.env.SPARK_TEST_PASSWORD!));
 
 // Stands in for an image build, whose result a preview does not know.
-const builtImage = deferred(pulumi.output(pulumi.runtime.isDryRun() ? pulumi.unknown : image));
+const builtImage = deferred(pulumi.output(pulumi.runtime.isDryRun() && !knownImage ? pulumi.unknown : image));
 
 function addJob(scope: Construct): void {
   new SparkJob(scope, 'job', {
@@ -21,7 +21,7 @@ function addJob(scope: Construct): void {
     sparkVersion: /\d+\.\d+\.\d+/.exec(image)![0],
     args: [`--password=${password}`, `$(HOME) "${builtImage}"`],
     env: { LOGIN: `user:${password}` },
-    sparkConf: { 'spark.test.login': password },
+    sparkConf: { ...props.sparkConf, 'spark.test.login': password },
   });
 }
 

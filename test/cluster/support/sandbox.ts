@@ -8,6 +8,8 @@ import { settings } from './settings';
 /** Small enough for several to share two CPUs, with a JVM that starts quickly. */
 export const SMALL = { cpuRequest: '100m', memory: '512m', javaOptions: ['-XX:TieredStopAtLevel=1'] };
 
+export const DEFAULTS = { edition: settings.edition, image: settings.image, driver: SMALL, executor: { ...SMALL, instances: 1 } };
+
 const open: Sandbox[] = [];
 
 afterEach(() => {
@@ -24,7 +26,7 @@ export class Sandbox {
 
   /** The namespace as a construct, with the test image and small pods as defaults. */
   scope(parent: Construct): SparkNamespace {
-    const defaults = { image: settings.image, driver: SMALL, executor: { ...SMALL, instances: 1 }, ...this.props.defaults };
+    const defaults = { ...DEFAULTS, ...this.props.defaults };
     return new SparkNamespace(parent, 'test', { ...this.props, name: this.name, defaults });
   }
 

@@ -3,6 +3,7 @@ const { env } = process;
 /** CONTRIBUTING.md describes each of these. The defaults fit the official image on kind. */
 export const settings = {
   image: env.SPARK_TEST_IMAGE ?? 'apache/spark:4.0.4',
+  edition: (env.SPARK_TEST_EDITION === '2' ? 2 : undefined) as 2 | undefined,
   otherImages: env.SPARK_TEST_OTHER_IMAGES?.split(',') ?? [],
   jvm: {
     main: {
