@@ -1,7 +1,7 @@
 import { conflictingSettings, kubeflowStall, unsupportedByBackend, unusableName } from './backend';
 import { lostDefault } from './defaults';
 import { unlabelledClaim } from './pods/claim-labels';
-import { unresolvedValue } from './resolvers';
+import { resolverMissesValue } from './resolvers';
 import { unpinnedImage, versionMismatch } from './image';
 import { nameClash, objectOutsideNamespace, strayNamespaceMetadata } from './namespace';
 import { blockedByNetworkPolicy, openNetworkPolicy } from './network';
@@ -116,7 +116,7 @@ export const RULE_GROUPS: Readonly<Record<string, readonly Rule[]>> = {
     readOnlyWorkFolder,
     claimNotShared,
     unlabelledClaim,
-    unresolvedValue,
+    resolverMissesValue,
     hostNetworkDns,
     driverOnlyPullSecret,
     proxiedApiServer,

@@ -1,7 +1,7 @@
 import type { Rule } from './rule';
 
-export const unresolvedValue: Rule = {
-  id: 'unresolved-value',
+export const resolverMissesValue: Rule = {
+  id: 'resolver-misses-value',
   severity: 'warning',
   summary: "In edition 1, a cdk8s resolver misses a value that is inside longer text, such as the executors' template or a setting.",
   *acrossSubjects(subjects) {

@@ -40,7 +40,7 @@ describe.each(DEFINITIONS)('%s', (name, define) => {
   test('edition 1 keeps its output, and warns exactly if a value is missed', () => {
     const { main, rules } = resolved(whole, define(PROPS));
     const isMissed = !['kubeflow', 'apache'].includes(name);
-    expect([settingsOf(main)['spark.my.a'], rules]).toEqual(isMissed ? ['TOKEN', ['unresolved-value']] : [VALUE, []]);
+    expect([settingsOf(main)['spark.my.a'], rules]).toEqual(isMissed ? ['TOKEN', ['resolver-misses-value']] : [VALUE, []]);
     expect(resolved(inside('plain'), define(PROPS)).rules).toEqual([]);
     expect(resolved(whole, define({ args: ['TOKEN'] })).rules).toEqual([]);
   });

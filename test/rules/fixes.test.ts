@@ -68,7 +68,7 @@ const CASES: Record<string, Case> = {
     'edition: 2',
     (pick) => job({ edition: pick(1, 2), labels: { team: 'a' }, shuffle: { type: 'pvc', storageClass: 'a', size: '1Gi' } }),
   ],
-  'unresolved-value': [
+  'resolver-misses-value': [
     'edition: 2',
     (pick) => (scope) => {
       App.of(scope).resolvers.unshift({ resolve: (context) => context.value === 'TOKEN' && context.replaceValue('a') });
