@@ -133,7 +133,7 @@ const numbered = (prefix: string) => Object.fromEntries(TRICKY_TEXTS.map((text, 
 const TRICKY = {
   image: IMAGE,
   env: { HOME: '/tmp', ...numbered('TEXT_') },
-  sparkConf: { ...numbered('spark.text.n'), 'spark.odd:key': 'a', 'spark.long': 'x'.repeat(5000) },
+  sparkConf: { ...numbered('spark.text.n'), 'spark.odd:key': 'a', 'spark.long': 'x'.repeat(40_000) },
   executor: { annotations: numbered('text') },
 };
 
@@ -150,6 +150,15 @@ test.each(Object.entries({ ...NATIVE, ...OPERATORS }).filter(([name]) => name !=
     expect(second).toEqual(first);
   },
 );
+
+test('settings beyond the room in an annotation are arguments, and the short ones stay in the file', () => {
+  const long = Object.fromEntries(Array.from({ length: 100 }, (_, index) => [`spark.a.n${index}`, 'é'.repeat(1500)]));
+  const { driver, conf } = nativeParts(job({ ...BASE, sparkConf: { ...long, 'spark.z.z': 'short' } }));
+  const file = driver.metadata.annotations['spark-constructs/settings'];
+  expect(Buffer.byteLength(file)).toBeLessThanOrEqual(32 * 1024);
+  expect(file).toContain('spark.z.z=short\n');
+  expect(conf).toMatchObject(long);
+});
 
 test('Argo finds no tag in a step, whose pod keeps its text', () => {
   const { template, pod } = partsOf(step({ ...TRICKY, edition: 2 }));
