@@ -45,12 +45,16 @@ export interface AnnotationFile {
   readonly patch: PodTemplate;
 }
 
+export function annotationOfFile(id: string): string {
+  return `spark-constructs/${id}`;
+}
+
 /**
  * A file that is stored in a pod annotation and mounted through the downward API. Unlike a ConfigMap, it cannot change during a
  * run. `id` names the annotation, the volume and the folder.
  */
 export function annotationFile(id: string, fileName: string, content: string, container = SPARK_CONTAINER): AnnotationFile {
-  const annotation = `spark-constructs/${id}`;
+  const annotation = annotationOfFile(id);
   const name = `spark-constructs-${id}`;
   const mountPath = `${FILES_FOLDER}/${id}`;
   const items = [{ path: fileName, fieldRef: { fieldPath: `metadata.annotations['${annotation}']` } }];
@@ -78,7 +82,7 @@ export interface FileOfPod {
 export function carriedFilesOf({ metadata, spec }: PodTemplate): FileOfPod[] {
   return (spec?.volumes ?? []).flatMap((volume) => {
     const [, id = ''] = /^spark-constructs-(.+)/.exec(volume.name) ?? [];
-    const annotation = `spark-constructs/${id}`;
+    const annotation = annotationOfFile(id);
     const content = metadata?.annotations?.[annotation];
     const [item] = (volume.downwardAPI as { items?: { path: string }[] } | undefined)?.items ?? [];
     return content === undefined || item === undefined ? [] : { id, annotation, volume, fileName: item.path, content };

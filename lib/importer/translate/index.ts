@@ -1,4 +1,5 @@
 // Translates each parsed source into a `Submission`, by calling the translator for its type.
+import { WORKLOAD_LABEL } from '../../model/manifest';
 import { parseVersion } from '../../model/version';
 import { type Role, ROLES } from '../../model/workload';
 import { containerName } from '../../spark/draft';
@@ -63,7 +64,9 @@ function readResource(submission: Submission, related: RelatedSources): void {
 
 function readDefaults(submission: Submission, related: RelatedSources): void {
   const { root } = submission;
-  submission.name = submission.standIn(root, slug(baseNameOf(root.source.alias || root.source.file)));
+  // A template of a SparkSubmitProfile names its workload, and that label may have no other value.
+  const workload = root.at(['metadata', 'labels', WORKLOAD_LABEL]).text;
+  submission.name = submission.standIn(root, slug(workload || baseNameOf(root.source.alias || root.source.file)));
   if (root.source.type === 'spark-defaults') {
     readConf(submission, root);
     readMaster(submission);

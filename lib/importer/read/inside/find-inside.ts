@@ -1,4 +1,6 @@
 // Searches other objects (Jobs, ConfigMaps, workflows, Helm values) for embedded Spark commands, manifests and settings.
+import { annotationOfFile } from '../../../spark/pod-parts';
+import { SETTINGS_FILE } from '../../../spark/settings-file';
 import { classify } from '../classify';
 import { attempt } from '../errors';
 import { formatOfName } from '../format';
@@ -13,6 +15,8 @@ import { holdsSettings, readSettings, type Search, within } from './search';
 const ABOUT_RESOURCES = /^(CustomResourceDefinition|Kustomization|Component|(Cluster)?Policy|ClusterServiceVersion)$/;
 export const KUSTOMIZATION_FILE = /(^|[\\/])kustomization(\.ya?ml)?$/i;
 const PROSE = /^(description|summary|doc|help|message|annotations|status)$/;
+const SETTINGS_ANNOTATION = ['annotations', annotationOfFile(SETTINGS_FILE)];
+const OTHER_PROGRAM = 'for a program that is not read';
 
 /** Reads a ConfigMap's entry as a file, whose format is given by its key. */
 function readDataFile(search: Search, text: string, path: Path): boolean {
@@ -32,21 +36,24 @@ function formatOfValue(text: string): Format | undefined {
   return text.includes('\n') && /^spark\.[\w.-]+[ \t=]+\S/m.test(text) ? 'properties' : undefined;
 }
 
+function leaveUnchecked(search: Search, text: string, path: Path, why: string): void {
+  const { source, reading } = search;
+  const place = search.textAt(path);
+  for (const sign of reportSparkIn(source.file, text, place.line, why, 'Check what it submits in a file of its own.'))
+    reading.unchecked.push(place.isFolded ? { ...sign, line: place.line } : sign);
+}
+
 function readText(search: Search, text: string, path: Path): void {
   if (readDataFile(search, text, path) || !/spark|k8s:/i.test(text)) return;
   const { source, reading } = search;
   const place = search.textAt(path);
   const name = String(path.at(-1));
-  const leaveUnchecked = (why: string): void => {
-    for (const sign of reportSparkIn(source.file, text, place.line, why, 'Check what it submits in a file of its own.'))
-      reading.unchecked.push(place.isFolded ? { ...sign, line: place.line } : sign);
-  };
-  if (isCode(name)) return leaveUnchecked('in a language that is not read');
+  if (isCode(name)) return leaveUnchecked(search, text, path, 'in a language that is not read');
   const format = formatOfValue(text);
   if (format === undefined) {
     // The master has already been read if it is a Spark setting, or a variable of a container that launches Spark.
     const isRead = name === 'spark.master' || (path.at(-3) === 'env' && launches(valueInSource(source.value, path.slice(0, -3))));
-    if (holdsMaster(text) && !isRead) leaveUnchecked('for a program that is not read');
+    if (holdsMaster(text) && !isRead) leaveUnchecked(search, text, path, OTHER_PROGRAM);
     return;
   }
   const circumstances = within(search, format === 'properties' ? { gaps: 'fragment' } : {});
@@ -76,6 +83,9 @@ function readObject(search: Search, value: Fields, path: Path): void {
     const isWhole = source.kind === 'ConfigMap';
     readSettings(search, value, path, within(search, isWhole ? {} : { gaps: 'fragment' }));
   }
+  // Annotations are otherwise prose, but this library's own pods keep their settings in one.
+  const ownSettings = valueInSource(value, SETTINGS_ANNOTATION);
+  if (typeof ownSettings === 'string') leaveUnchecked(search, ownSettings, [...path, ...SETTINGS_ANNOTATION], OTHER_PROGRAM);
   const isContainer = readContainer(search, value, path);
   for (const [name, field] of Object.entries(value))
     if (!PROSE.test(name) && !(isContainer && COMMAND_FIELDS.includes(name))) visit(search, field, [...path, name]);
