@@ -5,7 +5,7 @@ import { getItems, needsBackend } from './support/kubectl';
 import { PLUMBING_ENV, PLUMBING_LABEL, PLUMBING_VOLUME } from './support/plumbing';
 import { held, python, release, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
-import { settings } from './support/settings';
+import { editions, settings } from './support/settings';
 import { AWKWARD, awkwardSettings } from './support/text';
 
 const PASSWORD = 'p4ss "w0rd" $(HOME) \\ ü';
@@ -85,41 +85,44 @@ function comparable({ metadata, spec }: any) {
 }
 
 const WAYS = [{}, { deployMode: 'cluster' }, { backend: 'kubeflow' }, { backend: 'apache' }] as Partial<SparkJobProps>[];
-let reference: object | undefined;
 
-for (const way of WAYS) {
-  testIf(needsBackend(way.backend))(
-    `${way.backend ?? `native ${way.deployMode ?? 'client'}`}: the same pods, the same text and the right answer`,
-    async () => {
-      const sandbox = new Sandbox();
-      sandbox.apply();
-      sandbox.create(
-        { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'login' }, stringData: { password: PASSWORD } },
-        { apiVersion: 'v1', kind: 'ConfigMap', metadata: { name: 'options' }, data: { mode: 'fast' } },
-      );
-      sandbox.apply((team) => new SparkJob(team, 'same', { ...EVERYTHING, ...way }));
-      const driver = await held(sandbox, 'same');
-      const [executor] = await sandbox.running('same', 'executor');
-      expect(JSON.stringify(sandbox.items('pods,configmaps'))).not.toContain('p4ss');
-      expect(sandbox.exec(driver, 'curl', '-sf', 'http://localhost:4040/environment/')).not.toContain('p4ss');
-      expect(sandbox.exec(executor, 'curl', '-sf', 'http://same-ui:4040/api/v1/applications')).toContain('"completed" : false');
-      release(sandbox, driver);
+describe.each(editions)('edition %d', (edition) => {
+  let reference: object | undefined;
 
-      const inPod = { env: AWKWARD, password: PASSWORD, mode: 'fast', file: PASSWORD };
-      expect(reportIn(await sandbox.result('same', way.backend))).toEqual({
-        total: TOTAL,
-        args: [...AWKWARD, 'mode=fast'],
-        settings: AWKWARD,
-        secrets: [PASSWORD, PASSWORD],
-        option: OPTION,
-        shipped: true,
-        driver: { ...inPod, option: [] },
-        executor: { ...inPod, option: [`-Dtext=${OPTION}`] },
-      });
-      const pods = { driver: comparable(driver), executor: comparable(executor) };
-      reference ??= pods;
-      expect(pods).toEqual(reference);
-      if (settings.auditLog) expect(requestsFrom(sandbox).denied).toEqual([]);
-    },
-  );
-}
+  for (const way of WAYS) {
+    testIf(needsBackend(way.backend))(
+      `${way.backend ?? `native ${way.deployMode ?? 'client'}`}: the same pods, the same text and the right answer`,
+      async () => {
+        const sandbox = new Sandbox();
+        sandbox.apply();
+        sandbox.create(
+          { apiVersion: 'v1', kind: 'Secret', metadata: { name: 'login' }, stringData: { password: PASSWORD } },
+          { apiVersion: 'v1', kind: 'ConfigMap', metadata: { name: 'options' }, data: { mode: 'fast' } },
+        );
+        sandbox.apply((team) => new SparkJob(team, 'same', { ...EVERYTHING, ...way, edition }));
+        const driver = await held(sandbox, 'same');
+        const [executor] = await sandbox.running('same', 'executor');
+        expect(JSON.stringify(sandbox.items('pods,configmaps'))).not.toContain('p4ss');
+        expect(sandbox.exec(driver, 'curl', '-sf', 'http://localhost:4040/environment/')).not.toContain('p4ss');
+        expect(sandbox.exec(executor, 'curl', '-sf', 'http://same-ui:4040/api/v1/applications')).toContain('"completed" : false');
+        release(sandbox, driver);
+
+        const inPod = { env: AWKWARD, password: PASSWORD, mode: 'fast', file: PASSWORD };
+        expect(reportIn(await sandbox.result('same', way.backend))).toEqual({
+          total: TOTAL,
+          args: [...AWKWARD, 'mode=fast'],
+          settings: AWKWARD,
+          secrets: [PASSWORD, PASSWORD],
+          option: OPTION,
+          shipped: true,
+          driver: { ...inPod, option: [] },
+          executor: { ...inPod, option: [`-Dtext=${OPTION}`] },
+        });
+        const pods = { driver: comparable(driver), executor: comparable(executor) };
+        reference ??= pods;
+        expect(pods).toEqual(reference);
+        if (settings.auditLog) expect(requestsFrom(sandbox).denied).toEqual([]);
+      },
+    );
+  }
+});

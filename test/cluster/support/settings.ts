@@ -1,9 +1,11 @@
 const { env } = process;
 
+const EDITIONS = [1, 2] as const;
+
 /** CONTRIBUTING.md describes each of these. The defaults fit the official image on kind. */
 export const settings = {
   image: env.SPARK_TEST_IMAGE ?? 'apache/spark:4.0.4',
-  edition: (env.SPARK_TEST_EDITION === '2' ? 2 : undefined) as 2 | undefined,
+  edition: EDITIONS.find((edition) => String(edition) === env.SPARK_TEST_EDITION),
   otherImages: env.SPARK_TEST_OTHER_IMAGES?.split(',') ?? [],
   jvm: {
     main: {
@@ -38,6 +40,9 @@ export const settings = {
   enforcesNetworkPolicy: env.SPARK_TEST_ENFORCES_NETWORK_POLICY === 'true',
   disposable: env.SPARK_TEST_DISPOSABLE === 'true',
 };
+
+/** For the tests that run once in each edition. */
+export const editions = settings.edition === undefined ? EDITIONS : [settings.edition];
 
 export const needsSharedStorage: [unknown, string] = [settings.sharedStorageClass, 'SPARK_TEST_SHARED_STORAGE_CLASS is not set'];
 
