@@ -23,6 +23,9 @@ export const TRICKY_TEXTS = [
   'Null',
   '~',
   '=',
+  'a=b = c',
+  '# no comment',
+  ': ! x',
   '--properties-file',
   '',
 ];
