@@ -3,7 +3,7 @@ import { SparkJob } from 'spark-constructs';
 import { addWorkload, anyText, definitions } from '../support/arbitrary';
 import { testIf } from '../support/needs';
 import { SEED } from '../support/runs';
-import { findingsOf, job } from '../support/synth';
+import { embedded, findingsOf, job } from '../support/synth';
 import { needsBackend, tryKubectl } from './support/kubectl';
 import { python, reportIn, TOTAL } from './support/python';
 import { Sandbox } from './support/sandbox';
@@ -47,7 +47,7 @@ function templatesOf({ spec }: any): any[] {
   const { template } = spec.jobTemplate?.spec ?? spec;
   return [
     template,
-    ...['driver', 'executor'].flatMap((role) => JSON.parse(template.metadata.annotations[`spark-constructs/${role}`] ?? '[]')),
+    ...['driver', 'executor'].flatMap((role) => embedded(template.metadata.annotations[`spark-constructs/${role}`] ?? '[]')),
   ];
 }
 

@@ -2,10 +2,13 @@
 import { ConfigMap, Secret } from 'cdk8s-plus-28';
 import fc from 'fast-check';
 import { SparkNamespace, SparkPipeline } from 'spark-constructs';
+import { podManifest } from '../../lib/backends/common';
 import { footprintOf } from '../../lib/backends/footprint';
 import { referencesOf } from '../../lib/deploy/state/references';
 import { categoryOf } from '../../lib/kube/run-kinds';
-import { demandOf, isSinglePod, settingsOf } from '../../lib/deploy/state/settings';
+import { demandOf, isSinglePod, podTemplatesOf, settingsOf } from '../../lib/deploy/state/settings';
+import { isNative } from '../../lib/model/traits';
+import { deliveryOf } from '../../lib/spark/delivery';
 import { defineGenerated, definitions } from '../support/arbitrary';
 import { runs } from '../support/runs';
 import { type Define, IMAGE, job, PYTHON_MAIN, synth } from '../support/synth';
@@ -14,6 +17,7 @@ import { jobs, NIGHTLY, Shop } from './support/commands';
 
 const WAYS = [{}, { deployMode: 'cluster' }, { backend: 'kubeflow' }, { backend: 'apache' }];
 const SCHEDULED = WAYS.slice(0, 3).map((way) => ({ ...way, ...NIGHTLY }));
+const IN_BOTH_EDITIONS = [...WAYS, ...SCHEDULED].flatMap((way) => [way, { ...way, edition: 2 }]);
 const DEMAND = ['pods', 'requests.cpu', 'requests.memory'];
 
 const mainOf = (define: Define) => synth(define).findLast((object) => categoryOf(object) !== 'support');
@@ -41,7 +45,21 @@ test('the sizes and the number of pods of any workload are read back as the mode
   );
 });
 
-describe.each([...WAYS, ...SCHEDULED])('with %j', (way) => {
+test("edition 2's settings file and YAML give back the settings and the executors of any native workload", () => {
+  fc.assert(
+    fc.property(definitions(), (generated) => {
+      const define = defineGenerated({ ...generated, props: { ...generated.props, edition: 2 } });
+      const workload = workloadOf(define);
+      fc.pre(isNative(workload) && !workload.props.singlePod);
+      const main = mainOf(define);
+      expect(settingsOf(main)).toMatchObject(deliveryOf(workload).conf);
+      expect(podTemplatesOf(main).at(-1)).toEqual(podManifest(workload.executor.template));
+    }),
+    runs(60),
+  );
+});
+
+describe.each(IN_BOTH_EDITIONS)('with %j', (way) => {
   // Native cluster mode refuses singlePod.
   const singlePod = 'deployMode' in way ? [] : [{ singlePod: true }];
   test.each<object>([
@@ -76,9 +94,9 @@ describe.each([...WAYS, ...SCHEDULED])('with %j', (way) => {
   });
 });
 
-test('a pipeline has the references of all its steps, and the demand of the largest', () => {
-  const small = { main: PYTHON_MAIN, singlePod: true, env: { A: { secret: 'of-small', key: 'a' } } };
-  const large = { main: PYTHON_MAIN, executor: { instances: 3, envFrom: [{ configMap: 'of-large' }] } };
+test.each([1, 2])('a pipeline of edition %d has the references of all its steps, and the demand of the largest', (edition) => {
+  const small = { edition, main: PYTHON_MAIN, singlePod: true, env: { A: { secret: 'of-small', key: 'a' } } };
+  const large = { edition, main: PYTHON_MAIN, executor: { instances: 3, envFrom: [{ configMap: 'of-large' }] } };
   expect(demandOf(mainOf(pipeline({ small }))).pods).toBe(1);
   const both = mainOf(pipeline({ small, large }));
   expect(demandOf(both).pods).toBe(4);
