@@ -39,7 +39,8 @@ export function applyResolvers(
 ): (() => boolean) | undefined {
   if (object === undefined || !hasOwnResolvers(object)) return undefined;
   const always = (workload: Workload): Workload => withResolvedValues(workload, resolverFor(object));
-  const byEdition = (workload: Workload): Workload => (editionOf(workload.props).resolvesInsideText ? always(workload) : workload);
+  const byEdition = (workload: Workload): Workload =>
+    editionOf(workload.props).resolvesInsideText ? always(workload) : workload;
   rebuildWhenRendered(object, () => build(byEdition));
   return () => !resolveAlike(object, build(byEdition), build(always));
 }

@@ -12,7 +12,19 @@ import { folderOf, noise } from '../support/folder';
 import { envOf, launchOf, WAYS } from '../support/launch';
 import { asSynthesized, registered } from '../support/pulumi';
 import { PRINT_WORDS, Shell, words } from '../support/shell';
-import { chartOf, confOf, type Define, embedded, IMAGE, job, JVM_MAIN, nativeParts, only, quietly, synth } from '../support/synth';
+import {
+  chartOf,
+  confOf,
+  type Define,
+  embedded,
+  IMAGE,
+  job,
+  JVM_MAIN,
+  nativeParts,
+  only,
+  quietly,
+  synth,
+} from '../support/synth';
 import { TRICKY_TEXTS } from '../support/text';
 
 const BASE = { edition: 2, image: IMAGE, args: ['a', 'b'], env: { B: 'b', C: 'c', D: 'd' }, sparkConf: { 'spark.b.b': '1' } };
@@ -72,14 +84,20 @@ const CHANGES: Record<string, [before: object, after: object]> = {
   'a node selector': [{}, { executor: { nodeSelector: { a: 'b' } } }],
   'a grace period': [{}, { executor: { gracePeriod: '2m' } }],
   'a changed variable': [{}, { executor: { env: { C: 'other' } } }],
-  'a changed toleration': [{ executor: { tolerations: [TOLERATION] } }, { executor: { tolerations: [{ ...TOLERATION, value: 'b' }] } }],
+  'a changed toleration': [
+    { executor: { tolerations: [TOLERATION] } },
+    { executor: { tolerations: [{ ...TOLERATION, value: 'b' }] } },
+  ],
 };
 /** An operator's template is a part of its resource, so Pulumi compares its lists by position, and an item has several lines. */
 const NEW_ITEMS: typeof CHANGES = {
   'a first variable': [{}, { executor: { env: { A: 'a' } } }],
   'a variable from a Secret': [{}, { executor: { env: { A: { secret: 'db', key: 'a' } } } }],
   'a toleration': [{}, { executor: { tolerations: [TOLERATION] } }],
-  'a volume': [{ volumes: { b: { emptyDir: {}, path: '/b' } } }, { volumes: { b: { emptyDir: {}, path: '/b' } }, executor: { volumes: { a: { configMap: 'a', path: '/a' } } } }],
+  'a volume': [
+    { volumes: { b: { emptyDir: {}, path: '/b' } } },
+    { volumes: { b: { emptyDir: {}, path: '/b' } }, executor: { volumes: { a: { configMap: 'a', path: '/a' } } } },
+  ],
 };
 
 /** The lines that a diff shows as added, removed or replaced. */
@@ -117,11 +135,14 @@ describe.each(Object.entries({ ...NATIVE, ...OPERATORS }))('%s', (name, define) 
     return outputs.get(key)!;
   };
 
-  test.each(Object.entries({ ...CHANGES, ...(name in NATIVE && NEW_ITEMS) }))('%s changes one to three lines', (_change, versions) => {
-    const [before, after] = [outputOf(versions[0]), outputOf(versions[1])];
-    expect([1, 2, 3]).toContain(changedLines(before.yaml, after.yaml));
-    expect([1, 2, 3]).toContain(changedInPulumi(before.objects, after.objects));
-  });
+  test.each(Object.entries({ ...CHANGES, ...(name in NATIVE && NEW_ITEMS) }))(
+    '%s changes one to three lines',
+    (_change, versions) => {
+      const [before, after] = [outputOf(versions[0]), outputOf(versions[1])];
+      expect([1, 2, 3]).toContain(changedLines(before.yaml, after.yaml));
+      expect([1, 2, 3]).toContain(changedInPulumi(before.objects, after.objects));
+    },
+  );
 });
 
 test('the same count finds the long diff of edition 1', () => {
@@ -170,7 +191,8 @@ test('Argo finds no tag in a step, whose pod keeps its text', () => {
 
 test("a trial run's copy of the code reaches a driver's template and a step, which stay YAML", () => {
   const main = { python: { dir: folderOf({ 'main.py': '', 'model.bin': noise(300) }), entry: 'main.py' } };
-  const withCopy = (run: any, name: string) => withTrialCode(run, new Map([[name, { metadata: { name: 'copy' } } as any]])) as any;
+  const withCopy = (run: any, name: string) =>
+    withTrialCode(run, new Map([[name, { metadata: { name: 'copy' } } as any]])) as any;
   const submitted = withCopy(only(synth(job({ ...BASE, main, deployMode: 'cluster' })), 'Job'), 'etl-code-1');
   const driver = submitted.spec.template.metadata.annotations['spark-constructs/driver'];
   expect(driver).toMatch(/^%YAML 1.2\n---\napiVersion: v1\nkind: Pod\nmetadata:\n {2}ownerReferences:[^]* name: copy\b/);
@@ -193,17 +215,20 @@ describe('under Pulumi', () => {
       expect([expand(envOf(pod).A, { HOME: 'wrong' }), pod.metadata!.annotations!.note]).toEqual([text, `a\n${text}`]);
   });
 
-  test.each(Object.entries(WAYS))('%s: a secret Output stays out of the job, and both roles read its Secret', async (_name, own) => {
-    const password = deferred(pulumi.secret('hunter2'));
-    const objects = await objectsOf({ ...own, env: { A: password }, ...setting('spark.db.login', password) });
-    expect(JSON.stringify(objects.at(-1))).not.toContain('hunter2');
-    expect(settingsOf(objects.at(-1))['spark.db.login']).toContain('<secret SPARK_DEFERRED_0 at ');
-    for (const pod of podTemplatesOf(objects.at(-1)).slice(-2))
-      expect(pod.spec!.containers![0]).toMatchObject({
-        env: expect.arrayContaining([{ name: 'A', value: '$(SPARK_DEFERRED_0)' }]),
-        envFrom: [{ secretRef: { name: 'etl-deferred' } }],
-      });
-  });
+  test.each(Object.entries(WAYS))(
+    '%s: a secret Output stays out of the job, and both roles read its Secret',
+    async (_name, own) => {
+      const password = deferred(pulumi.secret('hunter2'));
+      const objects = await objectsOf({ ...own, env: { A: password }, ...setting('spark.db.login', password) });
+      expect(JSON.stringify(objects.at(-1))).not.toContain('hunter2');
+      expect(settingsOf(objects.at(-1))['spark.db.login']).toContain('<secret SPARK_DEFERRED_0 at ');
+      for (const pod of podTemplatesOf(objects.at(-1)).slice(-2))
+        expect(pod.spec!.containers![0]).toMatchObject({
+          env: expect.arrayContaining([{ name: 'A', value: '$(SPARK_DEFERRED_0)' }]),
+          envFrom: [{ secretRef: { name: 'etl-deferred' } }],
+        });
+    },
+  );
 });
 
 describe('scripts', () => {
@@ -212,17 +237,20 @@ describe('scripts', () => {
     launchOf(job({ ...BASE, ...props })).driverPod.metadata.annotations['spark-constructs/start'];
   const reveal = SCRIPTS['reveal-secrets.sh'];
 
-  test.each(Object.entries(WAYS))('%s: only a job with a secret on its command line has the script for secrets', async (_name, own) => {
-    const secret = { secret: 'db', key: 'password' };
-    expect(hookOf(own)).toBeUndefined();
-    expect(hookOf({ ...own, ...FOLDER, env: { A: secret } })).not.toContain(reveal);
-    expect(hookOf({ ...own, ...FOLDER, edition: 1 })).toContain(reveal);
-    expect(hookOf({ ...own, ...FOLDER, ...setting('spark.db.login', secret) })).toContain(reveal);
-    expect(hookOf({ ...own, ...FOLDER, env: { A: secret }, args: [{ expand: '$(A)' }] })).toContain(reveal);
-    const withOutput = await registered(job({ ...BASE, ...own, ...FOLDER, args: [deferred(pulumi.secret('a'))] }));
-    const driver = podTemplatesOf(asSynthesized(withOutput.at(-1)!)).at(-2);
-    expect(driver!.metadata!.annotations!['spark-constructs/start']).toContain(reveal);
-  });
+  test.each(Object.entries(WAYS))(
+    '%s: only a job with a secret on its command line has the script for secrets',
+    async (_name, own) => {
+      const secret = { secret: 'db', key: 'password' };
+      expect(hookOf(own)).toBeUndefined();
+      expect(hookOf({ ...own, ...FOLDER, env: { A: secret } })).not.toContain(reveal);
+      expect(hookOf({ ...own, ...FOLDER, edition: 1 })).toContain(reveal);
+      expect(hookOf({ ...own, ...FOLDER, ...setting('spark.db.login', secret) })).toContain(reveal);
+      expect(hookOf({ ...own, ...FOLDER, env: { A: secret }, args: [{ expand: '$(A)' }] })).toContain(reveal);
+      const withOutput = await registered(job({ ...BASE, ...own, ...FOLDER, args: [deferred(pulumi.secret('a'))] }));
+      const driver = podTemplatesOf(asSynthesized(withOutput.at(-1)!)).at(-2);
+      expect(driver!.metadata!.annotations!['spark-constructs/start']).toContain(reveal);
+    },
+  );
 
   test.each([
     ['apache/spark:3.5.7', true],

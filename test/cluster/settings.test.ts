@@ -125,14 +125,21 @@ report(settings=[conf.get("spark.test.text%d" % i) for i in range(${texts.length
     sandbox.apply((team) => new SparkPipeline(team, 'nightly', { steps: { job: props } }));
     const spec = { workflowTemplateRef: { name: 'nightly' } };
     sandbox.create({ apiVersion: 'argoproj.io/v1alpha1', kind: 'Workflow', metadata: { name: 'run' }, spec });
-    const log = () => sandbox.pods('nightly-job', 'driver').map(({ metadata }) => tryKubectl(['-n', sandbox.name, 'logs', metadata.name, '-c', 'main']).stdout);
+    const log = () =>
+      sandbox
+        .pods('nightly-job', 'driver')
+        .map(({ metadata }) => tryKubectl(['-n', sandbox.name, 'logs', metadata.name, '-c', 'main']).stdout);
     const reported = await sandbox.until('the report', () => log().find((text) => text.includes('REPORT ')));
     expect(reportIn(reported)).toEqual({ ...expected, image: null, option: null });
   });
 });
 
 test("edition 2 gives the executors' labels to the claims of Spark and of an ephemeral volume", async () => {
-  const spec = { accessModes: ['ReadWriteOnce'], storageClassName: settings.storageClass, resources: { requests: { storage: '1Gi' } } };
+  const spec = {
+    accessModes: ['ReadWriteOnce'],
+    storageClassName: settings.storageClass,
+    resources: { requests: { storage: '1Gi' } },
+  };
   const sandbox = start({
     edition: 2,
     main: python('await_executors(1)\nhold()'),

@@ -9,7 +9,9 @@ const VALUE = 'a "b": \\ {{c}}\nd';
 const whole: IResolver = { resolve: (context) => context.value === 'TOKEN' && context.replaceValue(VALUE) };
 const inside = (value: string): IResolver => ({
   resolve: (context) =>
-    typeof context.value === 'string' && context.value.includes('TOKEN') && context.replaceValue(context.value.replaceAll('TOKEN', value)),
+    typeof context.value === 'string' &&
+    context.value.includes('TOKEN') &&
+    context.replaceValue(context.value.replaceAll('TOKEN', value)),
 });
 
 function resolved(resolver: IResolver, define: Define) {
@@ -33,7 +35,9 @@ describe.each(DEFINITIONS)('%s', (name, define) => {
     ['parts of values', inside(VALUE)],
   ])('in edition 2, a resolver of %s reaches both roles and the settings', (_kind, resolver) => {
     const { main, rules } = resolved(resolver, define({ ...PROPS, edition: 2 }));
-    const values = podTemplatesOf(main).slice(-2).map((pod) => envOf(pod).A);
+    const values = podTemplatesOf(main)
+      .slice(-2)
+      .map((pod) => envOf(pod).A);
     expect([...values, settingsOf(main)['spark.my.a'], rules]).toEqual([VALUE, VALUE, VALUE, []]);
   });
 

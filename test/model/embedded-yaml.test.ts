@@ -9,9 +9,12 @@ function expectSame(value: object): void {
   expect([parse(text, { version: '1.1' }), parseEmbedded(YAML_1_2 + text)]).toEqual([plain, plain]);
 }
 
-test.each([...TRICKY_TEXTS, '\u007f \u0085 \u2028 \ufeff \uffff\n'])('%j stays text as a key, a value and an item, in both versions of YAML', (text) => {
-  expectSame({ [text]: text, list: [text, { name: text }, { [text]: [text] }, [text]], last: text });
-});
+test.each([...TRICKY_TEXTS, '\u007f \u0085 \u2028 \ufeff \uffff\n'])(
+  '%j stays text as a key, a value and an item, in both versions of YAML',
+  (text) => {
+    expectSame({ [text]: text, list: [text, { name: text }, { [text]: [text] }, [text]], last: text });
+  },
+);
 
 test('any JSON comes back as it was', () => {
   const text = fc.oneof(fc.string({ unit: 'grapheme' }), fc.string({ unit: fc.constantFrom(...'a \n\n#:-|"\\{') }));

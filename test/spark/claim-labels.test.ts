@@ -6,7 +6,9 @@ const LABELS = { labels: { 'example.com/team': 'sales' }, executor: { labels: { 
 const PREFIX = 'spark.kubernetes.executor.volumes.persistentVolumeClaim.spark-local-dir-shuffle.label.';
 const spec = { accessModes: ['ReadWriteOnce'], resources: { requests: { storage: '1Gi' } } };
 const EPHEMERAL = {
-  pod: { spec: { volumes: [{ name: 'scratch', ephemeral: { volumeClaimTemplate: { metadata: { labels: { tier: 'own' } }, spec } } }] } },
+  pod: {
+    spec: { volumes: [{ name: 'scratch', ephemeral: { volumeClaimTemplate: { metadata: { labels: { tier: 'own' } }, spec } } }] },
+  },
 };
 
 const labelSettings = (conf: object) => Object.fromEntries(Object.entries(conf).filter(([key]) => key.includes('.label.')));
@@ -36,7 +38,9 @@ test('a claim from sparkConf gets them too, and keeps its own, but an existing c
 });
 
 test('an ephemeral volume gets them on any version of Spark, but Spark 3.5 cannot label its own claims', () => {
-  const { driver, executor, conf } = nativeParts(job({ ...LABELS, ...SHUFFLE, ...EPHEMERAL, image: 'apache/spark:3.5.7', edition: 2 }));
+  const { driver, executor, conf } = nativeParts(
+    job({ ...LABELS, ...SHUFFLE, ...EPHEMERAL, image: 'apache/spark:3.5.7', edition: 2 }),
+  );
   for (const pod of [driver, executor])
     expect(pod.spec.volumes.find(({ name }: any) => name === 'scratch').ephemeral.volumeClaimTemplate).toEqual({
       metadata: { labels: { 'example.com/team': 'sales', tier: 'own' } },

@@ -30,7 +30,8 @@ function podsIn({ template }: Spec): PodTemplate[] {
 
 export const nativeReader: SpecReader<Spec> = {
   pods: podsIn,
-  settings: (spec) => Object.assign({}, ...podsIn(spec).flatMap((pod) => [settingsInFile(pod), settingsInArguments(pod)])) as Dictionary<string>,
+  settings: (spec) =>
+    Object.assign({}, ...podsIn(spec).flatMap((pod) => [settingsInFile(pod), settingsInArguments(pod)])) as Dictionary<string>,
   withDriver({ template = {}, ...spec }, change) {
     const carried = carriedPod(template, 'driver');
     const annotations = carried && { [carried.file.annotation]: inFormOf(carried.file.content, change(carried.pod)) };

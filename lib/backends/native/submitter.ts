@@ -154,6 +154,9 @@ export function submitter(workload: Workload): PodTemplate {
       containers: [container],
     },
   };
-  const whole = [pod, driverFile.patch, executorFile.patch, settings.patch].reduce<PodTemplate>(mergePod, credentials(workload, delivery) ?? {});
+  const whole = [pod, driverFile.patch, executorFile.patch, settings.patch].reduce<PodTemplate>(
+    mergePod,
+    credentials(workload, delivery) ?? {},
+  );
   return needsUserName(workload) ? withPreparation(whole, [], container, workload.policy) : whole;
 }
