@@ -10,16 +10,21 @@ import { counted, findingText, nothingFound, placeText, unreadable } from './rep
 export const command: Command = {
   help: `Usage: spark-constructs import [options] FILE|FOLDER... > workloads.ts
 
-Prints a TypeScript module that exports workloads(scope), from the files that check reads. "-" is standard input. Nothing that it reads is run.
+Converts existing Spark manifests, conf files and spark-submit scripts to a TypeScript module, and prints it.
+The module exports a function, workloads(scope), to call from a cdk8s or Pulumi program. It reads the same
+files as check, and never runs them. "-" is standard input.
 Whatever is left out or changed gets a comment in the code and a note on standard error.
 
-Options:
-  --image IMAGE    The image of jobs that name none, such as those on YARN.
-  --suppress RULE  Import sources that this rule refuses, with the suppression. May be repeated.
-  --secret NAME    Turn literal secrets into references to the Secret of this name.
-  --json           Print { code, constructs, notes, findings }.
+Example:
+  spark-constructs import sales.yaml submit.sh > workloads.ts
 
-Exit status: 0 all imported, 1 a source cannot run and is left out, 2 something could not be read.`,
+Options:
+  --image IMAGE    The image for jobs that do not name one, such as jobs on YARN.
+  --suppress RULE  Imports a job even if this rule rejects it, and suppresses the rule in the code. May be repeated.
+  --secret NAME    Replaces plain-text secrets with references to the Secret of this name.
+  --json           Prints { code, constructs, notes, findings }.
+
+Exit status: 0 everything was imported, 1 a job cannot run and was left out, 2 something could not be read.`,
 
   options: { image: { type: 'string' }, suppress: { type: 'string', multiple: true }, secret: { type: 'string' } },
 

@@ -7,14 +7,19 @@ import { createProject, type Outcome, SELF } from './init/create';
 
 const help = `Usage: spark-constructs init [FOLDER] [--engine cdk8s|pulumi] [--from SOURCE]
 
-Starts a small Python project with one job and a test. In a folder that has a Python, sbt or Maven
-project, adds only a definition, with a job for each program that it finds.
-It overwrites nothing, installs nothing and builds nothing.
+Creates a small Python project with one Spark job and a test. If the folder already has a Python, sbt or
+Maven project, it adds only a definition: a TypeScript program that declares a job for each Spark program
+that it finds. It overwrites nothing, installs nothing and builds nothing.
 
-  FOLDER         Made if it does not exist. Default: the current folder.
+Examples:
+  spark-constructs init shop
+  spark-constructs init . --engine pulumi
+
+Options:
+  FOLDER         Created if it does not exist. Default: the current folder.
   --engine NAME  What deploys the project: cdk8s (the default) or pulumi.
   --from SOURCE  Where the project gets spark-constructs: a git URL, a tarball or a version.
-                 Default: a copy of the running package, in vendor/.
+                 Default: a copy of this installation, which is put in vendor/.
   --json         Prints the files, the notes and the next steps as JSON.
 
 A package.json, tsconfig.json or .gitignore that exists is kept as it is.

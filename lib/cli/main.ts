@@ -8,38 +8,53 @@ import { commandPointer } from './habits';
 /* eslint-disable @typescript-eslint/no-require-imports -- each command loads only what it needs */
 const COMMANDS = new Map<string, { summary: string; load: () => { command: Command } }>([
   ['init', { summary: 'Start a cdk8s or Pulumi project', load: () => require('./init') }],
-  ['dev', { summary: 'Run your own warm copy of a job again at each save', load: () => require('./deploy/dev') }],
+  ['dev', { summary: 'Rerun your own copy of a job each time you save a file', load: () => require('./deploy/dev') }],
   ['run', { summary: 'Deploy one job, run it and follow its log', load: () => require('./deploy/run') }],
-  ['diff', { summary: 'Say what deploy would change', load: () => ({ command: require('./deploy/changes').diffCommand }) }],
+  ['diff', { summary: 'Show what deploy would change', load: () => ({ command: require('./deploy/changes').diffCommand }) }],
   [
     'deploy',
     { summary: 'Make a cluster match the definition', load: () => ({ command: require('./deploy/changes').deployCommand }) },
   ],
-  ['publish', { summary: 'Push large code to its registry, for kubectl and GitOps', load: () => require('./deploy/publish') }],
-  ['status', { summary: 'Show how workloads stand, and explain failures', load: () => require('./deploy/status') }],
+  [
+    'publish',
+    { summary: 'Push large code to a registry before kubectl or GitOps deploys it', load: () => require('./deploy/publish') },
+  ],
+  ['status', { summary: 'Show the state of workloads, and explain failures', load: () => require('./deploy/status') }],
   ['logs', { summary: "Print a driver's log", load: () => require('./deploy/logs') }],
-  ['ui', { summary: 'Open the web UI of a live driver or a server on localhost', load: () => require('./deploy/ui') }],
-  ['stop', { summary: "Stop a workload's live runs", load: () => require('./deploy/stop') }],
+  ['ui', { summary: 'Open the web UI of a running driver or a server on localhost', load: () => require('./deploy/ui') }],
+  ['stop', { summary: "Stop a workload's active runs", load: () => require('./deploy/stop') }],
   [
     'destroy',
     { summary: 'Remove what a project has deployed', load: () => ({ command: require('./deploy/changes').destroyCommand }) },
   ],
   ['check', { summary: 'Find mistakes in existing manifests, conf files and scripts', load: () => require('./check/index') }],
-  ['import', { summary: 'Print such files as a TypeScript module', load: () => require('./import') }],
+  ['import', { summary: 'Convert existing manifests, conf files and scripts to TypeScript', load: () => require('./import') }],
   ['plan', { summary: "Show the sizes, quota use and cost of a project's workloads", load: () => require('./plan') }],
-  ['dockerfile', { summary: "Write a build context with a workload's code and libraries", load: () => require('./dockerfile') }],
+  [
+    'dockerfile',
+    { summary: "Write a Docker build context with a workload's code and libraries", load: () => require('./dockerfile') },
+  ],
 ]);
 const version = (): string => require('../../../package.json').version;
 /* eslint-enable @typescript-eslint/no-require-imports */
 
 const HELP = `Usage: spark-constructs <command> [options]
 
+Checks, deploys and runs Apache Spark on Kubernetes.
+
 Commands:
 ${[...COMMANDS].map(([name, { summary }]) => `  ${name.padEnd(12)}${summary}`).join('\n')}
 
+A workload is a job, a stream or a server. The definition is the cdk8s or Pulumi program that declares
+a project's workloads. An environment is one target of the definition, such as staging or production.
+
+Examples:
+  spark-constructs init shop    # start a project in shop/
+  spark-constructs check .      # check the Spark files that you already have
+
 Every command takes --help and --json. --version prints the version.
-Exit status: 0 fine, 1 findings of error level, 2 could not read or wrong call.
-run and dev also have 3 for a failed job and 4 for an unknown outcome.`;
+Exit status: 0 success, 1 errors were found, 2 something could not be read or the command line is wrong.
+run and dev also exit with 3 if the job failed, and with 4 if its outcome is unknown.`;
 
 const STYLES = { red: [31, 39], yellow: [33, 39], bold: [1, 22], dim: [2, 22] };
 

@@ -20,19 +20,25 @@ function formatOption({ values, json }: Invocation): keyof typeof FORMATS {
 export const command: Command = {
   help: `Usage: spark-constructs check [options] FILE|FOLDER...
 
-Finds what would fail or be lost on the cluster: in the operators' resources, pod templates, Spark's settings and
-spark-submit commands, also inside other objects, scripts, templates and Kustomize overlays. Spark that cannot be
-checked is named. "-" is standard input. Nothing that it reads is run.
+Finds mistakes that would make a Spark job fail on Kubernetes or lose a setting. It checks the Spark operators'
+resources, pod templates, Spark settings and spark-submit commands, also inside other objects, scripts,
+templates and Kustomize overlays. It lists any use of Spark that it could not check. It never runs what it
+reads. "-" is standard input.
+
+Examples:
+  spark-constructs check .
+  helm template ./chart | spark-constructs check -
 
 Options:
-  --suppress RULE       Leave out a rule's findings. May be repeated.
-  --settings FILE       Suppressions by rule and file. By default ${SETTINGS_FILE}, if there is one.
-  --warnings-as-errors  Count warnings as errors.
-  --image IMAGE         The image of jobs that name none. Its tag tells the version of Spark.
-  --format FORMAT       text, json, github, sarif, or settings: a settings file that suppresses all that is found.
-  --json                Print { files, sources, errors, warnings, findings, suppressed, notChecked }.
+  --suppress RULE       Leaves out a rule's findings. May be repeated.
+  --settings FILE       A file that suppresses findings by rule and file. Default: ${SETTINGS_FILE}, if it exists.
+  --warnings-as-errors  Counts warnings as errors.
+  --image IMAGE         The image for jobs that do not name one. Spark's version is read from its tag.
+  --format FORMAT       text, json, github, sarif or settings. The last prints a file for --settings that
+                        suppresses every current finding.
+  --json                Prints { files, sources, errors, warnings, findings, suppressed, notChecked }.
 
-In a file:  # spark-constructs: suppress RULE -- reason
+To suppress a rule with a comment in a checked file:  # spark-constructs: suppress RULE -- reason
 
 Exit status: 0 no errors, 1 errors, 2 something could not be read, or nothing could be checked.`,
   options: {

@@ -9,12 +9,13 @@ const CONSENT_OPTIONS: Command['options'] = Object.fromEntries(
 );
 const consentHelp = (which: string): string => `  --stop-running        Allows a running job or stream to be replaced or removed.
   --delete-namespaces   Also removes Namespaces${which}.
-  --delete-claims       The same for PersistentVolumeClaims.
-  --delete-secrets      The same for Secrets, ExternalSecrets and SealedSecrets.`;
+  --delete-claims       Also removes PersistentVolumeClaims${which}.
+  --delete-secrets      Also removes Secrets, ExternalSecrets and SealedSecrets${which}.`;
 
 const DEPLOY_OPTIONS: Command['options'] = { ...CONSENT_OPTIONS, 'remove-all': { type: 'boolean' } };
-const DEPLOY_HELP = `  NAME...               Only these workloads and what they need, or this namespace's own objects. Nothing is removed.
-  --remove-all          Allows a deploy to remove every workload that the record lists.
+const DEPLOY_HELP = `  NAME...               Only these workloads and the objects that they need. A namespace's name selects that
+                        namespace's own objects. With names, nothing is removed.
+  --remove-all          Allows a deploy that removes all of the project's deployed workloads.
 ${consentHelp(' that the definition no longer has')}`;
 const INTERRUPTED = 'Interrupted. Nothing is lost: run the command again to finish.';
 
@@ -26,11 +27,16 @@ function printResult(terminal: Terminal, { hasChanges, ...result }: DeployResult
 export const diffCommand = clusterCommand({
   usage: `Usage: spark-constructs diff [NAME...] [options]
 
-Says what deploy would make, change, run again, restart and remove. It changes nothing.
+Compares the definition (your cdk8s or Pulumi program) with the cluster, and shows what deploy would
+create, change, rerun, restart and remove with the same options. It changes nothing.
 
+Example:
+  spark-constructs diff --env production
+
+Options:
 ${DEPLOY_HELP}`,
   exitStatus:
-    '0 fine, with or without changes; 1 the definition has errors;\n2 an object belongs to someone else, the cluster could not be read, or a wrong call.',
+    '0 success, with or without changes; 1 the definition has errors;\n2 an object belongs to someone else, the cluster could not be read, or the command line is wrong.',
   options: DEPLOY_OPTIONS,
   outputOf: ({ json }) => ({ changes: json ? 'nowhere' : 'stdout' }),
   async run(invocation, host, terminal) {
@@ -43,12 +49,18 @@ ${DEPLOY_HELP}`,
 export const deployCommand = clusterCommand({
   usage: `Usage: spark-constructs deploy [NAME...] [options]
 
-Makes the cluster match the definition, after showing the changes and asking. A new or changed
-one-off job is started, and not waited for. What the definition no longer has is removed.
+Makes the cluster match the definition (your cdk8s or Pulumi program). It shows the changes and asks first.
+A new or changed job without a schedule is started, but deploy does not wait for it to end; run does.
+Objects that the project deployed earlier and that the definition no longer has are removed.
 
+Examples:
+  spark-constructs deploy --env production
+  spark-constructs deploy orders --yes
+
+Options:
 ${DEPLOY_HELP}
 ${YES_HELP}`,
-  exitStatus: '0 done, 1 the definition has errors, 2 refused, failed or a wrong call.',
+  exitStatus: '0 done, 1 the definition has errors,\n2 the command was refused or failed, or the command line is wrong.',
   options: { ...YES_OPTION, ...DEPLOY_OPTIONS },
   interrupted: INTERRUPTED,
   outputOf: ({ json }) => ({ changes: json ? 'stderr' : 'stdout' }),
@@ -59,12 +71,18 @@ ${YES_HELP}`,
 export const destroyCommand = clusterCommand({
   usage: `Usage: spark-constructs destroy [options]
 
-Removes what the project's record lists, after showing it and asking. It needs no definition.
+Removes what the project has deployed. It shows the objects and asks first. It reads them from the project's
+record, a ConfigMap that is kept in each namespace, so it works without the project's code.
 With --namespace, it removes only what is in those namespaces.
 
+Examples:
+  spark-constructs destroy --env staging
+  spark-constructs destroy --env staging --delete-claims --delete-namespaces
+
+Options:
 ${YES_HELP}
 ${consentHelp('')}`,
-  exitStatus: '0 done, 2 refused, failed or a wrong call.',
+  exitStatus: '0 done, 2 the command was refused or failed, or the command line is wrong.',
   options: { ...YES_OPTION, ...CONSENT_OPTIONS },
   interrupted: INTERRUPTED,
   outputOf: ({ json }) => ({ changes: json ? 'stderr' : 'stdout' }),

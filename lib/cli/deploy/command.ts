@@ -22,17 +22,20 @@ const COMMON_OPTIONS: Command['options'] = {
   stack: { type: 'string' },
 };
 
-const COMMON_HELP = `  --context NAME        The kubectl context. Default: the environment's own, or the current one.
+const COMMON_HELP = `  --context NAME        The kubectl context. Default: the one that the environment names, or else the current one.
   --kubeconfig FILE     The kubeconfig. Default: KUBECONFIG, or else ~/.kube/config.
-  --env NAME            The environment, if there are several.
-  --project NAME        Default: spark-constructs.project in package.json, or else its name.
-  -n, --namespace NAME  Where to look, besides or without a definition. May be repeated.
-  --app PATH            The project's folder or a module. Default: the current folder.
-                        --export and --stack choose within it, as for plan.
+  --env NAME            The environment, such as production, if the project defines several.
+  --project NAME        The project's name, which marks its objects in the cluster.
+                        Default: spark-constructs.project in package.json, or else the package's name.
+  -n, --namespace NAME  A namespace to look in besides the project's own, or without a project folder.
+                        May be repeated.
+  --app PATH            The project's folder, or a .ts or .js module. Default: the current folder.
+  --export NAME         The module's function to use, if it exports several.
+  --stack NAME          The Pulumi stack whose settings to use, if there are several.
   --json                Prints the result as JSON.`;
 
 export const YES_OPTION: Command['options'] = { yes: { type: 'boolean', short: 'y' } };
-export const YES_HELP = '  -y, --yes             Does not ask. It allows nothing that needs a flag of its own.';
+export const YES_HELP = '  -y, --yes             Skips the confirmation. It does not imply flags such as --stop-running.';
 
 const CONSENTS: readonly Consent[] = ['stop-running', 'delete-namespaces', 'delete-claims', 'delete-secrets', 'remove-all'];
 

@@ -37,24 +37,30 @@ function devOptionsOf(invocation: Invocation): DevOptions {
 export const command = clusterCommand({
   usage: `Usage: spark-constructs dev NAME [options]
 
-Starts your own copy of a job, a stream or a pipeline's step, and runs the program on it again at each
-save. Python, SQL and notebooks keep their driver and executors warm. It changes nothing that is deployed.
-The copy has the job's Secrets and rights, so the program reads and writes the same data.
+Starts your own copy of a job, a stream or a pipeline's step in the cluster, and reruns the program each
+time you save a file. For Python, SQL and notebooks, the driver and the executors stay up between runs.
+The deployed workload is not changed. But the copy has the job's Secrets and permissions, so the program
+reads and writes the same data as the deployed job.
 
-  --once                Runs once, exits as run does, and leaves the pods warm.
-  --sql TEXT            Runs SQL on the copy, which has the last run's views.
-  --shell               Opens a Python prompt there, with spark defined.
-  --stop                Removes the copy.
-  --step STEP           The step, if NAME is a pipeline.
+Examples:
+  spark-constructs dev orders --param region=us
+  spark-constructs dev orders --sql 'SHOW TABLES'
+
+Options:
+  --once                Runs the program once, exits with its result, and leaves the pods running.
+  --sql TEXT            Runs SQL on your copy. The SQL can use the views that the last run created.
+  --shell               Opens a Python prompt on your copy, with spark defined.
+  --stop                Removes your copy.
+  --step STEP           The step to work on, if NAME is a pipeline.
   --param NAME=VALUE    A parameter's value. May be repeated.
-  --date DATE           The run's date, such as 2026-06-01.
-  --download PATH       After each run, brings back what the driver wrote there. May be repeated.
-  --idle TIME           How long the pods stay without a run or a query. Default: 20m.
-  --developer NAME      Whose copy it is. Default: this machine's user name.
-  -v, --verbose         Shows Spark's INFO lines, and whole Java stacks.
+  --date DATE           The value of the parameter run_date, such as 2026-06-01.
+  --download PATH       After each run, downloads the files that the driver wrote under PATH. May be repeated.
+  --idle TIME           How long the pods stay up without a run or a query. Default: 20m.
+  --developer NAME      Whose copy it is. Default: your user name on this machine.
+  -v, --verbose         Also shows Spark's INFO lines and full Java stack traces.
 ${YES_HELP}`,
   exitStatus:
-    '0 fine, 1 the definition has errors, 2 it was not started. --once, --sql and --shell\nalso have 3 if the program, the query or the prompt failed or was stopped, and 4 if the\noutcome is unknown.',
+    '0 success, 1 the definition has errors, 2 the copy was not started. --once, --sql and --shell\nalso exit with 3 if the program, the query or the prompt failed or was stopped, and with 4 if the\noutcome is unknown.',
   options: {
     ...YES_OPTION,
     ...Object.fromEntries(['sql', 'step', 'date', 'idle', 'developer'].map((name) => [name, { type: 'string' }])),

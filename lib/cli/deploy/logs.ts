@@ -5,15 +5,20 @@ import { clusterCommand, projectOptionsOf, workloadNameOf } from './command';
 export const command = clusterCommand({
   usage: `Usage: spark-constructs logs NAME [options]
 
-Prints the driver's log of a workload's live or latest run, whichever tool deployed it.
+Prints the driver's log for the active or latest run of the workload NAME, whichever tool deployed it.
 
-  -f, --follow          Goes on until the run has ended.
-  --executors           Its executors' logs instead, with the pod's name before each line.
-                        --follow follows up to ${MOST_FOLLOWED_EXECUTORS} at a time.
-  --step NAME           Only that step of a pipeline, and without its name before each line.
-  --id ID               That run, as status lists it.
-  -v, --verbose         With Spark's INFO lines, and whole Java stacks.`,
-  exitStatus: '0 whatever became of the run, 2 could not read or a wrong call.',
+Examples:
+  spark-constructs logs orders --follow
+  spark-constructs logs orders --executors
+
+Options:
+  -f, --follow          Keeps printing until the run ends.
+  --executors           Prints the executors' logs instead, with the pod's name before each line.
+                        With --follow, follows up to ${MOST_FOLLOWED_EXECUTORS} executors at a time.
+  --step NAME           Prints only this step of a pipeline, without the step's name before each line.
+  --id ID               Prints the log of the run with this id. \`status NAME\` lists the runs.
+  -v, --verbose         Also shows Spark's INFO lines and full Java stack traces.`,
+  exitStatus: '0 even if the run failed, 2 something could not be read or the command line is wrong.',
   options: {
     executors: { type: 'boolean' },
     follow: { type: 'boolean', short: 'f' },

@@ -5,16 +5,22 @@ import { clusterCommand, projectOptionsOf } from './command';
 export const command = clusterCommand({
   usage: `Usage: spark-constructs publish [options]
 
-Pushes code that is too large for a manifest to assets.repository, unless it is there already.
-Run it before kubectl or a GitOps controller applies the manifests. deploy, run and pulumi up
-push by themselves. It needs crane, and does not contact a cluster.
+Pushes code that is too large for a manifest, as an image, to the repository that the assets.repository
+prop names. An image that is already there is skipped. Run it before kubectl or a GitOps controller
+applies the manifests; deploy, run and pulumi up push by themselves. It needs the crane command,
+and does not contact a cluster.
 
-  --env NAME            Only this environment's code. Default: that of all.
-  --app PATH            The project's folder or a module. Default: the current folder.
-                        --export and --stack choose within it, as for plan.
+Example:
+  spark-constructs publish --env production
+
+Options:
+  --env NAME            Pushes only this environment's code. Default: all environments.
+  --app PATH            The project's folder, or a .ts or .js module. Default: the current folder.
+  --export NAME         The module's function to use, if it exports several.
+  --stack NAME          The Pulumi stack whose settings to use, if there are several.
   --json                Prints the images as JSON.`,
   exitStatus:
-    '0 every image is in its repository; 1 the definition has errors;\n2 a registry refused, crane is missing, or a wrong call.',
+    '0 every image is in its repository; 1 the definition has errors;\n2 a registry refused, crane is missing, or the command line is wrong.',
   options: { env: { type: 'string' }, app: { type: 'string' }, export: { type: 'string' }, stack: { type: 'string' } },
   isOffCluster: true,
   interrupted: 'Interrupted. Nothing is lost: run the command again to finish.',

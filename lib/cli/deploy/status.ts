@@ -60,13 +60,18 @@ function notesOf(workload: WorkloadStatus, invocation: Invocation): string[] {
 export const command = clusterCommand({
   usage: `Usage: spark-constructs status [NAME] [options]
 
-Shows how each workload stands, and explains those that have failed or cannot start. It changes
-nothing, and also serves what Pulumi, Argo CD, Flux or kubectl has deployed. It also lists
-the copies that developers have started with dev.
+Shows the state of each workload (job, stream or server), and explains why one has failed or cannot start.
+It also lists the copies that developers have started with dev. It changes nothing, and also works for
+workloads that Pulumi, Argo CD, Flux or kubectl deployed.
 
-  NAME                  One workload, with its runs.
-  --id ID               Explains that run of it, and not the latest.`,
-  exitStatus: '0 whatever the state of the workloads, 2 could not read or a wrong call.',
+Examples:
+  spark-constructs status
+  spark-constructs status orders --env production
+
+Options:
+  NAME                  Shows only this workload, and lists its runs.
+  --id ID               With NAME, explains the run with this id instead of the latest run.`,
+  exitStatus: '0 even if workloads have failed, 2 something could not be read or the command line is wrong.',
   options: { id: { type: 'string' } },
   async run(invocation, host, terminal) {
     const id = invocation.values.id as string | undefined;

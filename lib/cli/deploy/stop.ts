@@ -5,13 +5,17 @@ import { changeOptionsOf, clusterCommand, workloadNameOf, YES_HELP, YES_OPTION }
 export const command = clusterCommand({
   usage: `Usage: spark-constructs stop NAME [options]
 
-Stops a workload's live runs, and returns when their drivers have gone. A schedule goes on, and a
-one-off job that had started counts as having run. A stream or a server stays stopped until the
-next deploy.
+Stops the active runs of the workload NAME, and returns when their driver pods are gone.
+A schedule still starts its later runs. A one-off job that had started counts as having run, so deploy
+does not start it again. A stream or a server stays stopped until the next deploy.
 
-  --id ID               Only that run.
+Example:
+  spark-constructs stop orders
+
+Options:
+  --id ID               Stops only the run with this id. \`status NAME\` lists the runs.
 ${YES_HELP}`,
-  exitStatus: '0 nothing of it is running, 2 refused, failed or a wrong call.',
+  exitStatus: '0 the workload is no longer running, 2 the command was refused or failed, or the command line is wrong.',
   options: { id: { type: 'string' }, ...YES_OPTION },
   interrupted: 'Interrupted. What has been told to stop still stops.',
   async run(invocation, host, terminal) {

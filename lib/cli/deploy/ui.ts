@@ -5,12 +5,16 @@ import { clusterCommand, projectOptionsOf, workloadNameOf } from './command';
 export const command = clusterCommand({
   usage: `Usage: spark-constructs ui NAME [options]
 
-Prints a localhost link to the web UI of a live driver, a history server or a Connect server, and keeps it
-open until Ctrl-C. For a Connect server it also prints the address for clients.
+Forwards a local port to the web UI of a running driver, a history server or a Spark Connect server, and
+prints the link. The port stays open until Ctrl-C. For a Connect server it also prints the address for clients.
 
-  --step STEP           The step of a pipeline, if several are running.
-  --port PORT           The port on this machine. Default: any free one.`,
-  exitStatus: '0 after Ctrl-C, 2 nothing is running or a wrong call.',
+Example:
+  spark-constructs ui orders --port 4040
+
+Options:
+  --step STEP           Which step of a pipeline, if several are running.
+  --port PORT           The port on this machine. Default: any free port.`,
+  exitStatus: '0 after Ctrl-C, 2 nothing is running or the command line is wrong.',
   options: { step: { type: 'string' }, port: { type: 'string' } },
   async run(invocation, host, terminal) {
     const name = workloadNameOf('ui', invocation);

@@ -16,18 +16,23 @@ import { type BuildContext, buildContextOf } from './context';
 
 const help = `Usage: spark-constructs dockerfile NAME [PROJECT | MODULE] [--out FOLDER]
 
-Writes a build context with a workload's code, requirements and jars, so that its pods download
-nothing, and prints the props that then change. It builds and deploys nothing.
+Writes a Docker build context with a workload's code, Python requirements and jars, so that pods of the
+built image download nothing. It also prints the props to change so that the workload uses that image.
+It builds nothing and deploys nothing.
 
-  NAME           The workload's name, or its path if several have that name.
+Example:
+  spark-constructs dockerfile orders --out orders-image
+
+Options:
+  NAME           The workload's name, or its construct path if several have that name.
   PROJECT        A cdk8s.yaml or Pulumi.yaml, or its folder. Default: the current folder.
-  MODULE         A .ts or .js file that exports a function of the scope.
-  --out FOLDER   Where to write. Default: NAME-image. An earlier context there is replaced.
-  --export NAME  The module's function, if it has several.
+  MODULE         A .ts or .js file that exports a function such as workloads(scope).
+  --out FOLDER   Where to write. Default: NAME-image. An earlier build context there is replaced.
+  --export NAME  The module's function to use, if it exports several.
   --stack NAME   The Pulumi stack whose settings to use, if there are several.
   --json         Prints the folder, the props and the notes as JSON.
 
-Exit status: 0 fine, 1 the workload has errors, 2 could not read or a wrong call.
+Exit status: 0 success, 1 the workload has errors, 2 something could not be read or the command line is wrong.
 `;
 
 function onlyRecipe(name: string, { recipes, plans, failure }: ProgramResult): BuildRecipe {

@@ -15,26 +15,32 @@ const help = `Usage: spark-constructs plan [PROJECT | MODULE] [--node SIZE]...
        spark-constructs plan [PROJECT | MODULE] --pods
        spark-constructs plan --event-log PATH
 
-Shows what workloads take: pod sizes, use of each quota, schedules that start together, nodes and
-cost. It runs the project's program, but writes no manifests and deploys nothing.
+Shows the resources that a project's workloads need: pod sizes, use of each quota, schedules that start
+together, nodes and cost. It runs the project's cdk8s or Pulumi program, but writes no manifests and
+deploys nothing. To see what a deploy would change, use diff.
 
+Examples:
+  spark-constructs plan --env production
+  spark-constructs plan --node cpu=15.5,memory=58Gi,price=0.77
+
+Options:
   PROJECT               A cdk8s.yaml or Pulumi.yaml, or its folder. Default: the current folder.
-  MODULE                A .ts or .js file that exports a function of the scope, as \`import\` prints.
-  --app PATH            The project or the module, as the other commands take it.
-  --export NAME         The module's function, if it has several.
+  MODULE                A .ts or .js file that exports a function such as workloads(scope), as \`import\` prints.
+  --app PATH            Another way to give PROJECT or MODULE, as in the other commands.
+  --export NAME         The module's function to use, if it exports several.
   --stack NAME          The Pulumi stack whose settings to use, if there are several.
   --env NAME            Only this environment. Default: all, but --pods needs one if there are several.
   -n, --namespace NAME  Only this namespace. May be repeated.
-  --node SIZE           Tries a size of node in place of the declared pools. May be repeated.
-                        cpu=15.5,memory=58Gi and optionally name, gpus, disk, price and spot-price.
-  --suppressed          Also lists the findings that are suppressed, each with where and why.
+  --node SIZE           Plans for nodes of this size instead of the declared node pools. May be repeated.
+                        SIZE is like cpu=15.5,memory=58Gi. Optional keys: name, gpus, disk, price and spot-price.
+  --suppressed          Also lists the suppressed findings, with where and why each is suppressed.
   --pods                Prints only the pods that would run, as manifests for a scanner such as Checkov.
   --mermaid             Prints only the pipelines' graphs, as a Mermaid flowchart.
   --event-log PATH      Compares what a finished run used with what it asked for, and suggests sizes.
-                        A file, plain or zstd, or an eventlog_v2_* folder.
-  --json                Prints the figures as JSON, or with --pods a List.
+                        PATH is a Spark event log: a plain or zstd file, or an eventlog_v2_* folder.
+  --json                Prints the figures as JSON, or with --pods a Kubernetes List.
 
-Exit status: 0 fine, 1 the definition has errors, 2 could not read or a wrong call.
+Exit status: 0 success, 1 the definition has errors, 2 something could not be read or the command line is wrong.
 `;
 
 const PROJECT_FLAGS = ['app', 'export', 'stack', 'env', 'namespace', 'node', 'pods', 'mermaid'];
