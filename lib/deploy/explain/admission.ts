@@ -79,12 +79,12 @@ export const deniedRequest: Cause = (evidence) => {
   if (reported === undefined) return undefined;
   return {
     cause: 'request-denied',
-    message: `the account ${namespace}/${account} may not ${verb} ${resource}.`,
+    message: `the ServiceAccount ${namespace}/${account} may not ${verb} ${resource}.`,
     evidence: [`${reported.replaceAll('\\', '')}"`],
     ...setTo(
       'createRole',
       true,
-      ` for the rights that Spark needs. For your program's own, bind a Role to the job's serviceAccount.`,
+      ` for the permissions that Spark needs. If your own program made the request, bind a Role to the job's serviceAccount.`,
     ),
     giveUpAfterSeconds: 10,
   };
@@ -93,7 +93,7 @@ export const deniedRequest: Cause = (evidence) => {
 export const missingAccount: Cause = (evidence) => {
   const [reported, name] = find(evidence, /serviceaccount \\?"([^"\\]+)\\?" not found/) ?? [];
   if (reported === undefined) return undefined;
-  const fix = `remove serviceAccount, and the job gets one of its own; or make "${name}" in the job's namespace.`;
+  const fix = `remove serviceAccount, so that the job gets its own ServiceAccount, or create "${name}" in the job's namespace.`;
   return {
     cause: 'missing-account',
     message: `the ServiceAccount "${name}" does not exist.`,
@@ -111,9 +111,9 @@ export const rejectedPod: Cause = (evidence): Explanation | undefined => {
   const declared = level === undefined ? 'its quota and limitRange' : `podSecurity: '${level}'`;
   return {
     cause: 'pod-rejected',
-    message: 'the cluster refuses its pod.',
+    message: 'the API server rejected a pod of this run.',
     evidence: [reported],
-    fix: `change what that names. Given ${declared}, a SparkNamespace with existing: true has the rules name the prop.`,
+    fix: `change what the error above names. To learn which prop causes it, declare the namespace as a SparkNamespace with existing: true and ${declared}, and run \`spark-constructs plan\`.`,
     giveUpAfterSeconds: 10,
   };
 };

@@ -9,7 +9,7 @@ import { finalErrorOf, errorExcerptOf } from './program-error';
 
 const CAUSE = 'executor-failed';
 const KEEP_THEIR_PODS =
-  'set spark.kubernetes.executor.deleteOnTermination to false in sparkConf, run it again, and see spark-constructs logs with --executors.';
+  "set spark.kubernetes.executor.deleteOnTermination to false in sparkConf, run the job again, and read the executors' logs with `spark-constructs logs NAME --executors`.";
 
 export const failedExecutors: Cause = (evidence) => {
   const { pods, executorLogs } = evidence;
@@ -22,7 +22,7 @@ export const failedExecutors: Cause = (evidence) => {
   const last = failed.findLast(({ own }) => own.length > 0) ?? failed.at(-1);
   if (last === undefined) {
     if (!hasLostTooManyExecutors(evidence)) return undefined;
-    const message = 'the driver gave up, as too many executors had failed. Their logs have gone with their pods.';
+    const message = 'the driver gave up, as too many executors had failed. Their pods were deleted, so their logs are lost.';
     return { cause: CAUSE, message, evidence: errorExcerptOf(evidence.log), fix: KEEP_THEIR_PODS };
   }
   // Spark recovers from the loss of one executor, and executors always fail once their driver has.

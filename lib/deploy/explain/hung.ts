@@ -36,7 +36,7 @@ export const operatorNotWatching: Cause = (evidence) => {
   if (!isCertain && (reasons.length > 0 || ageSeconds < answersWithin / 2)) return undefined;
   return {
     cause: 'operator-not-watching',
-    message: `${operator} has not taken it up: it is not running, or does not watch namespace ${namespace}.`,
+    message: `${operator} has not picked up this run. The operator is not running, or does not watch namespace ${namespace}.`,
     evidence: [`${run.kind} ${run.metadata.name} has no status`, ...reasons.filter((reason) => reason !== undefined)],
     ...(remedy
       ? { fix: remedy }
@@ -49,11 +49,12 @@ export const stalled: Cause = ({ run, pods, ageSeconds, clusterFlags }) => {
   if (!isStalled(run, pods, ageSeconds)) return undefined;
   return {
     cause: STALL,
-    message: 'the Kubeflow operator has no driver for it. If it was changed while it was being submitted, it stays so.',
+    message:
+      'the Kubeflow operator has started no driver for this application. If the application was edited while it was being submitted, the operator stays stalled.',
     evidence: [`${run.kind} ${run.metadata.name} is in PENDING_RERUN`],
     prop: 'backend',
     value: 'native',
-    fix: `\`${commandLine('spark-constructs deploy', clusterFlags)}\` wakes the operator. backend: 'native' cannot stall.`,
+    fix: `\`${commandLine('spark-constructs deploy', clusterFlags)}\` wakes the operator. To avoid such stalls, set backend: 'native'.`,
   };
 };
 

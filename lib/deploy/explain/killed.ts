@@ -94,7 +94,11 @@ export const fullHeap: Cause = (evidence) => {
     cause: 'heap-full',
     message: `${ROLE_NAMES[role]} ran out of its heap of ${toSparkSize(heap)}.`,
     evidence: [reported],
-    ...setTo(`${role}.memory`, largerSize(heap), role === 'driver' ? ', or collect less.' : ', or use more partitions.'),
+    ...setTo(
+      `${role}.memory`,
+      largerSize(heap),
+      role === 'driver' ? ', or collect less data to the driver.' : ', or use more partitions.',
+    ),
   };
 };
 
@@ -108,7 +112,7 @@ export const evictedForDisk: Cause = (evidence) => {
   const isShuffle = volume === undefined || volume.startsWith('spark-local-dir');
   const held = limit === undefined ? "the node's disk" : `its ${describeBytes(quantity(limit))} of disk`;
   const advice = isShuffle
-    ? setTo('shuffle', { type: 'emptyDir', size }, ", or give executors claims with type: 'pvc'.")
+    ? setTo('shuffle', { type: 'emptyDir', size }, ", or use type: 'pvc', which gives each executor a PersistentVolumeClaim.")
     : setTo(`${role}.volumes.${volume}.emptyDir.size`, size);
   return {
     cause: 'disk-evicted',
@@ -156,12 +160,12 @@ export const pastDeadline: Cause = ({ run, pods, hasPipelineDeadline }) => {
   if (reported === undefined || seconds === undefined) return undefined;
   return {
     cause: DEADLINE,
-    message: `it was stopped at its deadline of ${seconds % 60 === 0 ? durationText(seconds) : `${seconds}s`}.`,
+    message: `the run was stopped at its deadline of ${seconds % 60 === 0 ? durationText(seconds) : `${seconds}s`}.`,
     evidence: [reported],
     ...setTo(
       'deadline',
       durationText(Math.max(2 * seconds, 300)),
-      `${hasPipelineDeadline ? ' on the pipeline' : ''}, or give it more executors.`,
+      `${hasPipelineDeadline ? ' on the pipeline' : ''}, or give the job more executors.`,
     ),
   };
 };

@@ -50,7 +50,7 @@ const missingModule: LoggedCause = (error) => {
     return { ...base, value: [distribution], fix: `add its package to dependencies.pip, as in ['${distribution}'].` };
   return {
     ...base,
-    fix: "for code of your own, see that it is in main.python.dir: `plan` lists what travels. For a library, add to dependencies.pip the package that the library's documentation names.",
+    fix: "for code of your own, check that the module is in main.python.dir: `spark-constructs plan` lists the files that are shipped. For a library, add to dependencies.pip the package that the library's documentation names.",
   };
 };
 
@@ -62,7 +62,7 @@ const untrustedCertificate: LoggedCause = (error) => {
     message: "a server's certificate is from an authority that the image does not trust.",
     evidence: [reported],
     prop: 'trust',
-    fix: "put that authority's certificate in a ConfigMap, and name it in trust.",
+    fix: "put that authority's certificate in a ConfigMap, and name that ConfigMap in the trust prop.",
   };
 };
 
@@ -78,7 +78,7 @@ const unreachableApi: LoggedCause = (error) => {
     message: `the driver cannot ${reported.includes('UnknownHost') ? 'look up' : 'reach'} the Kubernetes API server.`,
     evidence: [reported],
     prop: 'networkPolicy',
-    fix: "if the namespace denies traffic, set networkPolicy: true, which allows DNS and the API server. Under isolation, check its apiServer. On the host's network, set dnsPolicy: 'ClusterFirstWithHostNet' in pod.spec.",
+    fix: "if the namespace denies traffic, set networkPolicy: true, which allows DNS and the API server. If the namespace has isolation, check isolation.apiServer. If the driver uses hostNetwork, set dnsPolicy: 'ClusterFirstWithHostNet' in pod.spec.",
   };
 };
 
@@ -123,7 +123,11 @@ const missingClass: LoggedCause = (error) => {
 const unnamedUser: LoggedCause = (error) => {
   const [reported] = matchIn(error, /invalid null input: name|basedir must be absolute.*/);
   if (reported === undefined) return undefined;
-  const advice = setTo('hardening', { user: 185 }, ', or with the user that you need: pods then give it a name, and a home.');
+  const advice = setTo(
+    'hardening',
+    { user: 185 },
+    ', or another user ID that you need. The pods then give that user a name and a home directory.',
+  );
   return {
     cause: 'unnamed-user',
     message: 'the image has no name for the user that the pod runs as.',
@@ -137,7 +141,7 @@ const ipv6: LoggedCause = (error) => {
   if (reported === undefined) return undefined;
   return {
     cause: 'ipv6',
-    message: 'the pods have IPv6 addresses, and Spark was not told.',
+    message: 'the pods have IPv6 addresses, but Spark is not configured for IPv6.',
     evidence: [reported],
     ...setTo('ipFamily', 'IPv6'),
   };

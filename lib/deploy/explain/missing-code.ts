@@ -28,8 +28,8 @@ export async function missingCode(api: Api, main: KubeObject): Promise<Explanati
   if (evidence.length === 0) return undefined;
   return {
     cause: 'code-missing',
-    message: 'its next run will fail, as its ConfigMaps hold another version of its code.',
+    message: "the schedule's next run will fail, because its ConfigMaps hold another version of the code.",
     evidence: distinct(evidence),
-    fix: 'deploy it again.',
+    fix: 'deploy the workload again.',
   };
 }

@@ -45,7 +45,10 @@ export const imageNotPulled = ofPendingPod((pod, evidence) => {
   };
   const advice =
     image === official
-      ? { prop, fix: `check the tag. If the nodes cannot reach its registry, set ${prop} to a copy in one that they can.` }
+      ? {
+          prop,
+          fix: `check the tag. If the nodes cannot reach the image's registry, copy the image to a registry that they can reach, and set ${prop} to the copy.`,
+        }
       : { prop, value: official, fix: `correct ${prop}, as in '${official}'. A private registry needs imagePullSecrets.` };
   return {
     cause: 'image-not-pulled',
@@ -94,11 +97,11 @@ export const missingSecret = ofPendingPod((pod, evidence) => {
   const prop = used && !used.variable.startsWith('SPARK_') ? `${propRoleOf(pod)}.env.${used.variable}` : undefined;
   const kubectl = commandLine('kubectl', evidence.clusterFlags);
   const command = `${kubectl} -n ${pod.metadata.namespace} create ${kind === 'Secret' ? 'secret generic' : 'configmap'} ${name}`;
-  const make = key === undefined ? `make it (${command} --from-literal=${used?.key ?? 'KEY'}=VALUE)` : 'add that key';
-  const what = name === undefined ? `a ${kind} that it mounts` : `the ${kind} "${name}"`;
+  const make = key === undefined ? `create it (${command} --from-literal=${used?.key ?? 'KEY'}=VALUE)` : 'add that key';
+  const what = name === undefined ? `a ${kind} that the pod mounts` : `the ${kind} "${name}"`;
   return {
     cause: key === undefined ? 'missing-secret' : 'missing-key',
-    message: key === undefined ? `${what} does not exist in its namespace.` : `${what} has no key "${key}".`,
+    message: key === undefined ? `${what} does not exist in the pod's namespace.` : `${what} has no key "${key}".`,
     evidence: [quoted(pod, reported)],
     prop,
     fix: `${make}, or correct the name in ${prop ?? 'the prop that refers to it'}.`,
@@ -138,7 +141,7 @@ function tooLarge(pod: Pod, { nodes = [], run }: Evidence): Advice | undefined {
   const rest = ', or add larger nodes.';
   if (name === 'cpu')
     return { message, ...setTo(`${role}.cpuRequest`, toCpuQuantity(Math.floor(largest(name) / 200) * 100), rest) };
-  if (name !== 'memory') return { message, fix: `ask for less of it, or add nodes that have it.` };
+  if (name !== 'memory') return { message, fix: `request less of that resource, or add nodes that have enough.` };
   const share = (sizeOf(run, `spark.${role}.memory`) ?? 0) / asked;
   return {
     message,
@@ -151,9 +154,9 @@ function misplaced(pod: Pod, reported: string, { nodes }: Evidence): Advice {
   const [, claim] = /persistentvolumeclaim "([^"]+)" not found/.exec(reported) ?? [];
   if (claim !== undefined)
     return {
-      message: `the claim "${claim}" does not exist.`,
+      message: `the PersistentVolumeClaim "${claim}" does not exist.`,
       prop: `${role}.volumes`,
-      fix: `make it, or correct ${role}.volumes.`,
+      fix: `create it, or correct ${role}.volumes.`,
     };
   const labels = sortedEntries<string>(pod.spec.nodeSelector);
   const unmet = labels.filter(([key, value]) => nodes?.every(({ metadata }) => metadata.labels?.[key] !== value));
@@ -162,11 +165,15 @@ function misplaced(pod: Pod, reported: string, { nodes }: Evidence): Advice {
     const kept = Object.fromEntries(labels.filter((label) => !unmet.includes(label)));
     return {
       message,
-      ...setTo(`${role}.nodeSelector`, kept, ', or add such nodes. spot, zone and nodePool ask for labels too.'),
+      ...setTo(
+        `${role}.nodeSelector`,
+        kept,
+        ', or add such nodes. The props spot, zone and nodePool also select nodes by label.',
+      ),
     };
   }
-  const fix = `change what that names: ${role}.nodeSelector, affinity, tolerations or its sizes. Declared node pools let the rules check these.`;
-  return { message: `no node takes ${ROLE_NAMES[role]}.`, fix };
+  const fix = `change what the scheduler's message names: ${role}.nodeSelector, affinity, tolerations, or the pod's CPU and memory. If you declare your node pools, these are checked before you deploy.`;
+  return { message: `${ROLE_NAMES[role]} cannot be scheduled on any node.`, fix };
 }
 
 export const noNode = ofPendingPod((pod, evidence) => {
