@@ -28,11 +28,11 @@ export const unsupportedByBackend: Rule = {
 export const kubeflowStall: Rule = {
   id: 'kubeflow-stall',
   severity: 'warning',
-  summary: 'A stream runs on the Kubeflow operator, which can stay without a driver after an edit.',
+  summary: 'A stream runs on the Kubeflow operator, which can stall after an edit and then starts no driver.',
   *workload({ kind, backend }) {
     if (KIND[kind].ends || !BACKEND[backend].mayStall) return;
     yield {
-      message: `if this ${KIND[kind].noun} is edited while its driver is being submitted, as the fix of a crashing one may be, ${BACKEND[backend].title} stalls and starts no other.`,
+      message: `if this ${KIND[kind].noun} is edited while its driver is being submitted, which can happen when you fix a crashing driver, ${BACKEND[backend].title} stalls and starts no new driver.`,
       fix: "set backend: 'native', which cannot stall.",
       at: ['backend'],
     };

@@ -70,7 +70,7 @@ export interface CustomRule {
 
 export function uncheckedProblem({ id }: CustomRule): Problem {
   return {
-    message: `the mandatory rule "${id}" does not check this server, as its check takes only workloads that have a driver.`,
+    message: `the mandatory rule "${id}" does not check this server, because its check function gets only workloads that have a driver.`,
     fix: 'give the rule a checkServer. Write checkServer: () => [] if the rule does not apply to servers.',
   };
 }

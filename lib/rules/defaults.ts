@@ -56,7 +56,7 @@ export const lostDefault: Rule = {
   id: 'lost-default',
   severity: 'warning',
   summary:
-    'A list such as `packages` or `javaOptions` replaces one from `defaults`, and leaves out some of its items. Another version or value of an item is no loss, and nor is an empty list.',
+    'A list such as `packages` or `javaOptions` replaces one from `defaults`, and leaves out some of its items. An item with another version or value is not reported, and neither is an empty list.',
   ...anyRunnable(function* (runnable) {
     const reported = new Set<string>();
     for (const replaced of runnable.replaced) {

@@ -38,7 +38,8 @@ export const versionMismatch: Rule = {
   id: 'version-mismatch',
   severity: 'warning',
   needs: ['apache-build', 'image'],
-  summary: "An image's tag names another release line of Spark than `sparkVersion`, or than the other role's image.",
+  summary:
+    "An image's tag names another minor version of Spark than `sparkVersion`, or the driver's and the executors' images differ in that version.",
   ...anyRunnable(function* (runnable) {
     const { version, props } = runnable;
     if (version.assumed) return;
@@ -48,7 +49,9 @@ export const versionMismatch: Rule = {
       const isStated = props.sparkVersion !== undefined;
       yield {
         message: `the tag of "${image}" says Spark ${tagged.text}, but ${isStated ? 'sparkVersion' : "the workload's image"} says ${version.text}. Defaults and checks follow ${version.text}.`,
-        fix: isStated ? `remove sparkVersion, or set it to '${tagged.text}'.` : 'use one version of Spark for both roles.',
+        fix: isStated
+          ? `remove sparkVersion, or set it to '${tagged.text}'.`
+          : 'use one version of Spark for the driver and the executors.',
         at: isStated ? ['sparkVersion'] : at,
       };
     }

@@ -39,7 +39,7 @@ export const nameClash: Rule = {
   severity: 'error',
   stillRuns: true,
   summary:
-    'An object has the name of one that Kubernetes makes, such as the account `default`, of a cdk8s object of your own, or of one in another chart of the environment. One would overwrite the other. A warning in edition 1.',
+    'Two objects have the same name, so one would overwrite the other. The other object is built into Kubernetes (such as the ServiceAccount `default`), is a cdk8s object of your own, or is in another chart of the environment. A warning in edition 1.',
   *acrossSubjects(subjects, userObjects) {
     const makers = new Map<string, Place[]>();
     for (const object of userObjects) append(makers, idOf(object.manifest), object);
@@ -74,7 +74,7 @@ export const objectOutsideNamespace: Rule = {
   id: 'object-outside-namespace',
   severity: 'warning',
   summary:
-    "A cdk8s object is defined inside a `SparkNamespace` and names no namespace, so it goes to the chart's or to kubectl's current one. Edition 2 puts it in the `SparkNamespace`.",
+    "A cdk8s object is defined inside a `SparkNamespace` and names no namespace, so it goes to the chart's namespace or to kubectl's current namespace. Edition 2 puts it in the `SparkNamespace`.",
   *acrossSubjects(subjects, userObjects) {
     const namespaces = new Map(subjects.flatMap((subject) => (subject.policy ? [[subject.policy, subject]] : [])));
     for (const { manifest, around, path } of userObjects) {

@@ -115,7 +115,7 @@ export const blockedByNetworkPolicy: Rule = {
   id: 'blocked-by-network-policy',
   severity: 'warning',
   summary:
-    "The namespace's `isolation` or the workload's `networkPolicy` has no rule that reaches a catalog, a mirror, a broker, a store or a proxy that the props name. Under `isolation`, also executors on the host's network whose nodes are not allowed.",
+    "The namespace's `isolation` or the workload's `networkPolicy` has no rule that reaches a catalog, a mirror, a broker, a store or a proxy that the props name. Under `isolation`, it also reports executors on the host's network whose nodes are not allowed to reach the driver.",
   ...anyRunnable(function* (owner) {
     const rules = KIND[owner.kind].runsOnEveryNode ? undefined : allowedEgress(owner);
     if (rules === undefined) return;
@@ -128,7 +128,7 @@ export const blockedByNetworkPolicy: Rule = {
       reported.add(at.join());
       yield {
         message: say`the pods need ${host} on port ${port} for ${given(at)}, and no egress rule of ${where} allows that.`,
-        fix: `add { ports: [{ port: ${port} }] } to ${where}.egress. A list of peers in its \`to\` narrows it to that server.`,
+        fix: `add { ports: [{ port: ${port} }] } to ${where}.egress. To allow only that server, list it in the rule's \`to\`.`,
         at,
       };
     }
@@ -153,7 +153,7 @@ export const openNetworkPolicy: Rule = {
     if (isServer(owner) && owner.skipsNetworkPolicy) {
       const fix = 'set edition: 2, or give the server its own networkPolicy, which may be false.';
       yield {
-        message: 'the defaults have a networkPolicy, but in edition 1 a server does not take it.',
+        message: 'the defaults have a networkPolicy, but in edition 1 a server does not inherit it.',
         fix,
         at: ['networkPolicy'],
       };

@@ -27,17 +27,21 @@ function* overriddenProps(workload: Workload): Generator<RuleProblem> {
   for (const role of ROLES) {
     const { gracePeriod } = props[role];
     if (gracePeriod && workload[role].pod.spec?.terminationGracePeriodSeconds !== seconds(durationText(gracePeriod)))
-      yield noEffect([role, 'gracePeriod'], 'beside another grace period, in stopTimeout, spot or pod', 'remove one of them.');
+      yield noEffect([role, 'gracePeriod'], 'because stopTimeout, spot or pod sets another grace period', 'remove one of them.');
   }
   if (props.runId !== undefined && props.schedule)
-    yield noEffect(['runId'], 'on a schedule, which alone decides when runs start', 'remove it; start an extra run by hand.');
+    yield noEffect(
+      ['runId'],
+      'on a schedule, which alone decides when runs start',
+      'remove it. To start an extra run, use `spark-constructs run`.',
+    );
   if (props.ui && !isOn(conf, 'spark.ui.enabled', true))
     yield noEffect(['ui'], 'while spark.ui.enabled is off', 'remove one of them.');
   const timeout = origins['spark.dynamicAllocation.shuffleTracking.timeout'];
   if (timeout?.[0] === 'executor' && executors.dynamic && !isOn(conf, 'spark.dynamicAllocation.shuffleTracking.enabled', true))
     yield noEffect(timeout, 'without shuffle tracking, which this kind of shuffle or sparkConf turns off');
   if (props.stopTimeout !== undefined && driver.pod.spec?.terminationGracePeriodSeconds !== seconds(props.stopTimeout))
-    yield noEffect(['stopTimeout'], 'beside another terminationGracePeriodSeconds in pod', 'remove one of them.');
+    yield noEffect(['stopTimeout'], 'because pod sets another terminationGracePeriodSeconds', 'remove one of them.');
 }
 
 export const propWithoutEffect: Rule = {
@@ -45,7 +49,7 @@ export const propWithoutEffect: Rule = {
   severity: 'error',
   stillRuns: true,
   summary:
-    'Another choice undoes a prop: `runId` on a schedule, `ui` with the UI off, `trackingTimeout` without tracking, or `stopTimeout` or `gracePeriod` beside another grace period.',
+    'A prop has no effect because of another prop or setting: `runId` on a schedule, `ui` with the UI off, `trackingTimeout` without tracking, or `stopTimeout` or `gracePeriod` beside another grace period.',
   workload: overriddenProps,
 };
 
@@ -129,7 +133,7 @@ function* identityProblems(subjects: readonly Subject[]): Generator<[Subject, Ru
       ?.find(({ declaration }) => declaration.name === account.name && declaration.namespace === namespace);
     const present = declared?.declaration.annotations ?? {};
     if (Object.entries(accountAnnotations).every(([key, value]) => present[key] === value)) continue;
-    const message = `identity cannot annotate the existing account "${account.name}"; the pods get it only if that account has ${Object.keys(accountAnnotations).join(' and ')} already.`;
+    const message = `identity cannot annotate the existing account "${account.name}"; the pods get the identity only if that account has ${Object.keys(accountAnnotations).join(' and ')} already.`;
     yield [subject, { message, fix: 'remove serviceAccount, or annotate the account and suppress this rule.', at: ['identity'] }];
   }
 }
@@ -139,7 +143,7 @@ export const unusedOption: Rule = {
   severity: 'warning',
   needs: ['switches', 'main'],
   summary:
-    'A prop or a setting does nothing for this workload, as may happen through `defaults`: Python options on a JVM job, `identity` on an existing account, or a setting whose switch is not on.',
+    'A prop or a setting does nothing for this workload, as may happen through `defaults`: Python options on a JVM job, `identity` on an existing account, or a setting for a feature that is not enabled.',
   workload: (workload) => [...unusedProps(workload), ...unusedSettings(workload)],
   acrossSubjects: identityProblems,
 };

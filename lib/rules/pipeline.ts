@@ -23,7 +23,7 @@ function* largeSteps(template: object): Generator<RuleProblem> {
     const bytes = one.container ? bytesInArgo(one) : 0;
     if (bytes <= STEP_BYTES) continue;
     yield {
-      message: `the template ${one.name} has ${Math.ceil(bytes / KIB)} KiB. Beyond ${STEP_BYTES / KIB} KiB Argo Workflows must make a ConfigMap for the step, and its Helm chart gives it no right to.`,
+      message: `the template ${one.name} has ${Math.ceil(bytes / KIB)} KiB. Beyond ${STEP_BYTES / KIB} KiB Argo Workflows must make a ConfigMap for the step, but Argo's Helm chart does not give it that permission.`,
       fix: "put the step's requirements in an image, or its long values in a ConfigMap; or let Argo's controller create ConfigMaps in the namespace, and suppress this rule.",
       at: ['steps'],
       severity: 'warning',
@@ -36,14 +36,14 @@ function sizeProblem(bytes: number, { steps }: Pipeline): RuleProblem | undefine
   const needed = 2 * bytes + steps.size * STATE_BYTES_PER_STEP;
   if (needed > RUN_BYTES) {
     return {
-      message: `${size}. A run holds it twice, and Argo Workflows fails one that grows beyond ${RUN_BYTES / KIB} KiB.`,
+      message: `${size}. Each run's Workflow holds the template twice, and Argo Workflows fails a Workflow that grows beyond ${RUN_BYTES / KIB} KiB.`,
       fix: `split it into ${Math.ceil(needed / RUN_BYTES)} pipelines, or give one step the work of several.`,
       at: ['steps'],
     };
   }
   if (fitsPlainApply(bytes)) return undefined;
   return {
-    message: `${size}, and a plain \`kubectl apply\` takes ${ANNOTATION_BYTES / KIB} KiB.`,
+    message: `${size}, and a plain \`kubectl apply\` takes at most ${ANNOTATION_BYTES / KIB} KiB.`,
     fix: 'apply it with --server-side, `spark-constructs deploy` or Pulumi, and suppress this rule; or split the pipeline.',
     at: ['steps'],
     severity: 'warning',
@@ -54,7 +54,7 @@ export const pipelineTooLarge: Rule = {
   id: 'pipeline-too-large',
   severity: 'error',
   summary:
-    "A pipeline's steps take more room than Argo Workflows gives a run (an error), or than a plain `kubectl apply` takes; or one step passes 128 KiB (warnings).",
+    "A pipeline's WorkflowTemplate is too large for Argo Workflows to run. A warning if it is only too large for a plain `kubectl apply`, or if one step is over 128 KiB.",
   *acrossSubjects(subjects) {
     for (const subject of subjects) {
       const { pipeline, objects = [] } = subject;
@@ -78,7 +78,7 @@ export const pipelineOverQuota: Rule = {
   severity: 'warning',
   needs: ['sizes'],
   summary:
-    'Steps that can run at once do not fit in the quota together. Some would wait, and drivers that fill it would wait for executors for ever.',
+    'Steps that can run at once do not fit in the quota together. Some would wait, and drivers that fill the quota would wait for executors for ever.',
   *pipeline(pipeline, contents) {
     const { policy, steps } = pipeline;
     if (policy?.quota === undefined || contents === undefined) return;

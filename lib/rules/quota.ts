@@ -69,7 +69,7 @@ export const quotaExceeded: Rule = {
   severity: 'error',
   needs: ['sizes'],
   summary:
-    "The driver and the fewest executors do not fit in the namespace's quota, even alone. The last pods would never start.",
+    "The driver and the minimum number of executors do not fit in the namespace's quota, even alone. The last pods would never start.",
   *workload(workload) {
     const { policy, executors, kind, origins } = workload;
     if (policy?.quota === undefined) return;
@@ -130,7 +130,7 @@ export const peakOverQuota: Rule = {
   severity: 'warning',
   needs: ['sizes'],
   summary:
-    'The workload fits in the quota, but not with its most executors, or not beside the claims that its killed drivers may leave.',
+    'The workload fits in the quota, but not with its maximum number of executors, or not together with the PersistentVolumeClaims that its killed drivers may leave.',
   workload(workload) {
     if (workload.policy?.quota === undefined) return [];
     const footprint = cachedFootprint(workload);

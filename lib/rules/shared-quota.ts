@@ -69,7 +69,9 @@ export const namespaceOverQuota: Rule = {
       if (running.some(({ use }) => (use[name] ?? 0) > allowed)) continue;
       const { entry, show, unit } = quotaEntry(name);
       const users = running.filter(({ use }) => use[name]).map((one) => `"${one.name}"`);
-      const who = objects[name] ? 'the definitions in it make' : `${listed(users)} always run, and together need at least`;
+      const who = objects[name]
+        ? 'the objects that are defined in it add up to'
+        : `${listed(users)} always run, and together need at least`;
       yield {
         message: `namespace "${policy.name}" allows ${show(allowed)}${unit}, but ${who} ${show(total[name] ?? 0)}.`,
         fix: say`raise ${prop(...entry)}, or move some of them to another namespace.`,
@@ -102,7 +104,7 @@ export const driversFillQuota: Rule = {
   severity: 'warning',
   needs: ['sizes'],
   summary:
-    'Jobs start together, in one minute of their schedules or because they are applied together, and their drivers leave no room in the quota for any executor.',
+    'Jobs start together, because their schedules fire in the same minute or because they are applied together, and their drivers leave no room in the quota for any executor.',
   *namespace(contents) {
     const { quota } = contents.policy;
     if (quota === undefined) return;

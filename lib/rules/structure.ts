@@ -26,7 +26,7 @@ export const duplicateName: Rule = {
   id: 'duplicate-name',
   severity: 'error',
   summary:
-    'Two constructs of one chart have the same name in the same namespace, so one would overwrite the other or take its pods for its own.',
+    "Two constructs of one chart have the same name in the same namespace, so one would overwrite the other or select the other's pods.",
   *acrossSubjects(subjects) {
     const charts = new Map<unknown, Map<string, Subject>>();
     for (const subject of subjects) {
@@ -74,7 +74,7 @@ export const referenceElsewhere: Rule = {
   id: 'reference-in-other-namespace',
   severity: 'error',
   summary:
-    'A Secret, ConfigMap, claim or account is passed as a construct, but is in another namespace than the pods that need it. So is the claim of a history server that is passed as `eventLog`, which is a warning unless the definition makes that claim.',
+    'A Secret, ConfigMap, claim or account is passed as a construct, but is in another namespace than the pods that need it. The same goes for the claim of a history server that is passed as `eventLog`; that is only a warning unless the definition creates the claim.',
   *acrossSubjects(subjects, userObjects) {
     for (const subject of subjects) {
       const owner = subject.workload ?? subject.server;

@@ -49,7 +49,7 @@ function tooManyCpus(view: PodView, container: Container, cluster: Cluster): Rul
     {
       message: `${describeContainer(container)} ${verb} ${toCpuQuantity(amount)} whole CPUs, which few nodes have.`,
       fix: isFromCores
-        ? say`lower ${roleProp('cores')}, which is for one pod. For a fraction of a CPU, set ${roleProp('cpuRequest')}, such as '500m'.`
+        ? say`lower ${roleProp('cores')}, which counts the cores of each pod. For a fraction of a CPU, set ${roleProp('cpuRequest')}, such as '500m'.`
         : addMilli(amount),
       at: amountPath(view, container, side, 'cpu'),
     },
@@ -80,7 +80,7 @@ function* tooMuchMemory({ owner, role, at }: PodView, cluster: Cluster): Generat
   const gib = Math.round(mib / 1024);
   yield {
     message: `the ${name === 'memory' ? 'heap' : 'overhead'} is ${gib} GiB, which few nodes have.`,
-    fix: `write '${gib}m' for MiB.`,
+    fix: `if you meant MiB, write '${gib}m'.`,
     at: originOf(owner, `spark.${role}.${name}`) ?? [...at, name],
   };
 }

@@ -20,7 +20,7 @@ export const oldSpark: Rule = {
   ...anyRunnable(function* (runnable) {
     if (atLeast(runnable.version, 3, 5) || !atLeast(runnable.version, 3, 0)) return;
     yield {
-      message: `Spark ${runnable.version.text} is older than 3.5, the oldest line that this library is tested with.`,
+      message: `Spark ${runnable.version.text} is older than 3.5, the oldest version that this library is tested with.`,
       fix: 'move to Spark 3.5 or later.',
       at: versionPath(runnable),
     };

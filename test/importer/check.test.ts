@@ -144,7 +144,7 @@ const CASES: [rule: string, files: Files, line: string, words: string][] = [
     'driver-on-spot',
     yaml(kubeflow({ driver: { nodeSelector: { 'karpenter.sh/capacity-type': 'spot' } } })),
     'karpenter',
-    'executors alone',
+    'only for the executors',
   ],
   ['invalid-pod', { 'executor.yaml': 'spec:\n  tolerations:\n    - operator: Exist\n' }, 'Exist', 'toleration'],
   [

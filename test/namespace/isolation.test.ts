@@ -88,7 +88,7 @@ test('a history server takes networkPolicy from the defaults in edition 2, and a
 finds('open-network-policy', 'warning', [
   ['no egress', job({ networkPolicy: true }), 'connect anywhere'],
   ['metrics', job({ networkPolicy: { egress: [] }, metrics: true }), 'every namespace'],
-  ['a history server', history({}, { defaults: { networkPolicy: true } }), 'does not take it'],
+  ['a history server', history({}, { defaults: { networkPolicy: true } }), 'does not inherit it'],
 ]);
 
 const isolated = (props: object, isolation: object | true = true) => job(props, { isolation });

@@ -88,7 +88,7 @@ describe('at synthesis', () => {
     [
       'past the limit of a layer',
       job({ assets, main: huge }),
-      'in 50,000 files that can travel as a layer. The largest files found are data.bin',
+      'in 50,000 files that can be shipped as an image layer. The largest files found are data.bin',
     ],
   ]);
 

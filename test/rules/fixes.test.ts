@@ -279,7 +279,7 @@ const CASES: Record<string, Case> = {
 
   'heap-too-small': ["'512m'", (pick) => job({ driver: { memory: pick('256m', '512m') } })],
   'low-overhead': [
-    'remove the setting',
+    'remove the memory overhead setting',
     (pick) => job({ main: PYTHON_MAIN, executor: { memory: '8g', memoryOverhead: pick('400m') } }),
   ],
   'refused-java-option': ['keep one', (pick) => job({ driver: { javaOptions: ['-XX:+UseG1GC', ...pick(['-XX:+UseZGC'], [])] } })],
@@ -319,7 +319,7 @@ const CASES: Record<string, Case> = {
     (pick) => conf({ [pick('spark.blacklist.enabled', 'spark.excludeOnFailure.enabled')]: true }),
   ],
   'invalid-setting': [
-    'use the prop',
+    'use the matching prop',
     (pick) => job(pick({ sparkConf: { 'spark.driver.memory': '4Gi' } }, { driver: { memory: '4Gi' } })),
   ],
   'invalid-volume-setting': [

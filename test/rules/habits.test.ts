@@ -84,7 +84,7 @@ finds('host-network-dns', 'warning', [
   ['in edition 1', executorSpec({ hostNetwork: true }, { hardening: false }), 'ClusterFirstWithHostNet'],
 ]);
 finds('driver-only-pull-secret', 'warning', [
-  ['in pod', job({ driver: { pod: { spec: { imagePullSecrets: [{ name: 'a' }] } } } }), 'for both roles'],
+  ['in pod', job({ driver: { pod: { spec: { imagePullSecrets: [{ name: 'a' }] } } } }), 'the driver and the executors'],
 ]);
 
 accepts({

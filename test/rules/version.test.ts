@@ -10,7 +10,7 @@ finds('unpinned-image', 'warning', [
 
 finds('version-mismatch', 'warning', [
   ['the prop and the tag', job({ sparkVersion: '3.5.1' }), "set it to '4.0.4'", 'sparkVersion'],
-  ['the two roles', job({ executor: { image: 'apache/spark:3.5.7' } }), 'both roles', 'executor/image'],
+  ['the two roles', job({ executor: { image: 'apache/spark:3.5.7' } }), 'the driver and the executors', 'executor/image'],
 ]);
 
 finds('old-spark', 'warning', [['3.3', job({ image: 'apache/spark:3.3.2' }), 'older than 3.5', 'image']]);

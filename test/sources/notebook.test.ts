@@ -162,7 +162,7 @@ test('a notebook with a secret does not travel, even if the finding is suppresse
     {
       rule: 'secret-in-code',
       severity: 'error',
-      message: expect.stringMatching(/^a.ipynb, cell 2:1 holds .* the notebook does not travel/),
+      message: expect.stringMatching(/^a.ipynb, cell 2:1 holds .* the notebook is not shipped/),
     },
   ]);
   expect(workloadOf(ofFile('a.ipynb', text, { suppress: { 'secret-in-code': 'a test' } })).sources.code!.archive).toBeUndefined();

@@ -80,7 +80,7 @@ test('a block turns scripting on', () => {
 
 const WAREHOUSE = { sparkConf: { 'spark.sql.warehouse.dir': 'hdfs://a/tables' } };
 const OLD = { image: 'apache/spark:3.5.10' };
-finds('unsupported-sql', 'error', [['a block on 3.5', inline('\nBEGIN END', OLD), 'main.sql:2 is a block']]);
+finds('unsupported-sql', 'error', [['a block on 3.5', inline('\nBEGIN END', OLD), 'main.sql:2 is a BEGIN ... END block']]);
 const AREA = { parameters: { area: 'north' } };
 finds('misplaced-marker', 'error', [
   ...['USE :area', 'SELECT * FROM :area', 'INSERT INTO db.:area VALUES (1)', 'DROP TABLE IF EXISTS :area', 'SELECT :area.a'].map(

@@ -159,11 +159,11 @@ describe('Volcano, with each pod alone', () => {
   });
 
   test.each<[object, string | undefined]>([
-    [{}, "one executor's room"],
-    [{ backend: 'kubeflow' }, "one executor's room"],
+    [{}, "one executor's resources"],
+    [{ backend: 'kubeflow' }, "one executor's resources"],
     [{ schedule }, "an eviction removes this job's driver"],
     [{ schedule, disruptionBudget: true, deadline: '1h' }, 'the deadline removes'],
-    [{ scheduler: volcano, disruptionBudget: true, deadline: '1h' }, "whole gang's room"],
+    [{ scheduler: volcano, disruptionBudget: true, deadline: '1h' }, "whole gang's resources"],
     [{ schedule, disruptionBudget: true }, undefined],
     [{ cleanupAfter: '5m' }, undefined],
     [{ deployMode: 'cluster', deadline: '1h' }, undefined],

@@ -32,7 +32,7 @@ finds('unknown-parameter', 'error', [
 ]);
 finds('moving-run-date', 'warning', [
   ['singlePod', job({ ...DATED, retries: 1, singlePod: true }), 'no API token'],
-  ['Kubeflow', job({ ...DATED, retries: 1, backend: 'kubeflow' }), 'keeps no such time'],
+  ['Kubeflow', job({ ...DATED, retries: 1, backend: 'kubeflow' }), 'does not record that time'],
 ]);
 finds('invalid-props', 'error', [
   ['no such day', job({ parameters: { run_date: '2026-02-30' } }), 'is not a date'],

@@ -39,7 +39,7 @@ function deletesItself(subject: Subject): boolean {
 export const gitOpsRerun: Rule = {
   id: 'gitops-rerun',
   severity: 'warning',
-  summary: 'A one-off job deletes itself after its end, and Argo CD or Flux then makes it again. It would run again and again.',
+  summary: 'A one-off job is deleted after it ends, and Argo CD or Flux then recreates it. It would run again and again.',
   acrossSubjects: forOneOffJobs(({ props }, subject, modes) => {
     if (!deletesItself(subject) || !(modes.has('self-heal') || modes.has('auto'))) return undefined;
     const prop = props.cleanupAfter === undefined ? 'operatorSpec' : 'cleanupAfter';
@@ -59,7 +59,7 @@ export const gitOpsReplacement: Rule = {
     '`runId` asks GitOps to replace a job. On the Apache operator nothing would happen (an error); a native client-mode driver would start while the last one stops (a warning).',
   acrossSubjects: forOneOffJobs(({ props, backend, deployMode }) => {
     const at = ['runId'];
-    const byHand = 'remove runId, and ask for a run by deleting the job, which GitOps then makes again';
+    const byHand = 'remove runId, and start a new run by deleting the job, which GitOps then recreates';
     if (props.runId === undefined) return undefined;
     const { onEdit, title } = BACKEND[backend];
     if (onEdit === 'ignored')
@@ -134,7 +134,13 @@ export const environmentsCollide: Rule = {
         const shared = objects.find((object) => owners.has(placeOf(object)));
         if (shared !== undefined) {
           const message = `the environments "${owners.get(placeOf(shared))}" and "${name}" go to the same cluster, and both define ${shared}.`;
-          yield [deployer, { message, fix: 'give each its own cluster; or its own namespaces, with one operator outside both.' }];
+          yield [
+            deployer,
+            {
+              message,
+              fix: 'give each environment its own cluster. Or give each its own namespaces, and define one operator outside both environments.',
+            },
+          ];
         }
         for (const object of objects) owners.set(placeOf(object), name);
       }

@@ -18,7 +18,7 @@ function shipperOf(declaration: Declaration | undefined): LogShipperDeclaration 
 export const loggingNotApplied: Rule = {
   id: 'logging-not-applied',
   severity: 'error',
-  summary: '`logging` asks for JSON on a Spark older than 3.3, or competes with a Log4j file that is named another way.',
+  summary: '`logging` asks for JSON on a Spark older than 3.3, or Java options or a variable already name another Log4j file.',
   *workload(workload) {
     const { props, conf, version } = workload;
     if (props.logging === undefined) return;
@@ -30,7 +30,7 @@ export const loggingNotApplied: Rule = {
       const options = `${conf[`spark.${role}.defaultJavaOptions`] ?? ''} ${conf[`spark.${role}.extraJavaOptions`] ?? ''}`;
       const inOptions = (options.match(/-Dlog4j2?\.configuration(File)?=/g)?.length ?? 0) > 1;
       if (inOptions || sparkContainer(workload[role].pod).env?.some(({ name }) => name === 'LOG4J_CONFIGURATION_FILE')) {
-        const message = `the ${role}'s ${inOptions ? 'Java options name' : 'environment names'} a Log4j file, and logging makes another; one would be ignored.`;
+        const message = `the ${role}'s ${inOptions ? 'Java options name' : 'environment names'} a Log4j file, and the logging prop generates another; one would be ignored.`;
         yield { message, fix: 'remove one of them.', at: ['logging'] };
       }
     }
@@ -41,7 +41,7 @@ export const shipperCannotRun: Rule = {
   id: 'log-shipper-cannot-run',
   severity: 'error',
   summary:
-    "A `SparkLogShipper` is in a namespace whose Pod Security level forbids the node's files, or its Secret is in another.",
+    "A `SparkLogShipper` is in a namespace whose Pod Security level forbids reading the node's log files, or its Secret is in another namespace.",
   *acrossSubjects(subjects) {
     for (const subject of subjects) {
       const shipper = shipperOf(subject.declaration);

@@ -40,7 +40,7 @@ export const metricsNotServed: Rule = {
     const key = isOn(conf, 'spark.ui.enabled', true) ? portKey : 'spark.ui.enabled';
     if (key !== undefined) {
       const message = `metrics are served on the UI's port, which Prometheus cannot find with ${key}=${conf[key]}.`;
-      yield { message, fix: 'remove that setting, or metrics.', at: origins[key] };
+      yield { message, fix: 'remove that setting, or remove metrics.', at: origins[key] };
     }
   },
 };
@@ -99,7 +99,7 @@ export const executorsNotScraped: Rule = {
       const message = `${maker} adds a NetworkPolicy that lets only the job's own pods reach its executors, and so not Prometheus.`;
       yield {
         message,
-        fix: "set networkPolicy, with Prometheus in its allowFrom and where the job may connect in its egress. It opens the exporter's port.",
+        fix: "set networkPolicy, which opens the exporter's port. List Prometheus in its allowFrom, and the job's destinations in its egress.",
         at,
       };
     }
@@ -120,7 +120,7 @@ export const nothingToScrape: Rule = {
     if (silent[0] === undefined) return;
     yield {
       message: `"${silent[0].name}"${silent.length > 1 ? ` and ${silent.length - 1} more serve` : ' serves'} no metrics, so the monitor finds nothing there.`,
-      fix: "set metrics: true on the workload or in the namespace's defaults, or monitor: false here.",
+      fix: "set metrics: true on the workload or in the namespace's defaults, or set monitor: false on this SparkMonitoring.",
     };
   },
 };
@@ -146,7 +146,7 @@ export const scrapedTwice: Rule = {
         const earlier = namespaces.get(coverage.namespace) ?? [];
         namespaces.set(coverage.namespace, earlier);
         const [other] = earlier.find(([, covered]) => overlap(covered, coverage)) ?? [];
-        const fix = 'list those workloads in except, or set monitor: false on one.';
+        const fix = 'list those workloads in except, or set monitor: false on one of the two SparkMonitorings.';
         if (other) yield [subject, { message: `${other.path} scrapes some of the same pods.`, fix }];
         earlier.push([subject, coverage]);
       }

@@ -109,7 +109,8 @@ export const wrongSecretType: Rule = {
 export const secretDefinedTwice: Rule = {
   id: 'secret-defined-twice',
   severity: 'error',
-  summary: 'An External Secret and a Sealed Secret would make the same Secret. The later controller refuses to touch it.',
+  summary:
+    'An External Secret and a Sealed Secret would make the same Secret. The controller that comes second refuses to update it.',
   *acrossSubjects(subjects) {
     for (const secrets of declaredByCluster<SecretDeclaration>(subjects, 'secret').values()) {
       const taken = new Map<string, Subject>();

@@ -4,7 +4,7 @@ import type { Workload } from '../../model/workload';
 import { hasPodGroup, isGang } from '../../spark/gang';
 import type { Rule, RuleProblem } from '../rule';
 
-const PER_RUN = "use backend: 'kubeflow', which makes a group for each run";
+const PER_RUN = "use backend: 'kubeflow', which creates a PodGroup for each run";
 
 /** Names what can delete the driver's pod and leave its PodGroup. A failed pod stays in its group, which then holds no room. */
 function removerOf({ props: { deadline, disruptionBudget } }: Workload): string | undefined {
@@ -18,7 +18,7 @@ function gangGroupProblem(workload: Workload): RuleProblem | undefined {
   if (remover === undefined || !hasPodGroup(workload) || workload.props.schedule) return undefined;
   const hasDeadline = workload.props.deadline !== undefined;
   return {
-    message: `if ${remover} removes this job's driver, its PodGroup stays with no pods, and holds the whole gang's room in the queue until it is deleted.`,
+    message: `if ${remover} removes this job's driver, its PodGroup stays with no pods, and reserves the whole gang's resources in the queue until the PodGroup is deleted.`,
     fix: hasDeadline ? "set scheduler.gang to false and deployMode to 'cluster'." : `set disruptionBudget: true; or ${PER_RUN}.`,
     at: ['scheduler'],
   };
@@ -29,7 +29,7 @@ function driverGroupProblem(workload: Workload): RuleProblem | undefined {
   const remover = removerOf(workload);
   if (remover === undefined || workload.deployMode !== 'client') return undefined;
   return {
-    message: `if ${remover} removes this job's driver, its PodGroup holds the driver's room in the queue for as long as the failed Job is kept.`,
+    message: `if ${remover} removes this job's driver, its PodGroup reserves the driver's resources in the queue for as long as the failed Job is kept.`,
     fix: workload.props.singlePod ? 'set cleanupAfter.' : "set deployMode: 'cluster', or cleanupAfter.",
     at: ['scheduler', 'gang'],
   };
@@ -42,7 +42,7 @@ function executorGroupProblem({ props, backend, deployMode }: Workload): RulePro
   if (isClient ? props.schedule !== undefined : !BACKEND[backend].controlsDriver) return undefined;
   return {
     message:
-      "Volcano gives this job's executors a group of their own, which holds one executor's room in the queue for as long as the ended driver is kept.",
+      "Volcano gives this job's executors a PodGroup of their own, which reserves one executor's resources in the queue for as long as the ended driver is kept.",
     fix: isClient ? "set deployMode: 'cluster', or cleanupAfter." : 'remove scheduler.gang, or set cleanupAfter.',
     at: ['scheduler', 'gang'],
   };
@@ -51,7 +51,7 @@ function executorGroupProblem({ props, backend, deployMode }: Workload): RulePro
 export const queueRoomHeld: Rule = {
   id: 'queue-room-held',
   severity: 'warning',
-  summary: 'A job can go on holding room in its Volcano queue after it has ended. Later jobs would wait for ever.',
+  summary: 'A job can keep resources reserved in its Volcano queue after it has ended. Later jobs would wait for ever.',
   *workload(workload) {
     const { scheduler, cleanupAfter } = workload.props;
     if (scheduler?.type !== 'volcano' || !startsRuns(workload) || workload.step || cleanupAfter !== undefined) return;

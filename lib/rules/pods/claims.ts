@@ -56,7 +56,7 @@ function problemOf({ name, accessModes }: ClaimDeclaration, use: ClaimUse, all: 
   const longRunning = all.filter(({ owner }) => owner !== use.owner && !KIND[owner.kind].ends);
   if (longRunning.length === 0) return undefined;
   const names = listed(longRunning.map(({ owner }) => `"${owner.name}"`));
-  return { message: `the claim "${name}" is ${mode} can mount it, and ${names} always does.`, fix, at: use.at };
+  return { message: `the claim "${name}" is ${mode} can mount it, and it is always mounted by ${names}.`, fix, at: use.at };
 }
 
 export const claimNotShared: Rule = {

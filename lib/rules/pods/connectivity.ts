@@ -32,7 +32,7 @@ export const driverOnlyPullSecret: Rule = {
     if (!hasOwn || !isSameImage || executor.pod.spec?.imagePullSecrets?.length || runsLocally(workload)) return;
     yield {
       message: 'only the driver has a pull secret, and the executors pull the same image.',
-      fix: "move it to the workload's imagePullSecrets, which is for both roles.",
+      fix: "move it to the workload's imagePullSecrets, which applies to the driver and the executors.",
       at: ['driver', 'pod', 'spec', 'imagePullSecrets'],
     };
   },
@@ -42,14 +42,14 @@ export const proxiedApiServer: Rule = {
   id: 'proxied-api-server',
   severity: 'warning',
   summary:
-    "The driver's calls to the API server may go to a proxy, and then no executor starts. Where all of the driver's variables are in sight, the library adds the API server to `NO_PROXY` itself.",
+    "The driver's calls to the API server may go to a proxy, and then no executor starts. If the definition shows all of the driver's variables, the library adds the API server to `NO_PROXY` itself.",
   *workload(workload) {
     if (runsLocally(workload)) return;
     const names = workload.driver.pod.spec?.containers?.[0]?.env?.map(({ name }) => name) ?? [];
     const proxy = names.find((name) => name === 'HTTPS_PROXY' || name === 'ALL_PROXY');
     if (proxy !== undefined && !names.includes('NO_PROXY')) {
       yield {
-        message: `${proxy} also takes the driver's calls to the API server, unless envFrom brings a NO_PROXY that exempts it.`,
+        message: `${proxy} also sends the driver's calls to the API server through the proxy, unless envFrom sets a NO_PROXY that exempts the API server.`,
         fix: `set NO_PROXY in env, with ${API_SERVER_HOST} in it.`,
         at: ['driver', 'env', proxy],
       };
@@ -63,7 +63,7 @@ export const proxiedApiServer: Rule = {
       !options.includes('-Dhttp.nonProxyHosts=')
     ) {
       yield {
-        message: `-Dhttps.proxyHost also takes the calls of a Spark ${workload.version.text} driver to the API server.`,
+        message: `-Dhttps.proxyHost also sends a Spark ${workload.version.text} driver's calls to the API server through the proxy.`,
         fix: `add '-Dhttp.nonProxyHosts=${API_SERVER_HOST}'.`,
         at: originOf(workload, key),
       };

@@ -142,7 +142,7 @@ function* boundsOutOfOrder(range: LimitRange, at: Path): Generator<RuleProblem> 
       if (next === undefined || amount <= next.amount) continue;
       yield {
         message: say`${prop(...at, side, resource)} (${show(resource, amount)}) is above ${prop(...at, next.side, resource)} (${show(resource, next.amount)}), which the API server rejects.`,
-        fix: 'keep min, defaultRequest, defaultLimit and max in that order.',
+        fix: 'choose values so that min <= defaultRequest <= defaultLimit <= max.',
         at: [...at, side, resource],
       };
     }
@@ -176,7 +176,7 @@ export const requestFromMax: Rule = {
   severity: 'warning',
   needs: ['sizes'],
   summary:
-    "A container states no resources, and the LimitRange has a `max` and no default. Kubernetes then makes that `max` the container's request. Edition 2 gives it a small one.",
+    "A container states no resources, and the LimitRange has a `max` and no default. Kubernetes then makes that `max` the container's request. Edition 2 gives the container a small request instead.",
   ...eachPod(function* (view) {
     const range = view.owner.policy?.limitRange;
     for (const container of range ? view.containers : []) {
@@ -227,7 +227,7 @@ export const quotaNeedsResources: Rule = {
   severity: 'error',
   needs: ['sizes'],
   summary:
-    'The quota counts a request or a limit that a container does not state, and so rejects its pod. A driver would run with no executors. The library fills them in only inside a `SparkNamespace` that makes its own quota.',
+    'The quota counts a request or a limit that a container does not state, and so rejects its pod. A driver would run with no executors. The library adds the missing values only inside a `SparkNamespace` that creates its own quota.',
   ...eachPod(function* (view) {
     const { quota, limitRange, name } = view.owner.policy ?? {};
     if (quota === undefined || view.spec.resources) return;

@@ -50,7 +50,7 @@ function* containerFields(view: PodView, written: Container, at: Path): Generato
     yield lost(['args'], "remove them; a program's arguments go in the args prop.");
   if (role !== 'executor') return;
   if (written.lifecycle && isOn(owner.conf, 'spark.decommission.enabled'))
-    yield lost(['lifecycle'], 'remove it, or turn off decommissioning, whose hook takes its place.');
+    yield lost(['lifecycle'], 'remove it, or turn off decommissioning, whose preStop hook replaces it.');
   // Spark before 3.4 replaces an executor's ports. The process still listens, but nothing can find the port by its name.
   if (written.ports?.length && !atLeast(owner.version, 3, 4))
     yield { ...lost(['ports'], 'remove them, and refer to each port by its number.'), severity: 'warning' };

@@ -31,7 +31,7 @@ function coveredVolumes({ owner, containers, spec, role }: PodView): RuleProblem
   if (missed.length === 0) return undefined;
   const effect =
     clashing.length > 0
-      ? 'it mounts its own at the same path, so the pod is rejected'
+      ? 'Spark mounts its own volume at the same path, so the pod is rejected'
       : "shuffle files go to the node's disk instead";
   return {
     severity: clashing.length > 0 ? 'error' : 'warning',
@@ -60,7 +60,7 @@ export const unusedShuffleVolume: Rule = {
   severity: 'warning',
   needs: ['apache-build', 'volumes', 'switches'],
   summary:
-    'A volume is meant for shuffle files, but is not named `spark-local-dir-*`, so Spark does not use it. An error where `spark.local.dir` is its very path, which makes the pod invalid.',
+    "A volume is meant for shuffle files, but is not named `spark-local-dir-*`, so Spark does not use it. An error if `spark.local.dir` is exactly the volume's mount path, which makes the pod invalid.",
   workload(workload) {
     const [driver, executor = driver] = podsOf(workload) as [PodView, PodView?];
     const covered = [coveredVolumes(executor), coveredVolumes(driver)];
@@ -90,7 +90,7 @@ function* lowInterpreterOverhead(workload: Workload): Generator<RuleProblem> {
   yield {
     message: `${workload.language === 'r' ? 'R' : 'Python'} runs outside the heap, and shares only ${listed(tight.map(({ text }) => text))}. The pods risk being OOMKilled.`,
     fix: forProps(
-      'remove the setting of the overhead, to get 40% of the heap.',
+      'remove the memory overhead setting, so that the overhead defaults to 40% of the heap.',
       say`set ${roleProp('memoryOverhead')} to 40% of the heap.`,
     ),
     at: originOf(workload, tight.at(-1)?.key ?? ''),

@@ -109,7 +109,7 @@ export const podSecurity: Rule = {
     const isUnhardened = ofBaseline.length === 0 && props.hardening === false;
     const comply = isUnhardened
       ? forProps('remove hardening: false', 'give the pods a securityContext that meets it')
-      : 'do without that';
+      : 'remove what is forbidden';
     const lowerLevel = forProps('give the namespace podSecurity:', 'label the namespace');
     return [
       {
@@ -126,13 +126,14 @@ export const contradictorySecurity: Rule = {
   severity: 'error',
   needs: ['security-context'],
   summary:
-    'A container asks for root or for privileges that its pod forbids, often through the hardening. Kubernetes would not start it.',
+    'A container asks for root or for privileges that its pod forbids, often because of the `hardening` prop. Kubernetes would not start it.',
   ...eachPod(function* (view) {
     const isAssigned = optionsOf(view.owner.props.hardening)?.user === 'assigned';
     const ofPod = view.spec.securityContext ?? {};
     if (isAssigned && ofPod.runAsUser === undefined && view.containers.some(({ name }) => name === CHOWN_CONTAINER)) {
       yield {
-        message: "a folder of the node must be handed to Spark's user, who is not known while the cluster assigns it.",
+        message:
+          "a hostPath folder must be chowned to Spark's user, but the user ID is not known, because the cluster assigns it.",
         fix: "give hardening.user a number, or use shuffle: { type: 'pvc' }.",
         at: ['hardening', 'user'],
       };
@@ -153,7 +154,7 @@ export const contradictorySecurity: Rule = {
         };
       } else if (nonRoot && user === undefined && !isAssigned && isOfficialImage(container.image)) {
         yield {
-          message: `${describeContainer(container)} has runAsNonRoot, but its image names its user, and the kubelet can only verify a number.`,
+          message: `${describeContainer(container)} has runAsNonRoot, but its image gives the user by name, and the kubelet can only verify a numeric user ID.`,
           fix: "add runAsUser: 185; or, where the cluster assigns the user, as OpenShift does, set hardening: { user: 'assigned' }.",
           at: at(),
         };

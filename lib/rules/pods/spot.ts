@@ -35,7 +35,7 @@ export const driverOnSpot: Rule = {
     const bySetting = originOf(workload, `spark.kubernetes.driver.node.selector.${key}`, `spark.kubernetes.node.selector.${key}`);
     yield {
       message: `the driver is bound to spot nodes by the label ${key}. When its node is reclaimed, the whole run is lost.`,
-      fix: say`say it for the executors alone${forProps(', with executor.spot')}.`,
+      fix: say`select spot nodes only for the executors${forProps(', with executor.spot')}.`,
       at: bySetting ?? ['driver', ...prop],
     };
   },

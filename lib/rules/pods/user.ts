@@ -25,7 +25,7 @@ function* namelessUsers(runnable: Runnable): Generator<RuleProblem> {
   });
   if (hardening !== false && lacksRootGroup && TOOL_MADE_IMAGE.test(image)) {
     yield {
-      message: `"${image}" is named as docker-image-tool.sh names its images. If it is one, its user has no name without group 0, and Spark fails at start.`,
+      message: `"${image}" is named like an image from docker-image-tool.sh. In such an image the user has no name unless it is in group 0, and Spark then fails at start.`,
       fix: 'set hardening: { group: 0 }, which runs on any image; or suppress this rule for a copy of the official image.',
       at: ['image'],
     };
@@ -34,8 +34,8 @@ function* namelessUsers(runnable: Runnable): Generator<RuleProblem> {
   const user = unknownUser(runnable);
   if (user !== undefined && !needsUserName(runnable)) {
     yield {
-      message: `the submitter does not go through the image's entry point, so it fails unless the image has a name for user ${user}.`,
-      fix: `set hardening: { user: ${user} } in place of runAsUser, which names the user.`,
+      message: `the submitter pod, which runs spark-submit, does not go through the image's entry point, so it fails unless the image has a name for user ${user}.`,
+      fix: `set hardening: { user: ${user} } in place of runAsUser. That also gives the user a name.`,
       at: ['driver', 'pod'],
     };
   }

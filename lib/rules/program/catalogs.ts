@@ -22,7 +22,7 @@ import type { Rule, RuleProblem } from '../rule';
 function noRelease({ connector, at }: Download, { version }: Workload): RuleProblem {
   if (version.assumed) {
     return {
-      message: say`${given(at)} needs the build of ${connector} for this Spark, whose version the image's name does not tell.`,
+      message: say`${given(at)} needs the build of ${connector} for this Spark, but the image's name does not tell Spark's version.`,
       fix: `set sparkVersion; or, if the image has the jars, connectors: { ${connector}: 'image' }.`,
       at,
     };
@@ -34,7 +34,7 @@ function noRelease({ connector, at }: Download, { version }: Workload): RuleProb
   const known = lines.length > 0 ? ` Releases are known for Spark ${listed(lines)}.` : '';
   return {
     message: say`${given(at)} needs ${connector}, of which no release is known to load on Spark ${version.text}.${known}`,
-    fix: `${known && 'use one of those, or '}name a release that does: connectors: { ${connector}: { version } }.`,
+    fix: `${known && 'use one of those, or '}name a release that loads on this Spark: connectors: { ${connector}: { version } }.`,
     at,
   };
 }
@@ -63,8 +63,8 @@ function* faultsOf(name: string, catalog: AnyCatalog, workload: Workload): Gener
     );
   if (type === 'jdbc' && !isDeferred(uri) && !databaseOf(uri) && conf[`spark.sql.catalog.${name}.driver`] === undefined)
     yield fault(
-      'is a database whose driver is not known',
-      'name its class in options: { driver }, and its jar in dependencies.packages.',
+      'is a database whose JDBC driver is not known',
+      "name the driver's class in options: { driver }, and its jar in dependencies.packages.",
     );
   if (type === 'hive' && uri === '' && !props.hadoopFiles?.length && conf['spark.hadoop.hive.metastore.uris'] === undefined)
     yield {
@@ -77,8 +77,8 @@ function* faultsOf(name: string, catalog: AnyCatalog, workload: Workload): Gener
   const isOnHadoop = warehouse.startsWith('/') && (props.hadoopFiles?.length || conf['spark.hadoop.fs.defaultFS']);
   if (path !== undefined && !isOnHadoop && (volume === undefined || volume.emptyDir)) {
     const problem = fault(
-      "has its warehouse on each pod's own disk, so its tables go with the pods",
-      'give a URI in a store, or mount a shared claim there.',
+      "has its warehouse on each pod's own disk, so its tables are lost when the pods are deleted",
+      'set warehouse to a URI in an object store, or mount a shared claim there.',
     );
     yield { ...problem, severity: props.singlePod ? 'warning' : 'error' };
   }

@@ -28,12 +28,12 @@ function unshippedProblem({ sources, props }: Workload, dockerfile: string): Rul
   const at = isMainUnshipped ? code.at : ['dependencies'];
   const isFolder = isMainUnshipped && code.python?.dir !== undefined;
   const shown = isFolder || files.length > 1 ? ` The largest files found are ${largest(files)}.` : '';
-  const exclude = isFolder ? 'name large files in exclude and read them from a store, or ' : '';
+  const exclude = isFolder ? 'name large files in exclude and read them from an object store, or ' : '';
   if (props.assets) {
     const limits = `${describeSize(LAYER_LIMITS.bytes)} in ${LAYER_LIMITS.files.toLocaleString('en')} files`;
     return {
-      message: say`${given(at)} has more than the ${limits} that can travel as a layer.${shown}`,
-      fix: `${exclude}put such files in a store, and give their URIs.`,
+      message: say`${given(at)} has more than the ${limits} that can be shipped as an image layer.${shown}`,
+      fix: `${exclude}put such files in an object store, and give their URIs.`,
       at,
     };
   }
@@ -41,7 +41,7 @@ function unshippedProblem({ sources, props }: Workload, dockerfile: string): Rul
   const size = isMainUnshipped ? packed : `has local files that${code ? ', with main,' : ''} are too large`;
   const assets = `add ${ASSETS_LINE}, with a repository that you can push to`;
   return {
-    message: say`${given(at)} ${size}; ${describeSize(MOST_CODE_BYTES)} can travel without an image.${shown}`,
+    message: say`${given(at)} ${size}; at most ${describeSize(MOST_CODE_BYTES)} can be shipped without an image.${shown}`,
     fix: `${exclude}${assets}${isMainUnshipped ? `; or ${dockerfile}` : '.'}`,
     at,
   };
@@ -64,7 +64,7 @@ export const codeTooLarge: Rule = {
   id: 'code-too-large',
   severity: 'error',
   summary:
-    'Local code and files pack into more than the 1 MiB that can travel without `assets`, or are over the limits of a layer; or requirements have over 100 KiB. A warning where the object needs `kubectl apply --server-side`.',
+    'Local code and files pack into more than the 1 MiB that can be shipped without `assets`, or are over the limits of an image layer; or requirements have over 100 KiB. A warning where the object needs `kubectl apply --server-side`.',
   acrossSubjects: tooLargeToApply,
   *workload(workload) {
     const image = `build an image with \`spark-constructs dockerfile ${workload.name}\`.`;
@@ -81,7 +81,7 @@ export const codeTooLarge: Rule = {
 };
 
 export function describeWithheld({ path, secret, line }: Withheld): string {
-  if (secret === undefined) return `${path} is a link that leads out of the folder, nowhere or in a circle`;
+  if (secret === undefined) return `${path} is a symbolic link that is broken, loops or leads out of the folder`;
   return line === undefined ? `${path} looks like ${secret}` : `${path}:${line} holds ${secret}`;
 }
 
@@ -89,12 +89,12 @@ export function describeDoubtful({ path, secret, line }: SecretInFile): string {
   return `${path}:${line} may hold ${secret}`;
 }
 
-const USE_A_SECRET = 'put the secret in a Secret, and give it by env or volumes';
-export const IF_HARMLESS = 'if it is none, end the line with the comment "pragma: allowlist secret"';
+const USE_A_SECRET = 'put the secret in a Secret, and pass it in env or volumes';
+export const IF_HARMLESS = 'if it is not a secret, end the line with the comment "pragma: allowlist secret"';
 
 function doubtfulProblem(file: SecretInFile, at: Path, mayExclude: boolean, { layer }: Sources): RuleProblem {
   return {
-    message: `${describeDoubtful(file)}. The file travels, so anyone who can read the ${layer ? 'image' : 'manifest'} would see it.`,
+    message: `${describeDoubtful(file)}. The file is shipped with the job, so anyone who can read the ${layer ? 'image' : 'manifest'} would see it.`,
     fix: `${USE_A_SECRET}; ${IF_HARMLESS}${mayExclude ? '; if the job does not need the file, name it in exclude' : ''}.`,
     at,
   };
@@ -102,14 +102,14 @@ function doubtfulProblem(file: SecretInFile, at: Path, mayExclude: boolean, { la
 
 /** A jar or a zip is not repacked. It may bundle a library's public test keys, so the user can suppress this and ship it. */
 function secretInArchive(file: Withheld, name: string, at: Path): RuleProblem {
-  const fix = `${USE_A_SECRET}; if it is none, suppress this rule.`;
+  const fix = `${USE_A_SECRET}; if it is not a secret, suppress this rule.`;
   return { severity: 'error', message: `in ${name}, ${describeWithheld(file)}.`, fix, at };
 }
 
 function secretInDependency(file: Withheld, { at, path, isHeldBack }: LocalDependency): RuleProblem {
   if (!isHeldBack) return secretInArchive(file, posix.basename(path), at);
   const fix = `${USE_A_SECRET}${file.line === undefined ? '' : `; ${IF_HARMLESS}`}.`;
-  return { severity: 'error', message: `${describeWithheld(file)}, so it does not travel.`, fix, at };
+  return { severity: 'error', message: `${describeWithheld(file)}, so it is not shipped.`, fix, at };
 }
 
 function secretProblem(file: Withheld, { at, entry, isHeldBack }: Code): RuleProblem {
@@ -117,11 +117,11 @@ function secretProblem(file: Withheld, { at, entry, isHeldBack }: Code): RulePro
   const found = describeWithheld(file);
   if (entry === undefined && !isHeldBack) return secretInArchive(file, 'the jar', at);
   if (entry === undefined)
-    return { severity: 'error', message: `in the jar, ${found}, so the jar does not travel.`, fix: `${USE_A_SECRET}.`, at };
+    return { severity: 'error', message: `in the jar, ${found}, so the jar is not shipped.`, fix: `${USE_A_SECRET}.`, at };
   if (file.isCell)
     return {
       severity: 'error',
-      message: `${found}, so the notebook does not travel.`,
+      message: `${found}, so the notebook is not shipped.`,
       fix: `${USE_A_SECRET}; ${IF_HARMLESS}.`,
       at,
     };
@@ -132,7 +132,7 @@ function secretProblem(file: Withheld, { at, entry, isHeldBack }: Code): RulePro
       : `${IF_HARMLESS}; if the job does not need the file, name it in exclude`;
   return {
     severity: isCode ? 'error' : 'warning',
-    message: `${found}, so it does not travel${isCode ? ', and the program cannot import it' : ''}.`,
+    message: `${found}, so it is not shipped${isCode ? ', and the program cannot import it' : ''}.`,
     fix: `${USE_A_SECRET}; ${otherwise}.`,
     at,
   };
@@ -142,7 +142,7 @@ export const secretInCode: Rule = {
   id: 'secret-in-code',
   severity: 'warning',
   summary:
-    'A shipped file is a secret by its name or holds one, and stays behind, whatever is suppressed. An error for a Python file, a notebook, a jar or a `{ file }` dependency. Only an archive in `dependencies`, or a jar in a layer, travels once this is suppressed. A file with a doubtful secret travels, with a warning. The finding never shows the secret.',
+    'A local file holds a secret or is named like one, so it is not shipped, even if this rule is suppressed. An error for a Python file, a notebook, a jar or a `{ file }` dependency. Suppressing the rule ships only an archive in `dependencies`, or a jar in an image layer. A file whose match may not be a real secret is shipped, with a warning. The finding never shows the secret.',
   *workload({ sources }) {
     const { code, localFiles = [] } = sources;
     if (code) {
@@ -159,13 +159,14 @@ export const secretInCode: Rule = {
 export const fileLeftBehind: Rule = {
   id: 'file-left-behind',
   severity: 'warning',
-  summary: 'A link in a shipped folder leads out of it or nowhere, and is not followed; or an item of `include` matches no file.',
+  summary:
+    'A symbolic link in a shipped folder is broken or leads out of the folder, and is not followed; or an item of `include` matches no file.',
   *workload({ sources: { code } }) {
     for (const link of code?.withheld.filter(({ secret }) => secret === undefined) ?? []) {
       yield {
         severity: link.path === code?.entry ? 'error' : 'warning',
-        message: `${describeWithheld(link)}, so it does not travel.`,
-        fix: 'make dir a folder that holds its target too, or name the link in exclude.',
+        message: `${describeWithheld(link)}, so it is not shipped.`,
+        fix: "set dir to a folder that also holds the link's target, or name the link in exclude.",
         at: code?.at,
       };
     }

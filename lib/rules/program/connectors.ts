@@ -97,6 +97,6 @@ export const missingFromImage: Rule = {
   severity: 'warning',
   needs: ['apache-build', 'image', 'dependencies'],
   summary:
-    "The workload needs an object store's connector, a library whose classes its settings name, such as Iceberg, the JMX exporter, Python or R. That tag of Spark's official image is published without it, and no package or jar has its name.",
+    "The workload needs something that this tag of Spark's official image lacks, and that no package or jar provides by name: an object store's connector, a library whose classes the settings name (such as Iceberg), the JMX exporter, Python or R.",
   ...anyRunnable(missingParts),
 };

@@ -70,14 +70,14 @@ function* undelivered(workload: Workload): Generator<RuleProblem> {
       // A profile refuses local files by itself.
       if (KIND[workload.kind].isSubmittedByUser) continue;
       yield {
-        message: `${workload.sources.code ? 'main' : name} cannot travel to executors while the submitter uploads files, or operatorSpec names some.`,
+        message: `${workload.sources.code ? 'main' : name} cannot be shipped to executors when spark-submit also uploads files, or when operatorSpec lists files.`,
         fix: "give those files in dependencies, as URLs or as 'local:///path'.",
         at: workload.sources.code ? ['main'] : at,
       };
     } else if (isLeftAsDeclared(route) && missesExecutors(file, route)) {
       yield {
         severity: 'warning',
-        message: `${name} does not reach executors: Spark sends no local: file, and this list cannot be corrected while the submitter adds to it.`,
+        message: `${name} does not reach executors: Spark does not send local: files, and the library cannot work around that when the submitter adds files to the same list.`,
         fix: 'give it as a URL, or have tasks find it by its path, for Python through PYTHONPATH in env.',
         at,
       };
@@ -87,7 +87,7 @@ function* undelivered(workload: Workload): Generator<RuleProblem> {
   if (late) yield late;
   if (submitter && lacksPath(submitter, workload, workload.conf, workload.conf[KRB5_PATH])) {
     yield {
-      message: `${KRB5_PATH} is on a volume of the driver, but it is the submitter that reads it.`,
+      message: `${KRB5_PATH} is on a volume of the driver, but the file is read by the submitter pod, which runs spark-submit.`,
       fix: `put the file in a ConfigMap as krb5.conf, and name that in ${KRB5_FILE}.`,
       at: originOf(workload, KRB5_PATH),
     };
@@ -136,7 +136,7 @@ function* jarsLoadedTooLate(workload: Workload): Generator<RuleProblem> {
   if (KIND[kind].servesConnect && hidesJars) {
     yield {
       severity: isKnownImage ? 'error' : 'warning',
-      message: `in Spark ${version.text} a client's tasks do not see the server's jars and packages, and so not Connect's own, unless the image has them.`,
+      message: `in Spark ${version.text} a client's tasks do not see the server's jars and packages, including Spark Connect's own jar, unless the image has them.`,
       fix: 'move to Spark 3.5.6 or later.',
       at: [workload.props.sparkVersion === undefined ? 'image' : 'sparkVersion'],
     };

@@ -16,7 +16,7 @@ export const barePath: Rule = {
   id: 'bare-path',
   severity: 'error',
   summary:
-    "In cluster mode, a main file or a dependency is a bare path or a `file:` URI. Spark takes it for a file of the submitter's, and demands a place to upload it.",
+    'In cluster mode, a main file or a dependency is a bare path or a `file:` URI. Spark looks for the file where spark-submit runs, and needs `spark.kubernetes.file.upload.path` to upload it.',
   *workload(workload) {
     if (workload.deployMode !== 'cluster' || workload.origins['spark.kubernetes.file.upload.path']) return;
     const reported = new Set<string>();
@@ -24,7 +24,7 @@ export const barePath: Rule = {
       if (!isFile || (scheme !== '' && scheme !== 'file') || text === NO_RESOURCE || reported.has(at.join())) continue;
       reported.add(at.join());
       yield {
-        message: say`${given(at)} has ${scheme ? 'a file: URI' : 'a bare path'}, which in cluster mode is a file of the submitter's that Spark fails to upload.`,
+        message: say`${given(at)} has ${scheme ? 'a file: URI' : 'a bare path'}, which in cluster mode means a file where spark-submit runs. Spark would fail to upload it.`,
         fix: "for a file in the image or on a volume, write 'local:///path'.",
         at,
       };
@@ -42,7 +42,7 @@ export const wrongMainType: Rule = {
   id: 'wrong-main-type',
   severity: 'error',
   needs: ['main'],
-  summary: "The main file's ending does not match its language. spark-submit goes by the ending alone.",
+  summary: "The main file's extension does not match its language. spark-submit chooses the language by the extension alone.",
   *workload(workload) {
     const uri = urisOf(workload).find(({ at }) => at[0] === 'main');
     if (uri === undefined || isDeferred(uri.text) || hasPlaceholder(uri.text)) return;
@@ -55,7 +55,7 @@ export const wrongMainType: Rule = {
           at: uri.at,
         }
       : {
-          message: say`${given(uri.at)} has the ending of another language, by which spark-submit would run it.`,
+          message: say`${given(uri.at)} has the file extension of another language, and spark-submit would run it as that language.`,
           fix: forProps(`write main: { ${language} }.`, 'name a file of the right language.'),
           at: uri.at,
         };
@@ -104,7 +104,7 @@ function* lostFolders(runnable: Runnable): Generator<RuleProblem> {
   if (isOn(runnable.conf, 'spark.eventLog.enabled') && isLost('spark.eventLog.dir', 1, '/tmp/spark-events')) {
     yield {
       message:
-        "the event log is on the driver's own disk: it goes with the pod, and the driver fails if the folder does not exist.",
+        "the event log is on the driver's own disk: it is lost with the pod, and the driver fails if the folder does not exist.",
       fix: [forProps('in eventLog, '), elsewhere],
       at: originOf(runnable, 'spark.eventLog.dir', 'spark.eventLog.enabled'),
     };
@@ -115,6 +115,7 @@ export const notDurable: Rule = {
   id: 'not-durable',
   severity: 'warning',
   needs: ['volumes'],
-  summary: "An event log or a checkpoint is on a pod's own disk, and goes with it. An error for a stream's checkpoint.",
+  summary:
+    "An event log or a checkpoint is on a pod's own disk, and is lost when the pod is deleted. An error for a stream's checkpoint.",
   ...anyRunnable(lostFolders),
 };

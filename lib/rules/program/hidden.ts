@@ -47,7 +47,7 @@ function* hidingModules({ props, sources: { code } }: Workload): Generator<RuleP
     yield {
       severity: SPARKS_MODULES.test(module) ? 'error' : 'warning',
       message: `the folder has ${path}, which Python would import in place of the library ${module}.`,
-      fix: 'rename it, or name it in exclude.',
+      fix: 'rename the file, or list it in exclude.',
       at: code.at,
     };
   }

@@ -75,7 +75,7 @@ function arrowOnNewJava({ sources, version, image }: Workload): RuleProblem[] {
   const java = javaOf(version, image) ?? Number(/(?:java|jdk|jre)-?(\d+)/.exec(image)?.[1]);
   const pyarrow = sources.requirements?.find(({ name }) => name === 'pyarrow');
   if (pyarrow === undefined || version.assumed || atLeast(version, 4, 0) || !(java >= 21)) return [];
-  const message = `the job installs pyarrow (${pyarrow.place}), but the Arrow of Spark ${lineOf(version)} fails on Java ${java}, so pandas UDFs do.`;
+  const message = `the job installs pyarrow (${pyarrow.place}), but the Arrow of Spark ${lineOf(version)} fails on Java ${java}, so pandas UDFs fail.`;
   return [{ message, fix: 'use an image with Java 17, or Spark 4.0.', at: AT }];
 }
 

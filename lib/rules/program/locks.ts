@@ -40,7 +40,7 @@ export const pythonVersionMismatch: Rule = {
   id: 'python-version-mismatch',
   severity: 'warning',
   summary:
-    "A project's or a script's `requires-python` leaves out the official image's Python. An error if a locked package's does, as pip refuses that package.",
+    "A project's or a script's `requires-python` excludes the official image's Python. An error if a locked package excludes it, because pip refuses that package.",
   *workload(workload) {
     const platform = podPlatformOf(workload);
     if (platform.python === undefined) return;
@@ -124,7 +124,7 @@ export const uncheckedHashes: Rule = {
     const unhashed = unhashedPackagesOf(workload);
     if (unhashed.length === 0 || !installedPackages(workload).some(({ locked }) => locked.files.some(({ hash }) => hash))) return;
     yield {
-      message: `the lock has no hash for ${described(unhashed)}, so pip checks the hash of no package.`,
+      message: `the lock has no hash for ${described(unhashed)}, so pip does not check the hash of any package.`,
       fix: 'depend on a release on an index that gives SHA-256 hashes, or on the URL of an archive, and lock the project again.',
       at: placeOf(workload),
     };
@@ -135,6 +135,6 @@ export const ignoredRequirementSetting: Rule = {
   id: 'ignored-requirement-setting',
   severity: 'warning',
   summary:
-    "A project without a lock asks for something that the pods' pip is not told, such as uv's overrides, one index for one package, or the dependencies in a `setup.py`.",
+    "A project without a lock has settings that are not passed to pip in the pods, such as uv's overrides, one index for one package, or the dependencies in a `setup.py`.",
   workload: (workload) => (workload.sources.ignoredSettings ?? []).map((notice) => ({ ...notice, at: placeOf(workload) })),
 };

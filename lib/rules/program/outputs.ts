@@ -36,11 +36,11 @@ function hasLostWarehouse(workload: Workload): boolean {
 function problemAt(place: string, isTable: boolean, at: RuleProblem['at']): RuleProblem {
   return isTable
     ? {
-        message: `${place} makes a table with no warehouse, so its files would be on the pods' own disks and go with them.`,
-        fix: `name a table of one of catalogs, or set ${WAREHOUSE} to a URI such as 's3a://bucket/tables'.`,
+        message: `${place} makes a table with no warehouse, so its files would be on the pods' own disks and be lost with the pods.`,
+        fix: `use a table in a catalog that the catalogs prop declares, or set ${WAREHOUSE} to a URI such as 's3a://bucket/tables'.`,
         at,
       }
-    : { message: `${place} writes to the pods' own disks, so the files would go with them.`, fix: `${ELSEWHERE}.`, at };
+    : { message: `${place} writes to the pods' own disks, so the files would be lost with the pods.`, fix: `${ELSEWHERE}.`, at };
 }
 
 function* lostOutputs(workload: Workload): Generator<RuleProblem> {
@@ -67,7 +67,7 @@ function lostDatabases(workload: Workload): RuleProblem[] {
   return (workload.sources.statements ?? [])
     .filter(({ text }) => NEW_DATABASE.test(text) && !/\bLOCATION\b/i.test(text))
     .map((statement) => ({
-      message: `${describeStatement(statement)} makes a database with no warehouse, so its tables would be on the pods' own disks and go with them.`,
+      message: `${describeStatement(statement)} makes a database with no warehouse, so its tables would be on the pods' own disks and be lost with the pods.`,
       fix: `give it a LOCATION, or set ${WAREHOUSE} to a URI such as 's3a://bucket/tables'.`,
       at: sqlPropOf(workload),
     }));
@@ -77,6 +77,6 @@ export const outputOnPodDisk: Rule = {
   id: 'output-on-pod-disk',
   severity: 'warning',
   summary:
-    'Shipped Python or SQL writes to a plain path, or makes a table with no warehouse. The job succeeds, and the data goes with its pods.',
+    'Shipped Python or SQL writes to a plain path, or makes a table with no warehouse. The job succeeds, and the data is lost when its pods are deleted.',
   workload: (workload) => [...lostOutputs(workload), ...lostDatabases(workload)],
 };

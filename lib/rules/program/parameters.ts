@@ -53,14 +53,14 @@ export const movingRunDate: Rule = {
   id: 'moving-run-date',
   severity: 'warning',
   summary:
-    'A job without a schedule has retries and uses `run_date`, but cannot ask when its run started. A retry after midnight would get another date.',
+    'A job without a schedule has retries and uses `run_date`, but a retry cannot look up when the run started. A retry after midnight would get another date.',
   *workload(workload) {
     const { retries, schedule, parameters, singlePod } = workload.props;
     if (!retries || schedule || workload.step || !hasRunDate(workload)) return;
     if (typeof parameters?.[RUN_DATE] === 'string' || runObjectOf(workload)) return;
-    const why = singlePod ? 'with singlePod it has no API token' : `${BACKEND[workload.backend].title} keeps no such time`;
+    const why = singlePod ? 'with singlePod it has no API token' : `${BACKEND[workload.backend].title} does not record that time`;
     yield {
-      message: `a retry cannot ask when the run started, as ${why}. After midnight it would get another ${RUN_DATE}.`,
+      message: `a retry cannot look up when the run started, as ${why}. After midnight it would get another ${RUN_DATE}.`,
       fix: `give parameters.${RUN_DATE} a date, or set ${singlePod ? 'singlePod: false' : "backend: 'native'"}.`,
       at: ['retries'],
     };

@@ -39,7 +39,7 @@ function shippedFolderProblem({ path = '', at }: ProgramFile, workload: Workload
   if (shipped === undefined || at[0] === 'main' || !isFolder(workload.props.main?.python) || mountAt(pod, path)) return undefined;
   return {
     severity: isOfficialImage(driverImage(workload)) ? 'error' : 'warning',
-    message: say`${given(at)} is a file of the shipped folder, which Spark has not unpacked yet when it opens that list.`,
+    message: say`${given(at)} is a file of the shipped folder, which Spark has not unpacked yet when it opens the dependencies.`,
     fix: `remove it. The driver and the executors already have it, as ${shipped.path}.`,
     at,
   };

@@ -39,7 +39,7 @@ export const ownMaster: Rule = {
   id: 'own-master',
   severity: 'warning',
   summary:
-    'Shipped Python names its own master, such as `local[*]`. That wins over that of the job, so no executor would be used.',
+    "Shipped Python names its own master, such as `local[*]`. That overrides the job's master, so no executor would be used.",
   workload: (workload) =>
     findInProgram(pythonProgramOf(workload), OWN_MASTER)
       .filter(({ match }) => !(match[1] === 'local' && runsLocally(workload)))
@@ -68,7 +68,7 @@ export const databricksOnly: Rule = {
           fix:
             match[1] === 'secrets'
               ? "read a variable instead: env takes { secret: 'name', key: 'key' }."
-              : 'use Spark or Python for it.',
+              : 'replace the call with plain Spark or Python code.',
           at: PYTHON_PROP,
         };
       return;
@@ -95,7 +95,7 @@ export const lateSetting: Rule = {
   id: 'late-setting',
   severity: 'warning',
   summary:
-    "Shipped Python sets something that counts only before the driver starts, such as the driver's memory or `spark.jars.packages`.",
+    "Shipped Python sets something that takes effect only before the driver starts, such as the driver's memory or `spark.jars.packages`.",
   workload: (workload) =>
     findInProgram(pythonProgramOf(workload), SETTING).flatMap(({ place, match: [, key = '', value] }) => {
       // A program may repeat the job's own value, so that it also runs on a laptop.

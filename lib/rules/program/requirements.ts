@@ -23,7 +23,7 @@ export const unpinnedRequirement: Rule = {
   id: 'unpinned-requirement',
   severity: 'warning',
   summary:
-    'A Python requirement has no exact version. Each pod installs for itself, so a new release can reach some executors and not others.',
+    'A Python requirement has no exact version. Each pod runs its own `pip install`, so a new release can reach some executors and not others.',
   *workload(workload) {
     if (pipFilesOf(workload) === undefined) return;
     const all = (workload.sources.requirements ?? []).filter((line) => !line.text.startsWith('-') && !isBundledWithSpark(line));
@@ -44,7 +44,7 @@ export const pysparkRequirement: Rule = {
   id: 'pyspark-requirement',
   severity: 'warning',
   summary:
-    "Requirements ask for another line of `pyspark` than the image has, or for its extras. The image's own is used, and none is installed.",
+    "Requirements ask for another minor version of `pyspark` than the image has, or for its extras. The image's `pyspark` is used, and neither that version nor the extras are installed.",
   *workload(workload) {
     const { sources, version } = workload;
     for (const requirement of sources.requirements?.filter(({ name }) => name === 'pyspark') ?? []) {
@@ -61,7 +61,7 @@ export const pysparkRequirement: Rule = {
       if (specifier.includes('[')) {
         yield {
           message: `${requirement.place} asks for extras of pyspark, which are not installed, as the image has Spark.`,
-          fix: 'list what they stand for, such as pandas and pyarrow, and remove the brackets.',
+          fix: "list the extras' packages yourself, such as pandas and pyarrow, and remove the brackets.",
           at: AT,
         };
       }

@@ -49,7 +49,8 @@ function secretIn(item: PropText): string | undefined {
 function fixFor({ at, name }: PropText): string {
   const reference = "{ secret: 'name', key: 'key' }";
   if (at[0] === 'catalogs' && at[2] === 'uri') return `leave it out of the URL, and write password: ${reference}.`;
-  if (at[0] === 'args') return `put it in a Secret, give env a variable ${reference}, and write { expand: '$(VARIABLE)' } here.`;
+  if (at[0] === 'args')
+    return `put it in a Secret, set a variable in env to ${reference}, and write { expand: '$(VARIABLE)' } here.`;
   const takesReference = /Conf$/.test(String(at[0]))
     ? !isReadBeforeDriver(name) && !COPIED_TO_EXECUTORS.test(name)
     : at.at(-2) === 'env' || at.at(-2) === 'options';

@@ -31,7 +31,7 @@ export const unsupportedSql: Rule = {
     for (const statement of sources.statements ?? []) {
       if (!statement.isBlock || atLeast(version, 4, 0)) continue;
       yield {
-        message: `${describeStatement(statement)} is a block, which Spark ${version.text} cannot run.`,
+        message: `${describeStatement(statement)} is a BEGIN ... END block, which Spark ${version.text} cannot run.`,
         fix: 'write its statements one after another, or move to Spark 4.0.',
         at: sqlPropOf(workload),
       };
@@ -122,7 +122,7 @@ function misplacement(workload: Workload, { file }: SqlInFile, marker: SqlMarker
   });
   if (place === 'name')
     return problem(
-      'where only a name may stand',
+      'where SQL expects an identifier, not a value',
       `write IDENTIFIER(:${name}), or for a name with several parts IDENTIFIER('db.' || :${name}).`,
     );
   if (place === 'part of setting')
@@ -148,7 +148,7 @@ function* misplacedMarkers(workload: Workload): Generator<RuleProblem> {
       const parameter = parameterOfSetting.get(substitution.name);
       if (parameter === undefined) continue;
       yield {
-        message: `${describeStatement(statement)} pastes ${substitution.whole} in, so the value of ${parameter} would become SQL.`,
+        message: `${describeStatement(statement)} substitutes ${substitution.whole} as text, so the value of ${parameter} would become SQL.`,
         fix: `${rewriteOf(statement, substitution, parameter)}.`,
         at: sqlPropOf(workload),
       };
@@ -162,7 +162,7 @@ export const misplacedMarker: Rule = {
   id: 'misplaced-marker',
   severity: 'error',
   summary:
-    "A `:name` in SQL stands where no literal may: for a name, in a part of a setting's value, or where its value would become SQL.",
+    "A `:name` parameter in SQL is where a literal is not allowed: in place of an identifier, in a part of a setting's value, or where its value would be run as SQL.",
   workload: misplacedMarkers,
 };
 

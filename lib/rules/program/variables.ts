@@ -85,7 +85,7 @@ export const unexpandedVariable: Rule = {
         const name = names.find((found) => found !== undefined);
         if (name === undefined || !defined.includes(name) || place.expands?.test(whole)) continue;
         yield {
-          message: say`${given(item.at)} holds ${whole}, which stays as it is written.`,
+          message: say`${given(item.at)} holds ${whole}, which is not expanded there.`,
           fix: place.fix(name),
           at: item.at,
         };

@@ -62,7 +62,7 @@ export const incompatibleSettings: Rule = {
       if (heartbeat >= timeout)
         yield {
           message: `${HEARTBEAT} (${heartbeat / 1000}s) must be less than ${TIMEOUT} (${timeout / 1000}s).`,
-          fix: 'lower the first, or raise the second.',
+          fix: 'lower the heartbeat interval, or raise the network timeout.',
           at,
         };
     }

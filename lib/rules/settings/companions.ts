@@ -26,14 +26,14 @@ const COMPANIONS: readonly Companion[] = [
     key: /^spark\.sql\.extensions$/,
     value: /DeltaSparkSessionExtension/,
     needs: SESSION_CATALOG,
-    otherwise: 'Delta refuses its own tables',
+    otherwise: 'operations on Delta tables fail',
   },
   {
     key: /^spark\.sql\.catalog\.spark_catalog$/,
     value: /DeltaCatalog/,
     needs: EXTENSIONS,
     holding: 'io.delta.sql.DeltaSparkSessionExtension',
-    otherwise: 'Delta refuses its own tables',
+    otherwise: 'operations on Delta tables fail',
   },
   {
     key: /^spark\.kryo\.(registrator|classesToRegister)$/,
@@ -72,7 +72,7 @@ export const incompleteSetting: Rule = {
   severity: 'warning',
   needs: ['switches'],
   summary:
-    "A setting does its work only beside another, which is missing unless the image or the program sets it: a catalog's options without the catalog, half of Delta's two settings, or Kryo's classes without Kryo.",
+    "A setting works only together with another, which is missing unless the image or the program sets it: a catalog's options without the catalog, only one of Delta's two settings, or Kryo's classes without Kryo.",
   *workload(workload): Generator<RuleProblem> {
     const counts = new Map<string, number>();
     for (const { key, value, at } of writtenSettings(workload)) {

@@ -13,7 +13,8 @@ export const invalidExecutorCount: Rule = {
   id: 'invalid-executor-count',
   severity: 'error',
   needs: ['sizes'],
-  summary: 'There would be no executors, or the least or the initial number is above the most. Spark fails or waits for ever.',
+  summary:
+    'There would be no executors, or the minimum or the initial number is above the maximum. Spark fails or waits for ever.',
   *workload(workload) {
     const { dynamic, min, initial, max } = workload.executors;
     if (runsLocally(workload) || [...BOUNDS, `${KEY}.enabled`].some((key) => isUnknown(workload, key))) return;
@@ -22,15 +23,15 @@ export const invalidExecutorCount: Rule = {
         message:
           max < 1
             ? `the workload may have ${max} executors, so no task would ever run.`
-            : `the least number of executors is ${min}.`,
+            : `the minimum number of executors is ${min}.`,
         fix: say`set ${prop('executor', 'instances')} to a count of at least 1${forProps(', or to { min, max }')}.`,
         at: originOf(workload, dynamic ? `${KEY}.${max < 1 ? 'max' : 'min'}Executors` : 'spark.executor.instances'),
       };
     } else if (initial > max) {
       const culprit = BOUNDS.find((key) => Number(workload.conf[key]) === initial) ?? '';
       yield {
-        message: `${culprit} makes Spark start with ${initial} executors, above the most, ${max}, so it fails at start.`,
-        fix: `lower it to ${max}, or raise the most.`,
+        message: `${culprit} makes Spark start with ${initial} executors, above the maximum of ${max}, so it fails at start.`,
+        fix: `lower it to ${max}, or raise the maximum.`,
         at: originOf(workload, culprit),
       };
     }

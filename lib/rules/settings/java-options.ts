@@ -52,7 +52,7 @@ function* faultsOf(words: readonly string[], role: Role, runnable: Runnable): Ge
     else if (sized === '-Xms' && role === 'driver' && sparkMebibytes(size, 'bytes') > heap)
       yield [
         word,
-        `start with a heap above the most, ${heap}Mi, so Java does not start`,
+        `set -Xms above the maximum heap of ${heap}Mi, so Java does not start`,
         say`lower -Xms, or raise ${prop('driver', 'memory')}.`,
       ];
     const experimental = EXPERIMENTAL.exec(word)?.[1];
@@ -68,7 +68,7 @@ function* faultsOf(words: readonly string[], role: Role, runnable: Runnable): Ge
     if (!/^["']?[-@]/.test(word) && !TAKES_VALUE.test(words[index - 1] ?? ''))
       yield [
         word,
-        "hold a word that starts with no '-', which Java would take for the main class",
+        "hold a word that does not start with '-', which Java would take for the main class",
         "join it to its option, as in '-Dname=value'.",
       ];
   }

@@ -66,7 +66,7 @@ export const unknownSetting: Rule = {
   severity: 'warning',
   judgesOneValue: true,
   summary:
-    "A key is a slip away from one of Spark's, or is no key in a name space that only Spark uses. Spark ignores it silently.",
+    "A key looks like a typo of one of Spark's keys, or is unknown and has a prefix that only Spark uses. Spark ignores it silently.",
   ...anyRunnable(function* (runnable) {
     for (const { key, at, verdict } of catalogued(runnable)) {
       if (verdict.status !== 'typo' && verdict.status !== 'invented') continue;

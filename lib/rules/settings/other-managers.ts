@@ -71,7 +71,7 @@ export const noShuffleService: Rule = {
   judgesOneValue: true,
   needs: ['apache-build', 'volumes', 'switches'],
   summary:
-    '`spark.shuffle.service.enabled` is on, as on YARN, but executors have no such service at their own address. They die at start.',
+    "`spark.shuffle.service.enabled` is on, as on YARN, but no shuffle service listens at the executors' own address. They die at start.",
   *workload(workload) {
     const { conf, executor } = workload;
     if (!isOn(conf, 'spark.shuffle.service.enabled') || executor.pod.spec?.hostNetwork || runsLocally(workload)) return;

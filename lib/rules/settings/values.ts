@@ -16,8 +16,8 @@ const LABEL_SETTING =
 const ANNOTATION_SETTING = /^spark\.kubernetes\.(?:driver|executor|driver\.service)\.annotation\.(.*)$/;
 const SIZE = "a whole number with a unit, such as '4g' or '1536m'";
 const SIZE_FIX = forProps(
-  "write it so, or use the prop, which also takes '4Gi' and '1.5g'.",
-  'write it so; Spark does not read Kubernetes units or fractions.',
+  "write the size in that form, or use the matching prop, which also takes '4Gi' and '1.5g'.",
+  'write the size in that form; Spark does not read Kubernetes units or fractions.',
 );
 
 interface Bound {

@@ -42,7 +42,7 @@ finds('not-durable', 'error', [
   ],
 ]);
 finds('not-durable', 'warning', [
-  ['an event log path', job({ eventLog: 'file:/tmp/events' }), 'goes with the pod', 'eventLog'],
+  ['an event log path', job({ eventLog: 'file:/tmp/events' }), 'lost with the pod', 'eventLog'],
   [
     'the default event log folder',
     conf({ 'spark.eventLog.enabled': true }),

@@ -85,7 +85,7 @@ export const podFitsNoNode: Rule = {
     return {
       message: `${noun} fits no node that it selects: ${reasons(selected, obstacle)}.`,
       fix: largeEnough
-        ? `set ${[...at, 'nodePool'].join('.')} to the pool "${largeEnough.name}", which tolerates its taints, or ask for less.`
+        ? `set ${[...at, 'nodePool'].join('.')} to the pool "${largeEnough.name}", which adds tolerations for the pool's taints, or ask for less.`
         : 'ask for less (memory counts the overhead and sidecars), or place it in a pool with larger nodes.',
       at,
     };
@@ -102,7 +102,7 @@ export const driverInSpotPool: Rule = {
     const fitting = at[0] === 'driver' && !selectsSpot ? poolsFor(pools, spec, requests) : [];
     if (fitting.length === 0 || fitting.some(({ spot }) => !spot)) return undefined;
     return {
-      message: `the driver fits only on spot nodes (${quotedList(fitting.map(({ name }) => name))}); one reclaim loses the whole run.`,
+      message: `the driver fits only on spot nodes (${quotedList(fitting.map(({ name }) => name))}); if its node is reclaimed, the whole run is lost.`,
       fix: 'set driver.nodePool to an on-demand pool, and keep the spot pool for executor.nodePool.',
       at: ['driver', 'nodePool'],
     };

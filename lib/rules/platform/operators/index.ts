@@ -55,7 +55,7 @@ export const operatorWatchesNothing: Rule = {
   id: 'operator-watches-nothing',
   severity: 'error',
   summary:
-    "The definition gives an operator no namespace. Kubeflow's chart would take that for all of them, Apache's for its own.",
+    "The definition gives an operator no namespace to watch. Kubeflow's Helm chart would then watch all namespaces, and Apache's only the operator's own.",
   *acrossSubjects(subjects) {
     for (const { operator, namespaces } of operatorScopesOf(subjects).all) {
       if (namespaces === 'all' || namespaces.size > 0 || operator.declaration.watchesByLabel) continue;
@@ -115,7 +115,7 @@ export const operatorLacksFeature: Rule = {
   id: 'operator-lacks-feature',
   severity: 'error',
   summary:
-    'A workload needs batch scheduling or the webhook, and the declared Kubeflow operator has it off. It would be ignored.',
+    'A workload needs batch scheduling or the webhook, and the declared Kubeflow operator has that feature off. The settings that need it would be ignored.',
   *acrossSubjects(subjects) {
     for (const { operator, workloads } of operatorScopesOf(subjects).all) {
       const { batchScheduler, webhook } = operator.declaration;

@@ -35,7 +35,7 @@ export const operatorTooOld: Rule = {
   id: 'operator-too-old',
   severity: 'error',
   summary:
-    "The declared operator's chart is older than a workload's resource needs, so the API server would reject it or drop fields. A warning on an operator below 2.2.0 (Kubeflow) or 1.4.0 (Apache) that no workload fails on yet.",
+    "The declared operator's chart is older than a workload's resource needs, so the API server would reject it or drop fields. A warning if the chart is below 2.2.0 (Kubeflow) or 1.4.0 (Apache) but no workload needs a newer one yet.",
   *acrossSubjects(subjects) {
     for (const { operator, workloads } of operatorScopesOf(subjects).all) {
       const { backend, version } = operator.declaration;
@@ -52,7 +52,7 @@ export const operatorTooOld: Rule = {
         yield [subject, { message, fix, at: ['backend'] }];
       }
       if (failing.length > 0) continue;
-      const message = `version ${version} is older than ${MIN_VERSION[backend]}, the oldest that takes all that this library emits.`;
+      const message = `version ${version} is older than ${MIN_VERSION[backend]}, the oldest version that supports every field that this library emits.`;
       yield [operator, { severity: 'warning', message, fix, at: ['version'] }];
     }
   },
