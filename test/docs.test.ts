@@ -11,7 +11,7 @@ import { notebookOf, PYPROJECT, zipOf } from './support/python-project';
 const MANUAL = readdirSync('docs', { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.md'))
   .map((file) => `docs/${file}`);
-const PAGES = ['README.md', 'CONTRIBUTING.md', ...MANUAL];
+const PAGES = ['README.md', 'CHANGELOG.md', 'CONTRIBUTING.md', ...MANUAL];
 // Inside the package, where samples find the built library by its name.
 const FOLDER = join('build', 'samples');
 
@@ -152,14 +152,34 @@ test('the guide to constructs shows its example', () => {
     expect(words(guide)).toContain(words(readFileSync(`examples/company-construct/${file}`, 'utf8')));
 });
 
-describe('the README', () => {
-  const [, error, failure] = [...readFileSync('README.md', 'utf8').matchAll(/^```text\n([^]*?)^```/gm)].map(([, text]) => text!);
+test('the docs name the tarball of this version, and never have npx download the package', () => {
+  const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
+  const text = PAGES.map((page) => readFileSync(page, 'utf8')).join('\n');
+  expect([...new Set(text.match(/spark-constructs-\d[\d.]*tgz/g))]).toEqual([`spark-constructs-${version}.tgz`]);
+  expect(readFileSync('CHANGELOG.md', 'utf8')).toContain(`\n## ${version}\n`);
+  // `init` is the one command that is run before the package has been installed.
+  expect(text.match(/npx (?!.*--package=\.\/).*spark-constructs(@\S+| init)|npm (i|install) spark-constructs(@|\s)/g)).toBeNull();
+});
 
-  test('shows the project that init starts', () => expect(samples[0]!.code).toBe(STARTER['workloads.ts']));
+// test/cluster/tutorial.test.ts holds the transcripts that need a cluster.
+describe('the README', () => {
+  const [plan, kinds, , error, failure] = [...readFileSync('README.md', 'utf8').matchAll(/^```text\n([^]*?)^```/gm)].map(
+    ([, text]) => text!,
+  );
+  const shopWith = (definition: string) => project({ ...STARTER, 'workloads.ts': definition }, 'tsx');
+
+  test('shows the real plan', () => {
+    const { stdout, stderr } = cli(shopWith(samples[0]!.code), 'plan', 'workloads.ts');
+    expect([stdout, stderr]).toEqual([expect.stringContaining(plan!), '']);
+  });
+
+  test('shows the real objects', () => {
+    const written = readFileSync(join(FOLDER, samples[0]!.name, 'given', 'spark.k8s.yaml'), 'utf8');
+    expect(written.match(/^kind: .*\n/gm)!.join('')).toBe(kinds);
+  });
 
   test('shows the real refusal', () => {
-    const files = { ...STARTER, 'workloads.ts': STARTER['workloads.ts']!.replace('instances: 1', 'instances: 2') };
-    expect(cli(project(files, 'tsx'), 'run', 'orders', '--app=workloads.ts')).toMatchObject({
+    expect(cli(shopWith(samples[0]!.code.replace('instances: 2', 'instances: 3')), 'run', 'orders', '--app=workloads.ts')).toMatchObject({
       status: 1,
       stderr: `${error}Nothing was changed.\n`,
     });

@@ -1,4 +1,4 @@
-// Types the tutorial into a terminal. It needs the npm registry, and makes and removes the namespace `demo`.
+// Types the README and the tutorial into a terminal. It needs the npm registry, and makes and removes the namespace `demo`.
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -10,10 +10,26 @@ import { tryKubectl, until } from './support/kubectl';
 import { needsDisposable } from './support/nodes';
 import { settings } from './support/settings';
 
-const BLOCKS = [...readFileSync('docs/tutorial.md', 'utf8').matchAll(/(?:`([\w/.]+)`:\n\n)?^```(\w+)\n([^]*?)^```/gm)];
+const README = readFileSync('README.md', 'utf8');
+const PAGES = {
+  'the README': README.slice(README.indexOf('## Start a project'), README.indexOf('## When something is wrong')),
+  'the tutorial': readFileSync('docs/tutorial.md', 'utf8'),
+};
 
-testIf(needsProgram('tmux'), needsDisposable)('the tutorial works word for word, from the tarball', async () => {
-  const folder = folderOf({ [TARBALL]: packSelf() });
+/** A repository of the files as they are now, committed or not. */
+function gitUrl(): string {
+  const repository = folderOf({});
+  const git = (...args: string[]) => execFileSync('git', ['-c', 'user.name=test', '-c', 'user.email=test@example.com', ...args]);
+  git('init', '--quiet', '--bare', repository);
+  git('--git-dir', repository, '--work-tree', '.', 'add', '--all');
+  git('--git-dir', repository, '--work-tree', '.', 'commit', '--quiet', '--message', 'Test');
+  return `git+file://${repository}`;
+}
+
+async function follow(page: string, source: string): Promise<void> {
+  const folder = folderOf(source === 'the tarball' ? { [TARBALL]: packSelf() } : {});
+  const text = source === 'the tarball' ? page : page.replace(`./${TARBALL}`, gitUrl());
+  const blocks = [...text.matchAll(/(?:`([\w/.]+)`:\n\n)?^```(\w+)\n([^]*?)^```/gm)];
   const tmux = (...args: string[]) => execFileSync('tmux', ['-S', join(folder, 'tmux'), ...args], { encoding: 'utf8' });
   const screen = () => tmux('capture-pane', '-p', '-J', '-S', '-').trimEnd();
   const answer = () => screen().endsWith('[y/N]') && tmux('send-keys', '-l', 'y\n');
@@ -39,7 +55,7 @@ testIf(needsProgram('tmux'), needsDisposable)('the tutorial works word for word,
   tmux('new-session', '-d', '-x', '200', '-c', folder, 'env', 'PS1=status $? $ ', 'bash', '--norc');
   try {
     await until('the prompt', () => screen().endsWith('$'));
-    for (const [, file, language, text] of BLOCKS) {
+    for (const [, file, language, text] of blocks) {
       const mirrored =
         settings.mavenMirror && text!.replace(/\/\/ mirrors: .*/, `mirrors: { maven: '${settings.mavenMirror}' },`);
       if (language === 'text' && isInLoop) {
@@ -54,4 +70,8 @@ testIf(needsProgram('tmux'), needsDisposable)('the tutorial works word for word,
     tmux('kill-server');
     tryKubectl(['delete', 'namespace', 'demo', '--ignore-not-found']);
   }
-});
+}
+
+for (const [title, page] of Object.entries(PAGES))
+  for (const source of ['the tarball', 'a git URL'])
+    testIf(needsProgram('tmux'), needsDisposable)(`${title} works word for word, from ${source}`, () => follow(page, source));
