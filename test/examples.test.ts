@@ -3,6 +3,8 @@ import { EXAMPLES } from '../examples/all';
 import { environment } from '../examples/platform/environments';
 import { SOURCE_RULES } from '../lib/rules/source-rules';
 import { RULES } from '../lib/rules/registry';
+import { EXAMPLES as FROZEN_EXAMPLES } from './release/80946b1/examples/all';
+import { environment as frozenEnvironment } from './release/80946b1/examples/platform/environments';
 import { isWorkflowKind } from './support/argo';
 import { expectCommitted } from './support/committed';
 import { schemaErrors, testWithCrds } from './support/crds';
@@ -18,6 +20,12 @@ test('every example is listed', () => {
     files.filter((name) => !['all', 'aws', 'cdk8s', 'company-construct', 'pulumi', 'synth-all'].includes(name)).sort(),
   );
 });
+
+/** The frozen examples of an earlier release state no edition, so they hold edition 1 as the examples above hold edition 2. */
+const IN_EDITION_1: Named = [
+  ...Object.entries(FROZEN_EXAMPLES).map(([name, define]): Named[number] => [`edition 1 ${name}`, define]),
+  ['edition 1 platform', (scope) => frozenEnvironment(scope, 'production')],
+];
 
 describe.each(ALL)('%s', (_name, define) => {
   test('has no findings', () => expect(findingsOf(define)).toEqual([]));
@@ -43,7 +51,7 @@ describe('what users have stored', () => {
     expectCommitted('api/rule-ids.txt', [...new Set([...RULES.map(({ id }) => id), ...Object.keys(SOURCE_RULES)])].sort()));
 
   test('object names, selectors, and the pod templates whose change would run a job again', () =>
-    expectCommitted('api/objects.txt', objectLines(ALL)));
+    expectCommitted('api/objects.txt', objectLines([...ALL, ...IN_EDITION_1])));
 
-  test('Pulumi URNs', async () => expectCommitted('api/urns.txt', await urnLines(ALL)));
+  test('Pulumi URNs', async () => expectCommitted('api/urns.txt', await urnLines([...ALL, ...IN_EDITION_1])));
 });
