@@ -44,9 +44,22 @@ function endpointsIn(text: string | undefined, at: Path): Endpoint[] {
   });
 }
 
+/** The servers of the object stores in `storage`. A cloud's own server is assumed unless a setting may name another. */
+function storesOf({ props: { storage = {} }, conf }: Runnable): Endpoint[] {
+  const isRedirected = Object.keys(conf).some((key) => /\.(endpoint|root\.url)$/.test(key));
+  const inCloud = (store: keyof typeof storage, host: string): Endpoint[] =>
+    storage[store] && !isRedirected ? endpointsIn(`https://${host}`, ['storage', store]) : [];
+  const { endpoint } = storage.s3 ?? {};
+  return [
+    ...(endpoint === undefined ? inCloud('s3', 's3.amazonaws.com') : endpointsIn(endpoint, ['storage', 's3', 'endpoint'])),
+    ...inCloud('gcs', 'storage.googleapis.com'),
+    ...inCloud('azure', 'dfs.core.windows.net'),
+  ];
+}
+
 /** The servers that the props name, and that the pods will connect to. */
 function endpointsOf(owner: Runnable): Endpoint[] {
-  const store = endpointsIn(owner.props.storage?.s3?.endpoint, ['storage', 's3', 'endpoint']);
+  const store = storesOf(owner);
   if (isServer(owner)) return store;
   const { props, conf } = owner;
   const { connectors, shuffle, proxy } = props;
@@ -55,7 +68,11 @@ function endpointsOf(owner: Runnable): Endpoint[] {
   const brokers = typeof connectors?.kafka === 'object' ? connectors.kafka.brokers : undefined;
   const all = [
     ...store,
-    ...catalogsOf(props).flatMap(([name, { uri }]) => endpointsIn(uri, ['catalogs', name, 'uri'])),
+    ...catalogsOf(props).flatMap(([name, { type, uri, options }]) =>
+      type === 'iceberg-glue'
+        ? endpointsIn(String(options?.['glue.endpoint'] ?? 'https://glue.amazonaws.com'), ['catalogs', name])
+        : endpointsIn(uri, ['catalogs', name, 'uri']),
+    ),
     ...mirror('maven', conf['spark.jars.packages'], conf['spark.jars.ivySettings'] ? '' : 'https://repo1.maven.org'),
     ...mirror('python', pipFilesOf(owner), 'https://pypi.org'),
     ...(brokers ?? []).flatMap((broker) => endpointsIn(broker, ['connectors', 'kafka', 'brokers'])),

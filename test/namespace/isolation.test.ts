@@ -97,6 +97,7 @@ const jdbc = (uri: string) => ({ catalogs: { db: { type: 'jdbc', uri } } });
 const kafka = (...brokers: string[]) => ({ connectors: { kafka: { brokers } } });
 const range = (cidr: string, except?: string[]) => ({ egress: [{ to: [{ ipBlock: { cidr, except } }] }] });
 const CLOSED = { apiServer: ['10.0.0.1/32'] };
+const GLUE = { catalogs: { lake: { type: 'iceberg-glue', warehouse: 's3://lake' } }, connectors: { iceberg: 'image' } };
 
 finds('blocked-by-network-policy', 'warning', [
   ['a catalog', isolated(rest('http://lake.platform.svc:8181')), 'lake.platform.svc on port 8181', 'catalogs/lake/uri'],
@@ -120,6 +121,9 @@ finds('blocked-by-network-policy', 'warning', [
     isolated({ main: PYTHON_MAIN, dependencies: { pip: ['attrs==25.1.0'] } }, CLOSED),
     'pypi.org',
   ],
+  ['S3, once port 443 is closed', isolated({ storage: { s3: { region: 'eu-west-1' } } }, CLOSED), 's3.amazonaws.com'],
+  ['GCS, once port 443 is closed', isolated({ storage: { gcs: { project: 'shop' } } }, CLOSED), 'googleapis', 'storage/gcs'],
+  ['Glue, once port 443 is closed', isolated(GLUE, CLOSED), 'glue.amazonaws.com', 'catalogs/lake'],
   ['the proxy', isolated({ ...rest('http://lake.example.com:8181'), proxy: { url: 'http://proxy.example.com:3128' } }), '3128'],
   ["a workload's own policy", job({ edition: 2, networkPolicy: true, ...kafka('kafka:9092') }), 'networkPolicy.egress'],
 ]);
@@ -127,6 +131,11 @@ finds('blocked-by-network-policy', 'warning', [
 accepts({
   'a server in the same namespace': isolated({ ...rest('http://lake:8181'), ...kafka('kafka.team.svc:9092') }),
   'HTTPS, while the API server may be anywhere': isolated(rest('https://lake.example.com')),
+  "a cloud's servers, while the API server may be anywhere": isolated({ ...GLUE, storage: { s3: { region: 'eu-west-1' } } }),
+  'a store that a setting names': isolated(
+    { storage: { s3: { pathStyle: true } }, hadoopConf: { 'fs.s3a.endpoint': 'http://minio:9000' } },
+    CLOSED,
+  ),
   'a range of ports': isolated(kafka('kafka.example.com:9093'), { egress: [{ ports: [{ port: 9092, endPort: 9094 }] }] }),
   'an address in the range': isolated(kafka('10.3.0.9:9092'), range('10.0.0.0/8', ['10.2.0.0/16'])),
   'a Service that may forward to the allowed port': isolated(rest('http://lake.ops.svc'), {
