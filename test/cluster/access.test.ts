@@ -183,6 +183,7 @@ test('without any one rule of a Role, some command fails or says less', async ()
     ui: { ingress: { host: 'a.example.com' } },
     networkPolicy: true,
     disruptionBudget: true,
+    shuffle: { type: 'pvc', storageClass: 'standard', size: '1Gi' },
   };
   const workloads = {
     orders: { ...JOB, args: ['3600'] },
