@@ -14,8 +14,14 @@ import { JOBS, onEveryBackend } from './jobs';
 
 const LATER_JOBS = [...JOBS, ...onEveryBackend(KINDS)];
 const RELEASES = [
-  { release: '66998c1', examples: FIRST_EXAMPLES, environment: firstEnvironment, jobs: JOBS },
-  { release: '80946b1', examples: SECOND_EXAMPLES, environment: secondEnvironment, jobs: LATER_JOBS },
+  { release: '66998c1', section: 'From an early 0.1.0', examples: FIRST_EXAMPLES, environment: firstEnvironment, jobs: JOBS },
+  {
+    release: '80946b1',
+    section: 'From a middle 0.1.0',
+    examples: SECOND_EXAMPLES,
+    environment: secondEnvironment,
+    jobs: LATER_JOBS,
+  },
 ];
 
 const linesIn = (release: string, name: string) =>
@@ -28,9 +34,11 @@ const withoutDigest = (line: string) => line.replace(/ run=\w+$/, '');
  * Each entry of the page ends in a comment with the new digests of the templates that it changes. The page goes from the
  * newest release to the oldest, so the entries that concern a release are those down to the end of its own section.
  */
-function announcedSince(release: string): string[] {
+function announcedDownTo(heading: string): string[] {
   const sections = readFileSync('docs/upgrading.md', 'utf8').split(/^(?=## )/m);
-  const text = sections.slice(0, sections.findIndex((section) => section.startsWith(`## From release ${release}`)) + 1).join('');
+  const last = sections.findIndex((section) => section.startsWith(`## ${heading}\n`));
+  if (last === -1) throw new Error(`docs/upgrading.md has no section "${heading}".`);
+  const text = sections.slice(0, last + 1).join('');
   return [...text.matchAll(/<!-- digests:([^>]*)-->/g)].flatMap(([, list]) => list!.trim().split(/\s+/));
 }
 
@@ -55,7 +63,7 @@ test('the examples of every release compile against the built package', () => {
   );
 });
 
-describe.each(RELEASES)('release $release', ({ release, examples, environment, jobs }) => {
+describe.each(RELEASES)('release $release', ({ release, section, examples, environment, jobs }) => {
   const all: Named = [...Object.entries(examples), ['platform', (scope) => environment(scope, 'production')]];
   const linesOf = (name: string) => linesIn(release, name);
 
@@ -76,7 +84,7 @@ describe.each(RELEASES)('release $release', ({ release, examples, environment, j
     const ofExamples = objectLines(all).filter((line) => / (Job|SparkApplication) /.test(line));
     const released = new Set([...linesOf('jobs.txt'), ...linesOf('objects.txt')]);
     const changed = [...ofJobs, ...ofExamples].filter((line) => !released.has(line));
-    const announced = announcedSince(release);
+    const announced = announcedDownTo(section);
     expect(changed.filter((line) => !announced.includes(line.slice(-12)))).toEqual([]);
     expect(announced.sort()).toEqual(changed.map((line) => line.slice(-12)).sort());
   });
