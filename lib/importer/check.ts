@@ -38,9 +38,12 @@ function faultsOf(submission: Submission): SourceFinding[] {
   });
 }
 
-/** The library needs pod templates, which Spark 2 lacks. That limit does not apply to a source that is only checked. */
+/**
+ * The library needs pod templates, which Spark 2 lacks, and its edition 1 does not label claims. Neither limit applies to a source
+ * that is only checked.
+ */
 function isAboutOurOutput({ rule }: Judgement, { servesConnect }: Submission): boolean {
-  return rule === 'unsupported-by-version' && !servesConnect;
+  return (rule === 'unsupported-by-version' && !servesConnect) || rule === 'unlabelled-claim';
 }
 
 /** For a source, `driver-only-setting` already reports this mistake. */
@@ -120,7 +123,7 @@ export function checkSources(sources: readonly Source[], image?: string): Source
     Object.assign(props.value, { hardening: false, createRole: false });
     const isJob = kind !== 'defaults' && onKubernetes;
     const policy = isJob && hasKnownSize(submission) ? policies.get(String(props.value.namespace ?? ''))?.policy : undefined;
-    const { workload } = (policy ? withPolicy : withoutPolicy).add(submission, (path) => subjectOf(submission, path, policy));
+    const { workload } = (policy ? withPolicy : withoutPolicy).add(submission, (path) => subjectOf(submission, path, { policy }));
     if (workload?.account.existing && isJob && !submission.isPartial) findings.push(access.findingsFor(workload));
   }
   for (const { policy, field } of policies.values())

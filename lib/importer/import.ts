@@ -136,7 +136,7 @@ function importOne(submission: Submission, names: Names, secrets: SecretKeys | u
     else notes.push(noteAt(field, `${message}${fault ? ` ${outcome ?? `Fix: ${fault.fix}`}` : ''}`));
   }
   const copiedSecret = `THE SECRET IS COPIED INTO THE CODE${secrets ? '' : ', unless import is given --secret NAME'}. `;
-  const subject = subjectOf(submission, '');
+  const subject = subjectOf(submission, '', { edition: NEWEST_EDITION });
   const findings = [...runRules([subject]).findings];
   // The translation has already reported the fields that it passed to `operatorSpec`, so these rules are only suppressed.
   if (subject.workload?.props.operatorSpec)

@@ -1,5 +1,6 @@
 // Turns a source's props into the `Subject` that rules check, working around props that are unknown or invalid.
 import { define, type Defined } from '../model/define';
+import type { Edition } from '../model/props/workloads';
 import type { WordedProblem } from '../model/wording';
 import { imageOf, type NamespacePolicy, type RolePlan, type Workload, type WorkloadDefinition } from '../model/workload';
 import type { Subject } from '../rules/rule';
@@ -49,11 +50,17 @@ function canSetAside(submission: Submission, { at = [] }: WordedProblem): boolea
   );
 }
 
+interface SubjectOptions {
+  readonly policy?: NamespacePolicy;
+  /** `import` judges a job in the edition that it writes. `check` uses edition 1, which adds the least to a source's pods. */
+  readonly edition?: Edition;
+}
+
 /**
  * Invalid props are set aside if they are only unknown or nothing else depends on them, so a subject may have both `invalid` and
  * `workload`.
  */
-export function subjectOf(submission: Submission, path: string, policy?: NamespacePolicy): Subject {
+export function subjectOf(submission: Submission, path: string, { policy, edition }: SubjectOptions = {}): Subject {
   const { kind, workloadKind, name, props, root } = submission;
   const { file, builtBy, parent } = root.source;
   // Names can clash only between resources of one file or overlay, so any other source counts as a chart of its own.
@@ -61,7 +68,7 @@ export function subjectOf(submission: Submission, path: string, policy?: Namespa
   const defined = (own: Fields): Defined<WorkloadDefinition> => {
     const image = imageOf(own) === undefined ? ANY_IMAGE : own.image;
     const main = submission.servesConnect ? undefined : (own.main ?? { class: 'Any' });
-    return define(workloadKind, `line-${own.name ? 0 : root.line}`, { ...own, image, main }, { defaults: [] });
+    return define(workloadKind, `line-${own.name ? 0 : root.line}`, { ...own, image, main, edition }, { defaults: [] });
   };
 
   props.locate(['name'], name);

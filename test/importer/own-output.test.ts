@@ -3,8 +3,8 @@ import { SparkSubmitProfile } from 'spark-constructs';
 import { notChecked } from '../../lib/cli/report';
 import { readSources } from '../../lib/importer/read';
 import { pipeline } from '../pipeline/support';
-import { type Define, IMAGE, job, JVM_MAIN, synthYaml } from '../support/synth';
-import { check, imported } from './support/run';
+import { type Define, findingsOf, IMAGE, job, JVM_MAIN, synthYaml } from '../support/synth';
+import { check, imported, load } from './support/run';
 
 const PROPS = { sparkConf: { 'spark.sql.shufle.partitions': '4' }, executor: { env: { REGION: 'eu' } } };
 const profile =
@@ -39,4 +39,13 @@ test("import reads a profile's YAML templates, without the label that names the 
   const { code } = imported({ 'dist.yaml': synthYaml(profile({ ...PROPS, edition: 2 })) });
   expect(code).toContain("REGION: 'eu'");
   expect(code).not.toContain('spark-constructs/workload');
+});
+
+test('a warning about edition 1 is neither reported by check nor suppressed by import', () => {
+  const shuffle = { type: 'pvc', storageClass: 'fast', size: '1Gi' };
+  const define = job({ backend: 'kubeflow', shuffle, executor: { labels: { team: 'sales' } } });
+  expect(findingsOf(define)).toMatchObject([{ rule: 'unlabelled-claim' }]);
+  const files = { 'dist.yaml': synthYaml(define) };
+  expect(check(files)).toEqual([]);
+  expect(findingsOf(load(imported(files).code))).toEqual([]);
 });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { TABLE } from '../../lib/generated/crd-fields';
-import { findingsOf, only, synth } from '../support/synth';
+import { confOfPod, findingsOf, only, synth } from '../support/synth';
 import { compare } from './support/compare';
 import { apache, compileErrors, imported, kubeflow, load, propsOf, resourceOf } from './support/run';
 
@@ -268,14 +268,13 @@ test('SparkConnect becomes a server of the same size', () => {
   const { code, notes } = imported({
     'a.json': { apiVersion: 'sparkoperator.k8s.io/v1alpha1', kind: 'SparkConnect', metadata: { name: 'sql' }, spec },
   });
-  const pod = only(synth(load(code)), 'StatefulSet').spec.template.spec;
+  const { template } = only(synth(load(code)), 'StatefulSet').spec;
+  const pod = template.spec;
   expect(pod.serviceAccountName).toBe('spark');
   expect(pod.containers[0]).toMatchObject({
     image: 'apache/spark:4.0.4',
     resources: { requests: { cpu: '500m', memory: '3Gi' } },
   });
-  expect(pod.containers[0].args).toEqual(
-    expect.arrayContaining(['spark.executor.instances=3', 'spark.hadoop.fs.defaultFS=hdfs://nn']),
-  );
+  expect(confOfPod(template)).toMatchObject({ 'spark.executor.instances': '3', 'spark.hadoop.fs.defaultFS': 'hdfs://nn' });
   expect(notes).toContain('becomes a SparkConnectServer');
 });
