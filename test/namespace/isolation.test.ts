@@ -97,7 +97,7 @@ const jdbc = (uri: string) => ({ catalogs: { db: { type: 'jdbc', uri } } });
 const kafka = (...brokers: string[]) => ({ connectors: { kafka: { brokers } } });
 const range = (cidr: string, except?: string[]) => ({ egress: [{ to: [{ ipBlock: { cidr, except } }] }] });
 const CLOSED = { apiServer: ['10.0.0.1/32'] };
-const GLUE = { catalogs: { lake: { type: 'iceberg-glue', warehouse: 's3://lake' } }, connectors: { iceberg: 'image' } };
+const GLUE = { catalogs: { lake: { type: 'iceberg-glue', warehouse: 's3://lake' } }, mirrors: { maven: 'http://nexus:8081' } };
 
 finds('blocked-by-network-policy', 'warning', [
   ['a catalog', isolated(rest('http://lake.platform.svc:8181')), 'lake.platform.svc on port 8181', 'catalogs/lake/uri'],

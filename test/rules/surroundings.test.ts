@@ -143,7 +143,7 @@ finds('claim-not-shared', 'warning', [
     withClaim(Mode.READ_WRITE_ONCE, (scope) =>
       job({ eventLog: new SparkHistoryServer(scope, 'history', { image: IMAGE, eventLog: { claim: 'data' } }) })(scope),
     ),
-    '"history" always does',
+    'always mounted by "history"',
   ],
 ]);
 
