@@ -190,6 +190,8 @@ test('without any one rule of a Role, some command fails or says less', async ()
     waiting: whole,
     unmounted: { ...JOB, volumes: { keys: { secret: 'absent', path: '/keys' } } },
     nightly: { ...JOB, ...UNPLACED, schedule: YEARLY },
+    // A manual run has to suspend this schedule, whose next run would replace it.
+    replaced: { ...JOB, schedule: { ...YEARLY, overlap: 'replace' } },
     clicks: { ...UNPLACED, construct: 'SparkStream', main: QUICK, checkpoint: 's3a://state/clicks' },
     history: { ...UNPLACED, construct: 'SparkHistoryServer', eventLog: 's3a://logs/spark' },
   };
@@ -228,7 +230,7 @@ test('without any one rule of a Role, some command fails or says less', async ()
     },
     developers: {
       '*': runsNewJob,
-      cronjobs: () => refused('run', 'nightly', '--deployed', '--yes', '--no-wait'),
+      cronjobs: () => refused('run', 'replaced', '--deployed', '--yes'),
       // Without it, a manual run has to suspend the schedule.
       'cronjobs/status': async () => {
         const { status } = await shop.start('run', 'nightly', '--deployed', '--yes', '--no-wait').ended;
@@ -267,7 +269,7 @@ test('without any one rule of a Role, some command fails or says less', async ()
   expect(unneeded).toEqual([]);
   // The same commands work once the Roles are whole again.
   team.as('developers').define({ ...workloads, fresh: whole });
-  for (const command of ['run fresh --no-wait', 'run nightly --deployed --no-wait', 'stop clicks', 'stop history'])
+  for (const command of ['run fresh --no-wait', 'run replaced --deployed', 'stop clicks', 'stop history'])
     await shop.exits(0, ...command.split(' '), '--yes');
   team.as('deployers');
   await shop.define(workloads).exits(0, 'deploy', '--yes', '--stop-running');
