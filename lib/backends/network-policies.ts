@@ -45,6 +45,8 @@ const PEERS: Readonly<Record<Audience, readonly NetworkPeer[] | undefined>> = {
 /** An isolated namespace opens these to its `allowFrom` for every pod, also for those of another project. */
 const USUAL_PORTS = [UI_PORT, JMX_PORT, CONNECT_PORT, HISTORY_PORT];
 const API_SERVER_PORTS = [443, 6443];
+/** The API servers of minikube and MicroK8s listen on these. They are opened only to a known address, as other servers use 8443 too. */
+const RARER_API_SERVER_PORTS = [8443, 16_443];
 
 function tcp(ports: readonly number[]): Port[] {
   return distinct(ports).map((port) => ({ port, protocol: 'TCP' }));
@@ -134,7 +136,8 @@ function ownEgress(owner: Owner, own: NetworkPolicy | undefined): NetworkEgressR
 /** DNS may be served by pods or by each node, so it is allowed by port alone. So is the API server, unless its addresses are given. */
 function isolationEgress({ apiServer, egress = [] }: Isolation): NetworkEgressRule[] {
   const to = apiServer?.map((cidr) => ({ ipBlock: { cidr } }));
-  const api = to?.length === 0 ? [] : [{ to, ports: tcp(API_SERVER_PORTS) }];
+  const ports = tcp(to ? [...API_SERVER_PORTS, ...RARER_API_SERVER_PORTS] : API_SERVER_PORTS);
+  const api = to?.length === 0 ? [] : [{ to, ports }];
   return [{ to: [SAME_NAMESPACE] }, { ports: [...DNS_PORTS] }, ...api, ...egress];
 }
 

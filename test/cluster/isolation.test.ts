@@ -43,11 +43,18 @@ function reaches({ metadata, spec }: any, target: any, port: number): boolean {
   return kubectl([...exec, 'python3', '-c', CONNECTS, target.status.podIP, String(port)]).trim() === 'open';
 }
 
+const apiServerSlices = () => getItems('-n', 'default', 'endpointslices', '-l', 'kubernetes.io/service-name=kubernetes');
+
 function apiServerAddresses(): string[] {
-  const slices = getItems('-n', 'default', 'endpointslices', '-l', 'kubernetes.io/service-name=kubernetes');
-  return slices.flatMap(({ endpoints }) =>
+  return apiServerSlices().flatMap(({ endpoints }) =>
     endpoints.flatMap(({ addresses }: any) => addresses.map((one: string) => `${one}/32`)),
   );
+}
+
+/** The rule that a user adds if the API server listens on an unusual port. */
+function egressToApiServer(): { ports: { port: number }[] }[] {
+  const { port } = apiServerSlices()[0].ports[0];
+  return [443, 6443].includes(port) ? [] : [{ ports: [{ port }] }];
 }
 
 async function podsOf(sandbox: Sandbox, workload: string): Promise<any[]> {
@@ -87,35 +94,39 @@ testIf(needsEnforcer)('Spark runs in an isolated namespace, and only the declare
   await team.until('every connection to open without the policies', () => Object.values(table()).every(Boolean), 60);
 });
 
-testIf(needsEnforcer)("under isolation with no options, Prometheus reaches a job's metrics, and cluster mode works", async () => {
-  const ops = openSandbox();
-  const [prometheus, other] = await Promise.all([
-    neighbour(ops, 'prometheus', { 'app.kubernetes.io/name': 'prometheus' }),
-    neighbour(ops, 'other'),
-  ]);
-  const team = new Sandbox({ isolation: true });
-  team.apply((scope) => new SparkJob(scope, 'etl', { edition: 2, main: STAYS, metrics: true, deployMode: 'cluster' }));
-  const [driver] = await podsOf(team, 'etl');
-  expect([reaches(prometheus, driver, 4040), reaches(other, driver, 4040), reaches(driver, other, 8081)]).toEqual([
-    true,
-    false,
-    false,
-  ]);
-});
+testIf(needsEnforcer)(
+  "under isolation with no allowFrom, Prometheus reaches a job's metrics, and cluster mode works",
+  async () => {
+    const ops = openSandbox();
+    const [prometheus, other] = await Promise.all([
+      neighbour(ops, 'prometheus', { 'app.kubernetes.io/name': 'prometheus' }),
+      neighbour(ops, 'other'),
+    ]);
+    const team = new Sandbox({ isolation: { egress: egressToApiServer() } });
+    team.apply((scope) => new SparkJob(scope, 'etl', { edition: 2, main: STAYS, metrics: true, deployMode: 'cluster' }));
+    const [driver] = await podsOf(team, 'etl');
+    expect([reaches(prometheus, driver, 4040), reaches(other, driver, 4040), reaches(driver, other, 8081)]).toEqual([
+      true,
+      false,
+      false,
+    ]);
+  },
+);
 
 for (const [edition, isOpen] of [
   [1, true],
   [2, false],
 ] as const)
   testIf(needsEnforcer)(
-    `beside a default-deny policy, networkPolicy: true in edition ${edition} runs, and egress open is ${isOpen}`,
+    `beside a default-deny policy, a job with networkPolicy runs in edition ${edition}, and egress open is ${isOpen}`,
     async () => {
       const other = await neighbour(openSandbox(), 'other');
       const team = new Sandbox();
       team.apply();
       const spec = { podSelector: {}, policyTypes: ['Ingress', 'Egress'] };
       team.create({ apiVersion: 'networking.k8s.io/v1', kind: 'NetworkPolicy', metadata: { name: 'deny' }, spec });
-      team.apply((scope) => new SparkJob(scope, 'etl', { edition, main: STAYS, networkPolicy: true, metrics: true }));
+      const networkPolicy = edition === 1 || { egress: egressToApiServer() };
+      team.apply((scope) => new SparkJob(scope, 'etl', { edition, main: STAYS, networkPolicy, metrics: true }));
       const [driver] = await podsOf(team, 'etl');
       expect([reaches(driver, other, 8081), reaches(other, driver, 4040)]).toEqual([isOpen, isOpen]);
     },

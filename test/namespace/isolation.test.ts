@@ -19,7 +19,7 @@ test('isolation selects every pod, and allows the namespace itself, DNS, the API
     egress: [
       { to: [{ podSelector: {} }] },
       { ports: [{ port: 53, protocol: 'UDP' }, ...tcp(53)] },
-      { to: [{ ipBlock: { cidr: '10.0.0.1/32' } }], ports: tcp(443, 6443) },
+      { to: [{ ipBlock: { cidr: '10.0.0.1/32' } }], ports: tcp(443, 6443, 8443, 16443) },
       { ports: tcp(5432) },
     ],
   });

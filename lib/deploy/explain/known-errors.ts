@@ -78,7 +78,7 @@ const unreachableApi: LoggedCause = (error) => {
     message: `the driver cannot ${reported.includes('UnknownHost') ? 'look up' : 'reach'} the Kubernetes API server.`,
     evidence: [reported],
     prop: 'networkPolicy',
-    fix: "if the namespace denies traffic, set networkPolicy: true, which allows DNS and the API server. If the namespace has isolation, check isolation.apiServer. If the driver uses hostNetwork, set dnsPolicy: 'ClusterFirstWithHostNet' in pod.spec.",
+    fix: "if the namespace denies traffic, set networkPolicy: true, which allows DNS and the API server's usual ports, 443 and 6443. If `kubectl get endpointslice kubernetes -n default` shows another port, allow it in the egress of networkPolicy or isolation. If you have set isolation.apiServer, check it against the addresses shown. If the driver uses hostNetwork, set dnsPolicy: 'ClusterFirstWithHostNet' in pod.spec.",
   };
 };
 
