@@ -179,7 +179,9 @@ describe('the README', () => {
   });
 
   test('shows the real refusal', () => {
-    expect(cli(shopWith(samples[0]!.code.replace('instances: 2', 'instances: 3')), 'run', 'orders', '--app=workloads.ts')).toMatchObject({
+    expect(
+      cli(shopWith(samples[0]!.code.replace('instances: 2', 'instances: 3')), 'run', 'orders', '--app=workloads.ts'),
+    ).toMatchObject({
       status: 1,
       stderr: `${error}Nothing was changed.\n`,
     });
