@@ -3,6 +3,7 @@ import { deepStrictEqual } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Edition } from 'spark-constructs';
 import { parseAllDocuments } from 'yaml';
 import { stableJson } from '../lib/model/data';
 import { addJobs, jobProps } from './apps/jobs';
@@ -12,15 +13,17 @@ function app(name: string, ...args: (string | number)[]): string[] {
   return [process.execPath, join(__dirname, 'apps', `${name}.js`), ...args.map(String)];
 }
 
-export function objectsOf(count: number): object[] {
+const EDITIONS: readonly Edition[] = [1, 2];
+
+function objectsOf(count: number, edition: Edition): object[] {
   const chart = new Chart(new App(), 'spark');
-  addJobs(chart, 0, count);
+  addJobs(chart, 0, count, edition);
   return chart.toJson() as object[];
 }
 
-function objectsFile(folder: string, count: number): string {
+function objectsFile(folder: string, count: number, edition: Edition): string {
   const path = join(folder, `objects-${count}.json`);
-  writeFileSync(path, JSON.stringify(objectsOf(count)));
+  writeFileSync(path, JSON.stringify(objectsOf(count, edition)));
   return path;
 }
 
@@ -28,7 +31,7 @@ function inOrder(objects: readonly object[]): string[] {
   return objects.map(stableJson).sort();
 }
 
-/** A chart that works the same objects out of the same props. Throws if they are not the same. */
+/** A chart that works the objects of edition 1 out of the same props. Throws if they are not the same. */
 function helmChart(folder: string, count: number): Contender[] {
   if (!isInstalled('helm')) {
     process.stdout.write('Skipped Helm: not installed.\n');
@@ -39,36 +42,40 @@ function helmChart(folder: string, count: number): Contender[] {
   writeFileSync(values, JSON.stringify({ jobs: Object.fromEntries(jobs) }));
   const args = ['template', join(__dirname, '../../bench/helm'), '--values', values];
   const printed = parseAllDocuments(execFileSync('helm', args, { encoding: 'utf8', maxBuffer: 1 << 28 }));
-  deepStrictEqual(inOrder(printed.map((document) => document.toJS() as object)), inOrder(objectsOf(count)));
+  deepStrictEqual(inOrder(printed.map((document) => document.toJS() as object)), inOrder(objectsOf(count, 1)));
   return [{ name: '`helm template`', command: ['helm', ...args] }];
 }
 
-export function thousandJobs(folder: string): void {
+function againstPlainCdk8s(folder: string, title: string, count: number, rounds: number): void {
   const out = join(folder, 'out');
-  const contenders = [
-    { name: 'This library, all rules on', command: app('synth', out, 1000) },
-    { name: 'Bare cdk8s `ApiObject`s', command: app('bare', out, objectsFile(folder, 1000)) },
-  ];
-  report('1,000 jobs', race([...contenders, ...helmChart(folder, 1000)], 5));
-}
-
-export function scaling(folder: string): void {
-  for (const layout of ['one-chart', 'many-charts', 'one-schedule']) {
-    const sizes = [10_000, 1000].map((count) => ({
-      name: `${count.toLocaleString('en')} jobs`,
-      command: app('synth', join(folder, layout), count, layout),
-    }));
-    report(layout, race(sizes, 1));
+  for (const edition of EDITIONS) {
+    const contenders = [
+      { name: 'This library, all rules on', command: app('synth', out, count, edition) },
+      { name: 'Bare cdk8s `ApiObject`s', command: app('bare', out, objectsFile(folder, count, edition)) },
+      ...(edition === 1 ? helmChart(folder, count) : []),
+    ];
+    report(`${title}, edition ${edition}`, race(contenders, rounds));
   }
 }
 
+export function thousandJobs(folder: string): void {
+  againstPlainCdk8s(folder, '1,000 jobs', 1000, 7);
+}
+
 export function oneJob(folder: string): void {
-  const out = join(folder, 'out');
-  const contenders = [
-    { name: 'This library', command: app('synth', out, 1) },
-    { name: 'Bare cdk8s `ApiObject`s', command: app('bare', out, objectsFile(folder, 1)) },
-  ];
-  report('One job', race([...contenders, ...helmChart(folder, 1)], 21));
+  againstPlainCdk8s(folder, 'One job', 1, 21);
+}
+
+export function scaling(folder: string): void {
+  for (const edition of EDITIONS) {
+    for (const layout of ['one-chart', 'many-charts', 'one-schedule']) {
+      const sizes = [10_000, 1000].map((count) => ({
+        name: `${count.toLocaleString('en')} jobs`,
+        command: app('synth', join(folder, layout), count, edition, layout),
+      }));
+      report(`${layout}, edition ${edition}`, race(sizes, 1));
+    }
+  }
 }
 
 export function pulumiRoute(folder: string): void {
@@ -78,7 +85,7 @@ export function pulumiRoute(folder: string): void {
   ] as const) {
     const contenders = [
       { name: '`SparkComponent`', command: app('pulumi-component', count) },
-      { name: 'The same resources by hand', command: app('pulumi-by-hand', objectsFile(folder, count)) },
+      { name: 'The same resources by hand', command: app('pulumi-by-hand', objectsFile(folder, count, 2)) },
     ];
     report(`Pulumi, ${count === 1 ? 'one job' : `${count} jobs`}`, race(contenders, rounds));
   }

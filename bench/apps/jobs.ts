@@ -1,5 +1,5 @@
 import type { Construct } from 'constructs';
-import { SparkJob, type SparkJobProps, SparkNamespace } from 'spark-constructs';
+import { type Edition, SparkJob, type SparkJobProps, SparkNamespace } from 'spark-constructs';
 
 /** The nth of a varied set: three backends, both languages, schedules, spot, claims, ranges and settings. */
 export function jobProps(n: number, oneSchedule: boolean): SparkJobProps {
@@ -31,10 +31,10 @@ export function jobProps(n: number, oneSchedule: boolean): SparkJobProps {
 }
 
 /** Jobs `from` up to `to`, in a namespace with a quota that they are checked against. */
-export function addJobs(scope: Construct, from: number, to: number, oneSchedule = false): void {
+export function addJobs(scope: Construct, from: number, to: number, edition: Edition, oneSchedule = false): void {
   const team = new SparkNamespace(scope, `team-${from}`, {
     quota: { cpu: 1_000_000, memory: '4000Ti', storage: '4000Ti' },
-    defaults: { image: 'example.com/etl:2.3', sparkVersion: '4.0.4' },
+    defaults: { edition, image: 'example.com/etl:2.3', sparkVersion: '4.0.4' },
   });
   for (let n = from; n < to; n++) new SparkJob(team, `job-${n}`, jobProps(n, oneSchedule));
 }

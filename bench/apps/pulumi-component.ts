@@ -5,4 +5,4 @@ import { addJobs } from './jobs';
 
 void runtime
   .setMocks({ newResource: ({ name, inputs }) => ({ id: name, state: inputs }), call: () => ({}) })
-  .then(() => new SparkComponent('spark', (scope) => addJobs(scope, 0, Number(process.argv[2]))));
+  .then(() => new SparkComponent('spark', (scope) => addJobs(scope, 0, Number(process.argv[2]), 2)));
