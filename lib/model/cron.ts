@@ -47,7 +47,8 @@ export const isCron = memoize((cron): boolean => {
 });
 
 export const isTimeZone = memoize((zone): boolean => {
-  if (zone === 'UTC') return true;
+  // The first date format of a process is slow to make, so it is kept for the names that this list lacks, such as aliases.
+  if (zone === 'UTC' || Intl.supportedValuesOf('timeZone').includes(zone)) return true;
   try {
     // JavaScript ignores case and takes offsets; Go, which reads the zone in the cluster, does neither.
     const canonical = new Intl.DateTimeFormat('en', { timeZone: zone }).resolvedOptions().timeZone;

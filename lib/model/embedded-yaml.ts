@@ -64,7 +64,7 @@ export function yamlText(value: object): string {
 
 /** Serializes a value, with sorted keys, to YAML that will be embedded in a string field of a manifest. */
 export function embedYaml(value: object): string {
-  return markEscaped(yamlText(JSON.parse(stableJson(value)) as object), 'y');
+  return markEscaped(block(JSON.parse(stableJson(value)) as object, ''), 'y');
 }
 
 /** Reads embedded YAML, or the JSON that edition 1 has in its place. */

@@ -64,14 +64,17 @@ function* faultsIn(issues: readonly z.core.$ZodIssue[], prefix: Path): Generator
   }
 }
 
+// zod would generate code for each object schema. With a hundred props, most of them absent, that is slower than its plain loop.
+const WITHOUT_GENERATED_CODE = { jitless: true };
+
 export function isValid(schema: z.ZodType, value: unknown): boolean {
-  return schema.safeParse(value).success;
+  return schema.safeParse(value, WITHOUT_GENERATED_CODE).success;
 }
 
 /** Returns everything that is wrong with a value, at most one problem for each path. `nameOf` names a path in the message. */
 export function problemsOf(schema: z.ZodType, props: unknown, nameOf: (at: Path) => Wording = given): WordedProblem[] {
   const problems = new Map<string, WordedProblem>();
-  for (const fault of faultsIn(schema.safeParse(props).error?.issues ?? [], [])) {
+  for (const fault of faultsIn(schema.safeParse(props, WITHOUT_GENERATED_CODE).error?.issues ?? [], [])) {
     const [at, value, { allowed, complaint, guess, fix: usualFix }] = refineFault(props, ...fault);
     const fix = guess === undefined || mayBeSecret(value, at) ? usualFix : `did you mean '${guess}'?`;
     const what = complaint ?? `is ${describeValue(value, at)}${allowed === undefined ? '' : `; it must be ${allowed}`}`;
