@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { stripVTControlCharacters } from 'node:util';
 import type { SparkJobProps } from 'spark-constructs';
 import ts from 'typescript';
 import { folderOf, noise } from '../support/folder';
@@ -150,13 +151,15 @@ for (const backend of ['native', 'kubeflow', 'apache'] as const) {
 
 const QUICK = { python: { inline: 'print("DONE")' } };
 
-/** The lines of a preview that show a value as added, removed or changed. The lines that only lead to one have no value. */
+const [RED, GREEN] = ['\x1b[38;5;1m', '\x1b[38;5;2m'];
+
+/** The lines of a preview that add, remove or change a value. Only its colour tells a removed line from an unchanged item of a YAML list. */
 const changesIn = (preview: string) =>
   preview
-    .slice(0, preview.indexOf('\nResources:'))
+    .slice(0, preview.indexOf('Resources:'))
     .split('\n')
-    .map((line) => line.trim().replace(/\s+/g, ' '))
-    .filter((line) => /^[+-] /.test(line) || /^~ .* => /.test(line));
+    .filter((line) => line.includes(RED) || line.includes(GREEN))
+    .map((line) => stripVTControlCharacters(line).trim().replace(/\s+/g, ' '));
 
 for (const [title, way] of Object.entries(WAYS)) {
   testIf(needsPulumi, needsBackend(way.backend))(`${title}: in edition 2, a preview shows one change as one line`, () => {
@@ -164,10 +167,13 @@ for (const [title, way] of Object.entries(WAYS)) {
     const base = jobProps({ ...way, edition: 2, main: QUICK });
     // The program's own image is unknown in a preview, which would be a second change.
     const program = (props: Partial<SparkJobProps>) => ({ props: { ...base, ...props }, knownImage: true });
-    const preview = (props: Partial<SparkJobProps>) => changesIn(pulumi(['preview', '--diff'], program(props)));
+    const preview = (props: Partial<SparkJobProps>) => changesIn(pulumi(['preview', '--diff', '--color=always'], program(props)));
     pulumi(UP, program({}));
     expect(preview({ sparkConf: { 'spark.a.first': 'x' } })).toEqual([expect.stringMatching(/^\+ spark\.a\.first(=x| ?: "x")$/)]);
     expect(preview({ executor: { ...base.executor, labels: { a: 'b' } } })).toEqual([expect.stringMatching(/^\+ a ?: "?b"?$/)]);
+    const resized = preview({ executor: { ...base.executor, instances: 2 } });
+    expect(resized.join(' ')).toMatch(/1.*2/);
+    expect(resized.length).toBeLessThanOrEqual(3);
     if (way.backend === undefined)
       expect(preview({ executor: { ...base.executor, env: { A: 'b' } } })).toEqual(['+ - { name: A, value: b }']);
   });
