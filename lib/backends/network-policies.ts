@@ -45,7 +45,10 @@ const PEERS: Readonly<Record<Audience, readonly NetworkPeer[] | undefined>> = {
 /** An isolated namespace opens these to its `allowFrom` for every pod, also for those of another project. */
 const USUAL_PORTS = [UI_PORT, JMX_PORT, CONNECT_PORT, HISTORY_PORT];
 const API_SERVER_PORTS = [443, 6443];
-/** The API servers of minikube and MicroK8s listen on these. They are opened only to a known address, as other servers use 8443 too. */
+/**
+ * The API servers of minikube and MicroK8s listen on these ports. Other servers use 8443 too, so the ports are opened only to the
+ * addresses in `isolation.apiServer`.
+ */
 const RARER_API_SERVER_PORTS = [8443, 16_443];
 
 function tcp(ports: readonly number[]): Port[] {

@@ -47,7 +47,7 @@ export const isCron = memoize((cron): boolean => {
 });
 
 export const isTimeZone = memoize((zone): boolean => {
-  // The first date format of a process is slow to make, so it is kept for the names that this list lacks, such as aliases.
+  // Making the first DateTimeFormat is slow, so only the names that this list lacks, such as aliases, are checked with one.
   if (zone === 'UTC' || Intl.supportedValuesOf('timeZone').includes(zone)) return true;
   try {
     // JavaScript ignores case and takes offsets; Go, which reads the zone in the cluster, does neither.

@@ -153,7 +153,10 @@ const QUICK = { python: { inline: 'print("DONE")' } };
 
 const [RED, GREEN] = ['\x1b[38;5;1m', '\x1b[38;5;2m'];
 
-/** The lines of a preview that add, remove or change a value. Only its colour tells a removed line from an unchanged item of a YAML list. */
+/**
+ * The lines of a preview that add, remove or change a value. They are found by their colour, because a removed line and an unchanged
+ * item of a YAML list both begin with a dash.
+ */
 const changesIn = (preview: string) =>
   preview
     .slice(0, preview.indexOf('Resources:'))

@@ -64,7 +64,7 @@ function* faultsIn(issues: readonly z.core.$ZodIssue[], prefix: Path): Generator
   }
 }
 
-// zod would generate code for each object schema. With a hundred props, most of them absent, that is slower than its plain loop.
+// By default zod generates code for each object schema. That gains nothing for ours, whose many props are mostly absent.
 const WITHOUT_GENERATED_CODE = { jitless: true };
 
 export function isValid(schema: z.ZodType, value: unknown): boolean {
