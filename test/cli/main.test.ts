@@ -16,6 +16,25 @@ describe('the call', () => {
   });
 
   test.each([
+    ['diff', 'pulumi preview'],
+    ['deploy', 'pulumi up'],
+    ['destroy', 'pulumi destroy'],
+  ])('%s refuses a Pulumi project, so its help names %s and no --stack', (command, instead) => {
+    const { stdout } = run(`${command} --help`);
+    expect(stdout).toContain(instead);
+    expect(stdout).not.toContain('--stack');
+  });
+
+  test.each([
+    ['status', 'Looks only in'],
+    ['run', 'The namespace of NAME'],
+    ['deploy', 'Also looks here'],
+    ['destroy', 'Removes only'],
+  ])('the help of %s says what --namespace does there', (command, words) =>
+    expect(run(`${command} --help`).stdout).toContain(`--namespace NAME  ${words}`),
+  );
+
+  test.each([
     ['', 'no command'],
     ['chekc', 'Did you mean check?'],
     ['check --jsno', 'Did you mean --json?'],

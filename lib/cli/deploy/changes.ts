@@ -27,8 +27,9 @@ function printResult(terminal: Terminal, { hasChanges, ...result }: DeployResult
 export const diffCommand = clusterCommand({
   usage: `Usage: spark-constructs diff [NAME...] [options]
 
-Compares the definition (your cdk8s or Pulumi program) with the cluster, and shows what deploy would
+Compares the definition (your cdk8s program) with the cluster, and shows what deploy would
 create, change, rerun, restart and remove with the same options. It changes nothing.
+In a Pulumi project, use pulumi preview instead.
 
 Example:
   spark-constructs diff --env production
@@ -38,6 +39,8 @@ ${DEPLOY_HELP}`,
   exitStatus:
     '0 success, with or without changes; 1 the definition has errors;\n2 an object belongs to someone else, the cluster could not be read, or the command line is wrong.',
   options: DEPLOY_OPTIONS,
+  namespace: 'widens the search',
+  refusesPulumi: true,
   outputOf: ({ json }) => ({ changes: json ? 'nowhere' : 'stdout' }),
   async run(invocation, host, terminal) {
     const { hasChanges, ...result } = await diff(host, { ...changeOptionsOf(invocation), names: invocation.positionals });
@@ -49,9 +52,10 @@ ${DEPLOY_HELP}`,
 export const deployCommand = clusterCommand({
   usage: `Usage: spark-constructs deploy [NAME...] [options]
 
-Makes the cluster match the definition (your cdk8s or Pulumi program). It shows the changes and asks first.
+Makes the cluster match the definition (your cdk8s program). It shows the changes and asks first.
 A new or changed job without a schedule is started, but deploy does not wait for it to end; run does.
 Objects that the project deployed earlier and that the definition no longer has are removed.
+In a Pulumi project, use pulumi up instead.
 
 Examples:
   spark-constructs deploy --env production
@@ -62,6 +66,8 @@ ${DEPLOY_HELP}
 ${YES_HELP}`,
   exitStatus: '0 done, 1 the definition has errors,\n2 the command was refused or failed, or the command line is wrong.',
   options: { ...YES_OPTION, ...DEPLOY_OPTIONS },
+  namespace: 'widens the search',
+  refusesPulumi: true,
   interrupted: INTERRUPTED,
   outputOf: ({ json }) => ({ changes: json ? 'stderr' : 'stdout' }),
   run: async (invocation, host, terminal) =>
@@ -73,7 +79,7 @@ export const destroyCommand = clusterCommand({
 
 Removes what the project has deployed. It shows the objects and asks first. It reads them from the project's
 record, a ConfigMap that is kept in each namespace, so it works without the project's code.
-With --namespace, it removes only what is in those namespaces.
+In a Pulumi project, use pulumi destroy instead.
 
 Examples:
   spark-constructs destroy --env staging
@@ -84,6 +90,8 @@ ${YES_HELP}
 ${consentHelp('')}`,
   exitStatus: '0 done, 2 the command was refused or failed, or the command line is wrong.',
   options: { ...YES_OPTION, ...CONSENT_OPTIONS },
+  namespace: 'limits the removal',
+  refusesPulumi: true,
   interrupted: INTERRUPTED,
   outputOf: ({ json }) => ({ changes: json ? 'stderr' : 'stdout' }),
   async run(invocation, host, terminal) {

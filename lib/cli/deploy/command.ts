@@ -22,17 +22,29 @@ const COMMON_OPTIONS: Command['options'] = {
   stack: { type: 'string' },
 };
 
-const COMMON_HELP = `  --context NAME        The kubectl context. Default: the one that the environment names, or else the current one.
+/** What `--namespace` does, which differs between the commands. */
+const NAMESPACE_HELP = {
+  'limits the search': `Looks only in this namespace, and there also at other projects' workloads.
+                        With it, no project folder is needed. May be repeated.`,
+  'picks a workload': 'The namespace of NAME, if several workloads have that name.',
+  'widens the search': `Also looks here for what the project deployed earlier. With NAME, picks the workload
+                        of this namespace. It does not change where objects go. May be repeated.`,
+  'limits the removal': 'Removes only what is in this namespace. May be repeated.',
+};
+const STACK_HELP = `
+  --stack NAME          The Pulumi stack whose settings to use, if there are several.`;
+
+function commonHelp({ namespace = 'limits the search', refusesPulumi = false }: ClusterCommandProps): string {
+  return `  --context NAME        The kubectl context. Default: the one that the environment names, or else the current one.
   --kubeconfig FILE     The kubeconfig. Default: KUBECONFIG, or else ~/.kube/config.
   --env NAME            The environment, such as production, if the project defines several.
   --project NAME        The project's name, which marks its objects in the cluster.
                         Default: spark-constructs.project in package.json, or else the package's name.
-  -n, --namespace NAME  A namespace to look in besides the project's own, or without a project folder.
-                        May be repeated.
+  -n, --namespace NAME  ${NAMESPACE_HELP[namespace]}
   --app PATH            The project's folder, or a .ts or .js module. Default: the current folder.
-  --export NAME         The module's function to use, if it exports several.
-  --stack NAME          The Pulumi stack whose settings to use, if there are several.
+  --export NAME         The module's function to use, if it exports several.${refusesPulumi ? '' : STACK_HELP}
   --json                Prints the result as JSON.`;
+}
 
 export const YES_OPTION: Command['options'] = { yes: { type: 'boolean', short: 'y' } };
 export const YES_HELP = '  -y, --yes             Skips the confirmation. It does not imply flags such as --stop-running.';
@@ -53,6 +65,9 @@ interface ClusterCommandProps {
   readonly options: Command['options'];
   /** True for a command that needs no cluster. Its `usage` and `options` then list all its options. */
   readonly isOffCluster?: boolean;
+  readonly namespace?: keyof typeof NAMESPACE_HELP;
+  /** True for a command that refuses a Pulumi project, so that its help does not offer `--stack`. */
+  readonly refusesPulumi?: boolean;
   readonly crashStatus?: Command['crashStatus'];
   /** The message to print when the user interrupts the command. */
   readonly interrupted?: string;
@@ -67,18 +82,10 @@ function realSystem(): System {
   return { stdin: process.stdin, stdout: process.stdout, stderr: process.stderr, connect, runProgram: capture, pushMissing };
 }
 
-export function clusterCommand({
-  usage,
-  exitStatus,
-  options,
-  isOffCluster = false,
-  crashStatus,
-  interrupted = 'Interrupted.',
-  outputOf,
-  run,
-}: ClusterCommandProps): ClusterCommand {
+export function clusterCommand(props: ClusterCommandProps): ClusterCommand {
+  const { usage, exitStatus, options, isOffCluster = false, crashStatus, interrupted = 'Interrupted.', outputOf, run } = props;
   return {
-    help: `${usage}${isOffCluster ? '' : `\n${COMMON_HELP}`}\n\nExit status: ${exitStatus}\n`,
+    help: `${usage}${isOffCluster ? '' : `\n${commonHelp(props)}`}\n\nExit status: ${exitStatus}\n`,
     options: isOffCluster ? options : { ...COMMON_OPTIONS, ...options },
     crashStatus,
     async run(invocation, system = realSystem()) {

@@ -41,6 +41,7 @@ Starts your own copy of a job, a stream or a pipeline's step in the cluster, and
 time you save a file. For Python, SQL and notebooks, the driver and the executors stay up between runs.
 The deployed workload is not changed. But the copy has the job's Secrets and permissions, so the program
 reads and writes the same data as the deployed job.
+Ctrl-C ends dev. Pods that stay up between runs remain until --idle passes, or until you use --stop.
 
 Examples:
   spark-constructs dev orders --param region=us
@@ -69,6 +70,7 @@ ${YES_HELP}`,
     download: { type: 'string', multiple: true },
     verbose: { type: 'boolean', short: 'v' },
   },
+  namespace: 'picks a workload',
   crashStatus: 4,
   async run(invocation, host, terminal) {
     const { result, ...report } = await dev(host, devOptionsOf(invocation));

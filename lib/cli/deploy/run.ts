@@ -8,12 +8,15 @@ export const command = clusterCommand({
 
 Deploys the job or pipeline NAME and the objects that it needs, starts one run, and follows the
 driver's log until the run ends. The exit status tells whether the run succeeded.
+Ctrl-C only stops following the log, and the run goes on. To end the run, use stop.
 
 If the job has a schedule, the schedule is deployed too, so your edits reach its later runs. Exceptions:
 - If the job has the prop edition: 2, a run with --param, --date or --id uses your local code and leaves
   the deployed schedule unchanged.
 - If the environment is marked as protected, or if Pulumi, Argo CD or Flux deployed the schedule,
   the version in the cluster is run, as with --deployed.
+
+In a Pulumi project, run deploys nothing, so it starts only a deployed schedule or pipeline.
 
 Examples:
   spark-constructs run orders --param region=us
@@ -47,6 +50,7 @@ ${YES_HELP}`,
     param: { type: 'string', multiple: true },
     verbose: { type: 'boolean', short: 'v' },
   },
+  namespace: 'picks a workload',
   // After a crash the outcome is unknown, because the run may already have started.
   crashStatus: 4,
   interrupted: 'Interrupted. No run was started.',

@@ -6,8 +6,9 @@ export const command = clusterCommand({
   usage: `Usage: spark-constructs stop NAME [options]
 
 Stops the active runs of the workload NAME, and returns when their driver pods are gone.
-A schedule still starts its later runs. A one-off job that had started counts as having run, so deploy
-does not start it again. A stream or a server stays stopped until the next deploy.
+A schedule still starts its later runs. To pause it, set suspend: true in the schedule, and deploy.
+A one-off job that had started counts as having run, so deploy does not start it again.
+A stream or a server stays stopped until the next deploy.
 
 Example:
   spark-constructs stop orders
