@@ -58,6 +58,13 @@ test.each(Object.entries(EXPECTED))('%s', (name, [cause, prop, value, giveUpAfte
   expect(readFileSync('docs/run/failures.md', 'utf8')).toContain(`\`${cause}\``);
 });
 
+test('a pull secret is suggested only where a pull was tried', () => {
+  expect(explain(fixture('executor-image'))!.fix).toContain('imagePullSecrets');
+  const { fix } = explain(fixture('image'))!;
+  expect(fix).toContain("imagePullPolicy: 'IfNotPresent'");
+  expect(fix).not.toContain('imagePullSecrets');
+});
+
 test('ipv6', () => expect(explainLog(fixture('ipv6').log, 1)).toMatchObject({ cause: 'ipv6', prop: 'ipFamily', value: 'IPv6' }));
 
 describe('executors that fail by themselves', () => {

@@ -50,11 +50,17 @@ export const imageNotPulled = ofPendingPod((pod, evidence) => {
           fix: `check the tag. If the nodes cannot reach the image's registry, copy the image to a registry that they can reach, and set ${prop} to the copy.`,
         }
       : { prop, value: official, fix: `correct ${prop}, as in '${official}'. A private registry needs imagePullSecrets.` };
+  // No pull was tried, so advice about a registry or a pull secret cannot help.
+  const whenNeverPulled = {
+    message: `the image ${image} is not on the node, and imagePullPolicy is 'Never'.`,
+    fix: `check the name in ${prop}. If it is right, load the image onto the nodes, or set imagePullPolicy: 'IfNotPresent'.`,
+  };
   return {
     cause: 'image-not-pulled',
     message: `the image ${image} cannot be pulled.`,
     evidence: [quoted(pod, reported)],
     ...(hasLayerTag(image ?? '') ? ofAssets : advice),
+    ...(reason === 'ErrImageNeverPull' && whenNeverPulled),
     // The kubelet tries again after ten seconds.
     giveUpAfterSeconds: reason.endsWith('Pull') || reason.endsWith('BackOff') ? 15 : 0,
   };
