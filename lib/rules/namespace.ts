@@ -4,7 +4,7 @@ import { editionOf } from '../model/editions';
 import type { Manifest } from '../model/manifest';
 import { listed, say } from '../model/wording';
 import { areTogether } from './membership';
-import type { Place, Rule, RuleProblem, Subject } from './rule';
+import { EDITION_CAUTION, type Place, type Rule, type RuleProblem, type Subject } from './rule';
 
 /** What happens to an object that Kubernetes makes itself, by its kind and name, if the definition takes it over. */
 const BUILT_IN: Dictionary<string> = {
@@ -86,7 +86,7 @@ export const objectOutsideNamespace: Rule = {
         subject,
         {
           message: say`the ${manifest.kind} ${{ construct: path }} is defined inside this namespace, but goes to ${where}.`,
-          fix: `give it metadata: { namespace: '${around.name}' }, or set edition: 2 in this namespace's defaults.`,
+          fix: `give it metadata: { namespace: '${around.name}' }, or set edition: 2 in this namespace's defaults. ${EDITION_CAUTION}`,
         },
       ];
     }
@@ -102,8 +102,10 @@ export const strayNamespaceMetadata: Rule = {
     for (const subject of subjects) {
       if (subject.strayMetadata === undefined) continue;
       const { kind, keys } = subject.strayMetadata;
-      const message = `the ${kind} has ${listed(keys)} and the Namespace does not, because ApiObject.of() returns the ${kind} here.`;
-      yield [subject, { message, fix: "use the namespace's labels or annotations, or set edition: 2 in its defaults." }];
+      const named = listed(keys.map((key) => `"${key}"`));
+      const message = `the label or annotation ${named} went to the ${kind} and not to the Namespace, because ApiObject.of() returns the ${kind} here.`;
+      const fix = `use the namespace's labels or annotations, or set edition: 2 in its defaults. ${EDITION_CAUTION}`;
+      yield [subject, { message, fix }];
     }
   },
 };

@@ -11,7 +11,7 @@ import { given, say } from '../model/wording';
 import { catalogsOf } from '../spark/connectors/catalogs';
 import { pipFilesOf } from '../spark/features/pip';
 import { mirrorOf } from '../spark/mirrors';
-import type { Rule } from './rule';
+import { EDITION_CAUTION, type Rule } from './rule';
 import { anyRunnable, isServer, type Runnable } from './runnable';
 
 interface Endpoint {
@@ -168,7 +168,7 @@ export const openNetworkPolicy: Rule = {
     'In edition 1, a `networkPolicy` with no `egress` allows all egress, and so undoes a default-deny policy. With `metrics` and no `allowFrom`, it opens the UI to every namespace. A history server does not take `networkPolicy` from `defaults`.',
   ...anyRunnable(function* (owner) {
     if (isServer(owner) && owner.skipsNetworkPolicy) {
-      const fix = 'set edition: 2, or give the server its own networkPolicy, which may be false.';
+      const fix = `give the server its own networkPolicy, which may be false, or set edition: 2. ${EDITION_CAUTION}`;
       yield {
         message: 'the defaults have a networkPolicy, but in edition 1 a server does not inherit it.',
         fix,
@@ -181,14 +181,14 @@ export const openNetworkPolicy: Rule = {
       yield {
         message:
           'networkPolicy has no egress, so it lets the pods connect anywhere, even in a namespace that denies traffic by default.',
-        fix: 'list where they may connect in networkPolicy.egress, which may be [], or [{}] for anywhere. Or set edition: 2.',
+        fix: `list where they may connect in networkPolicy.egress, or write [{}] for anywhere. Even [] allows DNS, and the API server's ports 443 and 6443 at any address. Or set edition: 2. ${EDITION_CAUTION}`,
         at: ['networkPolicy'],
       };
     }
     if (!isServer(owner) && owner.props.metrics && own.allowFrom === undefined) {
       yield {
         message: "the metrics are served on the UI's port, which networkPolicy opens to the pods of every namespace.",
-        fix: "name Prometheus' namespace in networkPolicy.allowFrom, or set edition: 2.",
+        fix: `name Prometheus' namespace in networkPolicy.allowFrom, or set edition: 2. ${EDITION_CAUTION}`,
         at: ['networkPolicy'],
       };
     }

@@ -1,4 +1,4 @@
-import type { Rule } from './rule';
+import { EDITION_CAUTION, type Rule } from './rule';
 
 export const resolverMissesValue: Rule = {
   id: 'resolver-misses-value',
@@ -8,8 +8,8 @@ export const resolverMissesValue: Rule = {
   *acrossSubjects(subjects) {
     for (const subject of subjects.filter(({ missesResolvers }) => missesResolvers?.())) {
       const message =
-        "one of the app's resolvers would replace a value in a setting or a pod template, but does not reach it there.";
-      yield [subject, { message, fix: 'set edition: 2, or give the final value in the props.' }];
+        'a cdk8s resolver of the App does not reach a value in a Spark setting or a pod template, so that value is deployed unresolved.';
+      yield [subject, { message, fix: `give the final value in the props, or set edition: 2. ${EDITION_CAUTION}` }];
     }
   },
 };

@@ -158,3 +158,6 @@ export interface Rule {
   /** Checks all subjects at once, for a problem that involves several constructs. */
   acrossSubjects?(subjects: readonly Subject[], userObjects: readonly UserObject[]): Iterable<readonly [Subject, RuleProblem]>;
 }
+
+/** Ends each fix that suggests edition 2, because that prop changes more than the finding is about. */
+export const EDITION_CAUTION = 'Edition 2 also changes other defaults, and may run a finished job again: see docs/upgrading.md.';

@@ -140,7 +140,8 @@ export const dependencyNotAwaited: Rule = {
     for (const subject of subjects) {
       if (!subject.unawaited?.length) continue;
       const message = `this depends on ${listed(subject.unawaited)}, but does not wait for it to end: both start when they are applied.`;
-      const fix = "remove the dependency and apply them one after another, or give Pulumi's SparkComponent the wait option.";
+      const fix =
+        'make them steps of a SparkPipeline, or remove the dependency and start them one after another with spark-constructs run. Under Pulumi, give SparkComponent the wait option.';
       yield [subject, { message, fix }];
     }
   },

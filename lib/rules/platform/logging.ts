@@ -30,7 +30,7 @@ export const loggingNotApplied: Rule = {
       const options = `${conf[`spark.${role}.defaultJavaOptions`] ?? ''} ${conf[`spark.${role}.extraJavaOptions`] ?? ''}`;
       const inOptions = (options.match(/-Dlog4j2?\.configuration(File)?=/g)?.length ?? 0) > 1;
       if (inOptions || sparkContainer(workload[role].pod).env?.some(({ name }) => name === 'LOG4J_CONFIGURATION_FILE')) {
-        const message = `the ${role}'s ${inOptions ? 'Java options name' : 'environment names'} a Log4j file, and the logging prop generates another; one would be ignored.`;
+        const message = `the ${role}'s ${inOptions ? 'Java options name' : 'variable LOG4J_CONFIGURATION_FILE names'} a Log4j file, and the logging prop generates another; one would be ignored.`;
         yield { message, fix: 'remove one of them.', at: ['logging'] };
       }
     }

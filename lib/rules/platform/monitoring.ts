@@ -1,6 +1,7 @@
 import { optionsOf } from '../../model/data';
 import { BACKEND, KIND } from '../../model/traits';
 import { atLeast } from '../../model/version';
+import { listed } from '../../model/wording';
 import { ROLES } from '../../model/workload';
 import { JMX_PORT } from '../../spark/features/metrics';
 import { connectPort, driverPorts } from '../../spark/ports';
@@ -125,10 +126,20 @@ export const nothingToScrape: Rule = {
   },
 };
 
-/** Whether some workload can be in both coverages. */
-function overlap(a: Coverage, b: Coverage): boolean {
+/** The workloads that are in both coverages. It is undefined if both cover the whole namespace. */
+function sharedWorkloads(a: Coverage, b: Coverage): string[] | undefined {
   const [named, other] = a.only ? [a.only, b] : [b.only, a];
-  return named?.some((name) => (other.only ? other.only.includes(name) : !other.except.includes(name))) ?? true;
+  return named?.filter((name) => (other.only ? other.only.includes(name) : !other.except.includes(name)));
+}
+
+function overlap(a: Coverage, b: Coverage): boolean {
+  return sharedWorkloads(a, b)?.length !== 0;
+}
+
+function describeOverlap(a: Coverage, b: Coverage): string {
+  const names = sharedWorkloads(a, b);
+  const where = a.namespace === undefined ? 'the same namespace' : `namespace "${a.namespace}"`;
+  return `the pods of ${names ? listed(names) : 'the workloads'} in ${where}`;
 }
 
 export const scrapedTwice: Rule = {
@@ -145,9 +156,9 @@ export const scrapedTwice: Rule = {
       for (const coverage of monitoring.coverage) {
         const earlier = namespaces.get(coverage.namespace) ?? [];
         namespaces.set(coverage.namespace, earlier);
-        const [other] = earlier.find(([, covered]) => overlap(covered, coverage)) ?? [];
+        const clash = earlier.find(([, covered]) => overlap(covered, coverage));
         const fix = 'list those workloads in except, or set monitor: false on one of the two SparkMonitorings.';
-        if (other) yield [subject, { message: `${other.path} scrapes some of the same pods.`, fix }];
+        if (clash) yield [subject, { message: `${clash[0].path} also scrapes ${describeOverlap(clash[1], coverage)}.`, fix }];
         earlier.push([subject, coverage]);
       }
     }

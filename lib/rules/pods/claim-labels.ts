@@ -1,6 +1,6 @@
 import { editionOf } from '../../model/editions';
 import { missingClaimLabels } from '../../spark/features/claim-labels';
-import type { Rule } from '../rule';
+import { EDITION_CAUTION, type Rule } from '../rule';
 import { rolesOf } from '../runnable';
 
 export const unlabelledClaim: Rule = {
@@ -16,7 +16,7 @@ export const unlabelledClaim: Rule = {
     if (first === undefined) return;
     yield {
       message: `the claims of the volume "${first.volume}" do not get the ${first.role}'s labels (${Object.keys(first.labels).join(', ')}).`,
-      fix: 'set edition: 2.',
+      fix: `set edition: 2. ${EDITION_CAUTION}`,
       at: [first.role, 'labels'],
     };
   },

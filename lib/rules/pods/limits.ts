@@ -4,7 +4,7 @@ import type { Path } from '../../model/problem';
 import type { Container } from '../../model/props/kubernetes';
 import type { Bounds, LimitRange } from '../../model/props/namespace';
 import { describeBytes, mebibytes, MIB, toCpuQuantity } from '../../model/units';
-import { prop, roleProp, say } from '../../model/wording';
+import { forProps, prop, roleProp, say, type Wording } from '../../model/wording';
 import type { Amounts, Claim, PodResources } from '../../model/workload';
 import { COMPUTE, requestedAtMax } from '../../spark/namespace-fit';
 import {
@@ -75,20 +75,26 @@ function outOfBounds(
   ];
 }
 
+/** A server has the prop at its top level, but a workload has it once for each role. */
+function setCpuLimit(owner: PodView['owner']): Wording {
+  return say`set ${roleProp('cpuLimit')}${isServer(owner) ? '' : forProps(' under driver, executor or both')}.`;
+}
+
 /** Kubernetes adds up the containers that state an amount, and rejects a pod that has a `max` and no limit (limitranger/admission.go). */
 function* podOutOfBounds(
   who: string,
   { requests, limits }: PodResources,
-  { policy, namespace }: PodView['owner'],
+  owner: PodView['owner'],
   at: (side: Side, resource: string) => Path,
 ): Generator<RuleProblem> {
+  const { policy, namespace } = owner;
   const bounds = policy?.limitRange?.pod ?? {};
   for (const resource of COMPUTE) {
     const request = requests[resource] ?? 0;
     const limit = limits[resource];
     if (limit === undefined && bounds.max?.[resource] !== undefined) {
       const message = `${who} has no ${resource} limit, without which the LimitRange of namespace "${namespace}" rejects it.`;
-      yield { message, fix: say`set ${roleProp('cpuLimit')}.`, at: at('limits', resource) };
+      yield { message, fix: setCpuLimit(owner), at: at('limits', resource) };
       continue;
     }
     const amounts = { least: Math.min(request, limit ?? Infinity), most: Math.max(request, limit ?? 0) };
@@ -241,7 +247,7 @@ export const quotaNeedsResources: Rule = {
       if (missing.length === 0) continue;
       yield {
         message: `${describeContainer(container)} does not state ${missing.join(' or ')}, without which the quota of namespace "${name}" rejects the pod.`,
-        fix: container === view.containers[0] ? say`set ${roleProp('cpuLimit')}.` : "add that to the container's resources.",
+        fix: container === view.containers[0] ? setCpuLimit(view.owner) : "add that to the container's resources.",
         at: amountPath(view, container, 'limits', 'cpu'),
       };
     }

@@ -2,7 +2,7 @@
 import { findInProgram, programOf, type PythonModule, pythonModule } from '../../model/sources/python/imports';
 import { isDatabricksNotebook } from '../../model/sources/script';
 import type { Workload } from '../../model/workload';
-import type { Rule } from '../rule';
+import { EDITION_CAUTION, type Rule } from '../rule';
 import { cachePerRunnable, runsLocally, settingOf } from '../runnable';
 
 export const PYTHON_PROP = ['main', 'python'];
@@ -80,7 +80,7 @@ export const databricksOnly: Rule = {
       yield {
         message:
           'main.python is a Databricks notebook, which edition 1 runs as a script: spark is not defined, and %sql cells are skipped.',
-        fix: 'set edition: 2.',
+        fix: `set edition: 2. ${EDITION_CAUTION}`,
         at: PYTHON_PROP,
       };
   },

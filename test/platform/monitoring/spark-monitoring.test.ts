@@ -173,3 +173,12 @@ test('warns when two monitors scrape one pod', () => {
   expect(two(({ etl }) => ({ watch: [etl] }), slowOnly)).toEqual([]);
   expect(two(() => ({ monitor: false }), slowOnly)).toEqual([]);
 });
+
+test('the warning about two monitors names the workloads that both scrape', () => {
+  const [finding] = findingsOf((scope) => {
+    const { team, slow } = teamOf(scope);
+    new SparkMonitoring(team, 'first');
+    new SparkMonitoring(team, 'second', { watch: [slow] });
+  });
+  expect(finding!.message).toBe('spark/team/first also scrapes the pods of slow.one in namespace "team".');
+});

@@ -59,7 +59,7 @@ export const noMatchingNodePool: Rule = {
   acrossSubjects: againstPools(({ noun, at, pod: { spec = {} } }, pools) => {
     if (pools.some((pool) => !unmetRequirement(pool, spec))) return undefined;
     const unmet = (pool: NodePoolDeclaration): string =>
-      `fails ${describeRequirement(unmetRequirement(pool, spec) as NodeRequirement)}`;
+      `does not match ${describeRequirement(unmetRequirement(pool, spec) as NodeRequirement)}`;
     return {
       message: `${noun} selects nodes that no declared pool has: ${reasons(pools, unmet)}.`,
       fix: 'place it with nodePool, correct its nodeSelector, affinity or spot, or declare the missing pool or label.',
