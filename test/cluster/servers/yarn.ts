@@ -23,6 +23,8 @@ export async function startYarn(): Promise<{ configuration: string; logs: string
     'yarn.nodemanager.log-dirs': logs,
     'yarn.nodemanager.vmem-check-enabled': false,
     'yarn.nodemanager.disk-health-checker.enable': false,
+    // Even with that checker off, a NodeManager refuses a disk that is more than 90% full when it starts.
+    'yarn.nodemanager.disk-health-checker.max-disk-utilization-per-disk-percentage': 100,
     'yarn.scheduler.capacity.root.queues': 'default',
     'yarn.scheduler.capacity.root.default.capacity': 100,
     'yarn.scheduler.capacity.maximum-am-resource-percent': 1,
