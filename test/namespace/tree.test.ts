@@ -174,7 +174,7 @@ describe('ApiObject.of(namespace)', () => {
   });
   test('stays the quota in edition 1', () =>
     expect(only(synth(labelled({})), 'ResourceQuota').metadata.labels).toEqual({ mesh: 'on' }));
-  finds('stray-namespace-metadata', 'warning', [['edition 1', labelled({}), 'the ResourceQuota has mesh']]);
+  finds('stray-namespace-metadata', 'warning', [['edition 1', labelled({}), '"mesh" went to the ResourceQuota']]);
   accepts({ 'no quota': labelled({ quota: undefined }) });
 });
 
