@@ -126,20 +126,28 @@ export const nothingToScrape: Rule = {
   },
 };
 
-/** The workloads that are in both coverages. It is undefined if both cover the whole namespace. */
-function sharedWorkloads(a: Coverage, b: Coverage): string[] | undefined {
+/** The names of the workloads that are in both coverages, or `'all'` if each covers the whole namespace. */
+function sharedWorkloads(a: Coverage, b: Coverage): string[] | 'all' {
   const [named, other] = a.only ? [a.only, b] : [b.only, a];
-  return named?.filter((name) => (other.only ? other.only.includes(name) : !other.except.includes(name)));
+  if (named === undefined) return 'all';
+  return named.filter((name) => (other.only ? other.only.includes(name) : !other.except.includes(name)));
 }
 
 function overlap(a: Coverage, b: Coverage): boolean {
-  return sharedWorkloads(a, b)?.length !== 0;
+  const shared = sharedWorkloads(a, b);
+  return shared === 'all' || shared.length > 0;
 }
 
 function describeOverlap(a: Coverage, b: Coverage): string {
-  const names = sharedWorkloads(a, b);
+  const shared = sharedWorkloads(a, b);
   const where = a.namespace === undefined ? 'the same namespace' : `namespace "${a.namespace}"`;
-  return `the pods of ${names ? listed(names) : 'the workloads'} in ${where}`;
+  return `the pods of ${shared === 'all' ? 'the workloads' : listed(shared)} in ${where}`;
+}
+
+/** One `SparkMonitoring`, with what it covers in one namespace. */
+interface Scraper {
+  readonly subject: Subject;
+  readonly coverage: Coverage;
 }
 
 export const scrapedTwice: Rule = {
@@ -147,19 +155,22 @@ export const scrapedTwice: Rule = {
   severity: 'warning',
   summary: 'Two `SparkMonitoring`s scrape the same pods, which doubles their series and every sum over them.',
   *acrossSubjects(subjects) {
-    const clusters = new Map<unknown, Map<string | undefined, [Subject, Coverage][]>>();
+    const clusters = new Map<unknown, Map<string | undefined, Scraper[]>>();
     for (const subject of subjects) {
       const monitoring = monitoringOf(subject.declaration);
       if (!monitoring?.scrapes) continue;
-      const namespaces = clusters.get(subject.cluster) ?? new Map<string | undefined, [Subject, Coverage][]>();
+      const namespaces = clusters.get(subject.cluster) ?? new Map<string | undefined, Scraper[]>();
       clusters.set(subject.cluster, namespaces);
       for (const coverage of monitoring.coverage) {
         const earlier = namespaces.get(coverage.namespace) ?? [];
         namespaces.set(coverage.namespace, earlier);
-        const clash = earlier.find(([, covered]) => overlap(covered, coverage));
-        const fix = 'list those workloads in except, or set monitor: false on one of the two SparkMonitorings.';
-        if (clash) yield [subject, { message: `${clash[0].path} also scrapes ${describeOverlap(clash[1], coverage)}.`, fix }];
-        earlier.push([subject, coverage]);
+        const other = earlier.find((scraper) => overlap(scraper.coverage, coverage));
+        if (other) {
+          const message = `${other.subject.path} also scrapes ${describeOverlap(other.coverage, coverage)}.`;
+          const fix = 'list those workloads in except, or set monitor: false on one of the two SparkMonitorings.';
+          yield [subject, { message, fix }];
+        }
+        earlier.push({ subject, coverage });
       }
     }
   },
