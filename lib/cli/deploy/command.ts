@@ -24,7 +24,7 @@ const COMMON_OPTIONS: Command['options'] = {
 
 /** What `--namespace` does, which differs between the commands. */
 const NAMESPACE_HELP = {
-  'limits the search': `Looks only in this namespace, and there also at other projects' workloads.
+  'limits the search': `Looks only in this namespace, at the workloads of every project.
                         With it, no project folder is needed. May be repeated.`,
   'picks a workload': 'The namespace of NAME, if several workloads have that name.',
   'widens the search': `Also looks here for what the project deployed earlier. With NAME, picks the workload
@@ -34,13 +34,13 @@ const NAMESPACE_HELP = {
 const STACK_HELP = `
   --stack NAME          The Pulumi stack whose settings to use, if there are several.`;
 
-function commonHelp({ namespace = 'limits the search', refusesPulumi = false }: ClusterCommandProps): string {
+function commonHelp({ namespaceHelp = 'limits the search', refusesPulumi = false }: ClusterCommandProps): string {
   return `  --context NAME        The kubectl context. Default: the one that the environment names, or else the current one.
   --kubeconfig FILE     The kubeconfig. Default: KUBECONFIG, or else ~/.kube/config.
   --env NAME            The environment, such as production, if the project defines several.
   --project NAME        The project's name, which marks its objects in the cluster.
                         Default: spark-constructs.project in package.json, or else the package's name.
-  -n, --namespace NAME  ${NAMESPACE_HELP[namespace]}
+  -n, --namespace NAME  ${NAMESPACE_HELP[namespaceHelp]}
   --app PATH            The project's folder, or a .ts or .js module. Default: the current folder.
   --export NAME         The module's function to use, if it exports several.${refusesPulumi ? '' : STACK_HELP}
   --json                Prints the result as JSON.`;
@@ -65,7 +65,8 @@ interface ClusterCommandProps {
   readonly options: Command['options'];
   /** True for a command that needs no cluster. Its `usage` and `options` then list all its options. */
   readonly isOffCluster?: boolean;
-  readonly namespace?: keyof typeof NAMESPACE_HELP;
+  /** Chooses the text that the command's help shows for `--namespace`. */
+  readonly namespaceHelp?: keyof typeof NAMESPACE_HELP;
   /** True for a command that refuses a Pulumi project, so that its help does not offer `--stack`. */
   readonly refusesPulumi?: boolean;
   readonly crashStatus?: Command['crashStatus'];

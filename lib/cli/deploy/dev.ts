@@ -70,7 +70,7 @@ ${YES_HELP}`,
     download: { type: 'string', multiple: true },
     verbose: { type: 'boolean', short: 'v' },
   },
-  namespace: 'picks a workload',
+  namespaceHelp: 'picks a workload',
   crashStatus: 4,
   async run(invocation, host, terminal) {
     const { result, ...report } = await dev(host, devOptionsOf(invocation));

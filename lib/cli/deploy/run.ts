@@ -50,7 +50,7 @@ ${YES_HELP}`,
     param: { type: 'string', multiple: true },
     verbose: { type: 'boolean', short: 'v' },
   },
-  namespace: 'picks a workload',
+  namespaceHelp: 'picks a workload',
   // After a crash the outcome is unknown, because the run may already have started.
   crashStatus: 4,
   interrupted: 'Interrupted. No run was started.',

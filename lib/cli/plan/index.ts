@@ -32,9 +32,9 @@ Options:
   --env NAME            Only this environment. Default: all, but --pods needs one if there are several.
   -n, --namespace NAME  Only this namespace. May be repeated.
   --node SIZE           Plans for nodes of this size instead of the declared node pools. May be repeated.
-                        SIZE is what pods can request on one node, which is its allocatable resources less
-                        those of DaemonSets, such as cpu=15.5,memory=58Gi. Optional keys: name, gpus, disk,
-                        and price and spot-price, which are for one node and one hour.
+                        SIZE is the room for pods on one node, such as cpu=15.5,memory=58Gi. To get it, take
+                        the node's allocatable resources and subtract what DaemonSets request. It may also
+                        have name, gpus, disk, price and spot-price. A price is for one node and one hour.
   --suppressed          Also lists the suppressed findings, with where and why each is suppressed.
   --pods                Prints only the pods that would run, as manifests for a scanner such as Checkov.
   --mermaid             Prints only the pipelines' graphs, as a Mermaid flowchart.
