@@ -65,6 +65,17 @@ test('a pull secret is suggested only where a pull was tried', () => {
   expect(fix).not.toContain('imagePullSecrets');
 });
 
+test('advice about the image of assets names publish, and the pull policy if that is in the way', () => {
+  const withAssets = (name: string) =>
+    changed(name, ({ pods }) => {
+      for (const status of pods.flatMap((pod: any) => pod.status.containerStatuses ?? []))
+        status.image = `registry.example.com/code:code-${'a'.repeat(24)}`;
+    });
+  const fix = expect.stringContaining('spark-constructs publish');
+  expect(withAssets('executor-image')).toMatchObject({ prop: 'assets', fix });
+  expect(withAssets('image')).toMatchObject({ prop: 'imagePullPolicy', value: 'IfNotPresent', fix });
+});
+
 test('ipv6', () => expect(explainLog(fixture('ipv6').log, 1)).toMatchObject({ cause: 'ipv6', prop: 'ipFamily', value: 'IPv6' }));
 
 describe('executors that fail by themselves', () => {

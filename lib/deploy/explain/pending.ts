@@ -11,6 +11,7 @@ import { type Cause, eventsOf, type Evidence, type Explanation, isUnschedulable 
 import { isWaitingForExecutors } from './program-error';
 
 type PodCause = (pod: Pod, evidence: Evidence) => Explanation | undefined;
+type Advice = Pick<Explanation, 'message' | 'prop' | 'value' | 'fix'>;
 
 /** Tries a cause on each pending pod. A pending executor is a reason to give up only if the driver has none to work with. */
 function ofPendingPod(cause: PodCause): Cause {
@@ -30,37 +31,57 @@ function waitingFor(pod: Pod, reasons: RegExp): { image: string; reason: string;
   return status && { image: status.image ?? '', reason: '', message: '', ...status.state?.waiting };
 }
 
+/** The official image of the Spark version in an image's tag, which is the best guess at a misspelt name. */
+function officialImageFor(image: string): string {
+  const version = /:v?(\d\.\d+\.\d+)/.exec(image)?.[1] ?? '4.0.4';
+  return `apache/spark:${version}`;
+}
+
+/** Advice for an image that the kubelet tried to pull, and could not. */
+function afterFailedPull(image: string, prop: string): Advice {
+  const message = `the image ${image} cannot be pulled.`;
+  if (hasLayerTag(image)) {
+    const fix =
+      'run spark-constructs publish. If the image is there, give the nodes access to its repository, for example with imagePullSecrets.';
+    return { message, prop: 'assets', fix };
+  }
+  const official = officialImageFor(image);
+  if (image === official) {
+    const fix = `check the tag. If the nodes cannot reach the image's registry, copy the image to a registry that they can reach, and set ${prop} to the copy.`;
+    return { message, prop, fix };
+  }
+  return {
+    message,
+    prop,
+    value: official,
+    fix: `correct ${prop}, as in '${official}'. A private registry needs imagePullSecrets.`,
+  };
+}
+
+/** Advice for an image that the kubelet may not pull. No pull was tried, so a pull secret or another registry cannot help. */
+function whenNeverPulled(image: string, prop: string): Advice {
+  const message = `the image ${image} is not on the node, and imagePullPolicy is 'Never'.`;
+  if (hasLayerTag(image)) {
+    // The tag changes with the code, so this image cannot be loaded onto the nodes once and for all.
+    const fix = "set imagePullPolicy: 'IfNotPresent', so that the nodes can pull the image that spark-constructs publish pushes.";
+    return { message, prop: 'imagePullPolicy', value: 'IfNotPresent', fix };
+  }
+  const fix = `check the name in ${prop}. If it is right, load the image onto the nodes, or set imagePullPolicy: 'IfNotPresent'.`;
+  const official = officialImageFor(image);
+  return { message, prop, ...(image !== official && { value: official }), fix };
+}
+
 export const imageNotPulled = ofPendingPod((pod, evidence) => {
   const waiting = waitingFor(pod, /^(ErrImagePull|ImagePullBackOff|InvalidImageName|ErrImageNeverPull)$/);
   if (waiting === undefined) return undefined;
   const { image, reason } = waiting;
   const reported =
     eventsOf(pod, evidence).findLast(({ message }) => message?.startsWith('Failed to pull'))?.message ?? waiting.message;
-  const version = /:v?(\d\.\d+\.\d+)/.exec(image)?.[1] ?? '4.0.4';
   const prop = roleOf(pod) === 'executor' ? 'executor.image' : 'image';
-  const official = `apache/spark:${version}`;
-  const ofAssets = {
-    prop: 'assets',
-    fix: 'run spark-constructs publish. If the image is there, give the nodes access to its repository, for example with imagePullSecrets.',
-  };
-  const advice =
-    image === official
-      ? {
-          prop,
-          fix: `check the tag. If the nodes cannot reach the image's registry, copy the image to a registry that they can reach, and set ${prop} to the copy.`,
-        }
-      : { prop, value: official, fix: `correct ${prop}, as in '${official}'. A private registry needs imagePullSecrets.` };
-  // No pull was tried, so advice about a registry or a pull secret cannot help.
-  const whenNeverPulled = {
-    message: `the image ${image} is not on the node, and imagePullPolicy is 'Never'.`,
-    fix: `check the name in ${prop}. If it is right, load the image onto the nodes, or set imagePullPolicy: 'IfNotPresent'.`,
-  };
   return {
     cause: 'image-not-pulled',
-    message: `the image ${image} cannot be pulled.`,
     evidence: [quoted(pod, reported)],
-    ...(hasLayerTag(image ?? '') ? ofAssets : advice),
-    ...(reason === 'ErrImageNeverPull' && whenNeverPulled),
+    ...(reason === 'ErrImageNeverPull' ? whenNeverPulled(image, prop) : afterFailedPull(image, prop)),
     // The kubelet tries again after ten seconds.
     giveUpAfterSeconds: reason.endsWith('Pull') || reason.endsWith('BackOff') ? 15 : 0,
   };
@@ -128,8 +149,6 @@ export const unverifiedUser = ofPendingPod((pod) => {
     giveUpAfterSeconds: 0,
   };
 });
-
-type Advice = Pick<Explanation, 'message' | 'prop' | 'value' | 'fix'>;
 
 /** Explains a pod that is larger than every node. Returns undefined if one would hold it, or the nodes cannot be read. */
 function tooLarge(pod: Pod, { nodes = [], run }: Evidence): Advice | undefined {
