@@ -576,3 +576,10 @@ test.each(Object.entries(CASES))('%s goes when its fix is applied, and no other 
   );
   expect(findingsOf(define((_broken, fixed) => fixed))).toEqual([]);
 });
+
+test('a fix that suggests edition 2 warns that a finished job may run again', () => {
+  const findings = Object.values(CASES).flatMap(([, define]) => findingsOf(define((broken) => broken)));
+  const suggestions = findings.filter(({ fix }) => fix?.includes('edition: 2'));
+  expect(suggestions).not.toEqual([]);
+  expect(suggestions.filter(({ fix }) => !fix!.includes('may run a finished job again'))).toEqual([]);
+});

@@ -56,9 +56,15 @@ finds('request-above-limit', 'error', [
 ]);
 
 finds('quota-needs-resources', 'error', [
-  ['no CPU limit', job({ driver: { cpuLimit: 1 } }, EXISTING_LIMITS), 'set cpuLimit', 'executor/cpuLimit'],
+  [
+    'no CPU limit',
+    job({ driver: { cpuLimit: 1 } }, EXISTING_LIMITS),
+    'set cpuLimit under driver, executor or both.',
+    'executor/cpuLimit',
+  ],
   ['a bare sidecar', executorSpec(sidecar(), {}, { quota: { memory: '100Gi', existing: true } }), 'requests.memory'],
   ['a server', history({}, EXISTING_LIMITS), 'limits.cpu', 'cpuLimit'],
+  ['a server, which has no roles', history({}, EXISTING_LIMITS), 'set cpuLimit.'],
 ]);
 
 accepts({
